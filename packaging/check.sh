@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Installs what build.sh made outside the checkout, runs the examples of docs/languages.md and each binding's tests,
-# and installs the Python and R packages from git too. $PYTHON must have NumPy, pandas and pytest.
+# runs the callers of each release, and installs the Python and R packages from git too.
+# $PYTHON must have NumPy, pandas and pytest.
 set -euo pipefail
 repository=$(cd "$(dirname "$0")/.." && pwd)
 packages=$repository/artifacts/packages
@@ -61,6 +62,9 @@ example r >example.R
 cp python.mrl other.mrl
 R_LIBS=r-library without_dotnet Rscript example.R 2>/dev/null >>ratios
 ratio_from r.mrl >>ratios
+
+echo "The callers of each release"
+"$repository/tests/released/run.sh" "$packages" "$work"
 
 echo "Python and R from git"
 pip_install python-from-git "git+file://$repository#subdirectory=bindings/python"
