@@ -9,8 +9,12 @@ using MrlFast.IO;
 switch (args)
 {
     case ["stages", .. var options]:
-        BenchmarkSwitcher.FromAssembly(typeof(WideCohort).Assembly)
-            .Run(options.Length > 0 ? options : ["--filter", "*"], DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance)));
+        BenchmarkSwitcher
+            .FromAssembly(typeof(WideCohort).Assembly)
+            .Run(
+                options.Length > 0 ? options : ["--filter", "*"],
+                DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance))
+            );
         return 0;
     case ["wide", var subjects, var path]:
         TableFile.Write(WideCohort.Simulate(long.Parse(subjects, null), 30, seed: 1), path);
@@ -25,7 +29,10 @@ switch (args)
         CohortStudy.CompareMethods(int.Parse(repeats, null));
         return 0;
     case ["designs", var repeats, .. var sizes]:
-        CohortStudy.CheckDesigns(int.Parse(repeats, null), sizes.Length > 0 ? Array.ConvertAll(sizes, int.Parse) : [2000, 16_000]);
+        CohortStudy.CheckDesigns(
+            int.Parse(repeats, null),
+            sizes.Length > 0 ? Array.ConvertAll(sizes, int.Parse) : [2000, 16_000]
+        );
         return 0;
     case ["design", var name, var repeats, .. var sizes]:
         CohortStudy.CheckDesigns(int.Parse(repeats, null), Array.ConvertAll(sizes, int.Parse), name);
@@ -40,6 +47,8 @@ switch (args)
         BoostingStudy.Run(int.Parse(repeats, null));
         return 0;
     default:
-        Console.Error.WriteLine("Usage: stages [BenchmarkDotNet options] | wide SUBJECTS OUT.csv | caps | tests|bands|cohorts|ties|boosting REPEATS | designs REPEATS SIZES | design NAME REPEATS SIZES");
+        Console.Error.WriteLine(
+            "Usage: stages [BenchmarkDotNet options] | wide SUBJECTS OUT.csv | caps | tests|bands|cohorts|ties|boosting REPEATS | designs REPEATS SIZES | design NAME REPEATS SIZES"
+        );
         return 2;
 }

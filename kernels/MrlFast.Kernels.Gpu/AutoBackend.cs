@@ -37,5 +37,6 @@ internal sealed class AutoBackend(Func<IEnumerable<Backend>> candidates) : Backe
         return best;
     }
 
-    internal override IAccumulator Open(KernelPlan plan, BlockShape shape, Workers workers) => Simd.Open(plan, shape, workers);
+    internal override IAccumulator Open(KernelPlan plan, BlockShape shape, Workers workers) =>
+        Simd.Open(plan, shape, workers);
 }

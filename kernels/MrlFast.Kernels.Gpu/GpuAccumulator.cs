@@ -33,10 +33,17 @@ internal sealed class GpuAccumulator : IAccumulator
         (this.backend, this.workspace, Capacity, sumCount) = (backend, workspace, shape.MostSubjects, plan.SumCount);
         sums = Array.ConvertAll(plan.Grids, _ => workspace.Allocate<double>(plan.SumCount));
         vectors = new(workspace, plan, Capacity);
-        (moments, axes, tensors, dense) = (new(workspace, plan, vectors), new(workspace, plan, vectors), new(workspace, plan, vectors), new(workspace, plan, vectors));
+        (moments, axes, tensors, dense) = (
+            new(workspace, plan, vectors),
+            new(workspace, plan, vectors),
+            new(workspace, plan, vectors),
+            new(workspace, plan, vectors)
+        );
         long length = (long)(shape.ValueRows + shape.NuisanceRows) * Matrix.RoundUp(Capacity, 32);
         ArrayView<double>[] buffers = [workspace.Allocate<double>(length), workspace.Allocate<double>(length)];
-        inputs = Array.ConvertAll(buffers, buffer => (workspace.Own(workspace.Accelerator.AllocatePageLocked1D<double>(length)), buffer));
+        inputs = Array.ConvertAll(buffers, buffer =>
+            (workspace.Own(workspace.Accelerator.AllocatePageLocked1D<double>(length)), buffer)
+        );
         uploads = workspace.Own(workspace.Accelerator.CreateStream());
         Array.ForEach(sums, fold => fold.MemSetToZero(workspace.Stream));
         workspace.Stream.Synchronize();
@@ -46,32 +53,37 @@ internal sealed class GpuAccumulator : IAccumulator
 
     public StageTimes Times { get; } = new();
 
-    public void Add(SubjectBlock block) => Guarded(() =>
-    {
-        long start = Stopwatch.GetTimestamp();
-        var (pinned, device) = inputs[turn ^= 1];
-
-        // Rows start on a multiple of 32 subjects, so that a warp's read is one aligned transaction.
-        int pitch = Matrix.RoundUp(block.Count, 32), rows = block.Values.Rows + block.Nuisance.Rows;
-        for (int row = 0; row < rows; row++)
+    public void Add(SubjectBlock block) =>
+        Guarded(() =>
         {
-            (row < block.Values.Rows ? block.Values.Row(row) : block.Nuisance.Row(row - block.Values.Rows))[..block.Count].CopyTo(pinned.Span[(row * pitch)..]);
-        }
+            long start = Stopwatch.GetTimestamp();
+            var (pinned, device) = inputs[turn ^= 1];
 
-        device.SubView(0, rows * pitch).CopyFrom(uploads, pinned.ArrayView.SubView(0, rows * pitch));
-        uploads.Synchronize();
-        Times.Transfer += Stopwatch.GetElapsedTime(start);
+            // Rows start on a multiple of 32 subjects, so that a warp's read is one aligned transaction.
+            int pitch = Matrix.RoundUp(block.Count, 32),
+                rows = block.Values.Rows + block.Nuisance.Rows;
+            for (int row = 0; row < rows; row++)
+            {
+                (row < block.Values.Rows ? block.Values.Row(row) : block.Nuisance.Row(row - block.Values.Rows))[
+                    ..block.Count
+                ]
+                    .CopyTo(pinned.Span[(row * pitch)..]);
+            }
 
-        FinishBlock();
-        var input = new DeviceBlock(device, pitch, block.Count, block.Values.Rows, (int)block.Form);
-        var before = workspace.Stream.AddProfilingMarker();
-        moments.Run(input, block.Fold);
-        var between = workspace.Stream.AddProfilingMarker();
-        axes.Run(input);
-        tensors.Run(block.Count, axes.Cells, sums[block.Fold]);
-        dense.Run(block.Count, sums[block.Fold]);
-        marks = [before, between, workspace.Stream.AddProfilingMarker()];
-    });
+            device.SubView(0, rows * pitch).CopyFrom(uploads, pinned.ArrayView.SubView(0, rows * pitch));
+            uploads.Synchronize();
+            Times.Transfer += Stopwatch.GetElapsedTime(start);
+
+            FinishBlock();
+            var input = new DeviceBlock(device, pitch, block.Count, block.Values.Rows, (int)block.Form);
+            var before = workspace.Stream.AddProfilingMarker();
+            moments.Run(input, block.Fold);
+            var between = workspace.Stream.AddProfilingMarker();
+            axes.Run(input);
+            tensors.Run(block.Count, axes.Cells, sums[block.Fold]);
+            dense.Run(block.Count, sums[block.Fold]);
+            marks = [before, between, workspace.Stream.AddProfilingMarker()];
+        });
 
     public Memory<double> Read(int fold)
     {

@@ -20,9 +20,16 @@ internal sealed class GpuBackend(string name, Lazy<GpuDevice> device, long? memo
     public GpuBackend WithMemory(long bytes) => new(name, device, bytes);
 
     /// <summary>A driver's failure as the error that a user should see.</summary>
-    public Exception Explain(Exception error) => IsOutOfMemory(error)
-        ? new InsufficientMemoryException($"The device {name} ran out of memory. Close other programs that use it, lower --max-coefficients or --folds, or use --backend simd.", error)
-        : new BackendUnavailableException($"The device {name} failed ({(error as CLException)?.Error.ToString() ?? error.Message}). Update its driver, or use --backend simd.", error);
+    public Exception Explain(Exception error) =>
+        IsOutOfMemory(error)
+            ? new InsufficientMemoryException(
+                $"The device {name} ran out of memory. Close other programs that use it, lower --max-coefficients or --folds, or use --backend simd.",
+                error
+            )
+            : new BackendUnavailableException(
+                $"The device {name} failed ({(error as CLException)?.Error.ToString() ?? error.Message}). Update its driver, or use --backend simd.",
+                error
+            );
 
     /// <summary>Halves the block until everything fits.</summary>
     internal override IAccumulator Open(KernelPlan plan, BlockShape shape, Workers workers)
@@ -35,7 +42,8 @@ internal sealed class GpuBackend(string name, Lazy<GpuDevice> device, long? memo
                 workspace = new(device.Value, memory ?? device.Value.Accelerator.MemorySize / 10 * 9);
                 return new GpuAccumulator(this, workspace, plan, shape with { MostSubjects = capacity });
             }
-            catch (Exception error) when (error is AcceleratorException or InsufficientMemoryException or NotSupportedException)
+            catch (Exception error)
+                when (error is AcceleratorException or InsufficientMemoryException or NotSupportedException)
             {
                 workspace?.Dispose();
                 if (!IsOutOfMemory(error) || capacity <= Workspace.PlainGroup)
@@ -47,6 +55,17 @@ internal sealed class GpuBackend(string name, Lazy<GpuDevice> device, long? memo
     }
 
     private static bool IsOutOfMemory(Exception error) =>
-        error is InsufficientMemoryException or CLException { Error: CLError.CL_MEM_OBJECT_ALLOCATION_FAILURE or CLError.CL_OUT_OF_RESOURCES or CLError.CL_OUT_OF_HOST_MEMORY or CLError.CL_INVALID_BUFFER_SIZE }
-        || (error is CudaException cuda && cuda.Error.Replace('_', ' ').Contains("out of memory", StringComparison.OrdinalIgnoreCase));
+        error
+            is InsufficientMemoryException
+                or CLException
+                {
+                    Error: CLError.CL_MEM_OBJECT_ALLOCATION_FAILURE
+                        or CLError.CL_OUT_OF_RESOURCES
+                        or CLError.CL_OUT_OF_HOST_MEMORY
+                        or CLError.CL_INVALID_BUFFER_SIZE
+                }
+        || (
+            error is CudaException cuda
+            && cuda.Error.Replace('_', ' ').Contains("out of memory", StringComparison.OrdinalIgnoreCase)
+        );
 }

@@ -23,13 +23,16 @@ public static class GpuBackends
     /// <summary>Processes on one machine that pass different <paramref name="turn"/>s spread over the devices that are alike.</summary>
     internal static Backend Choose(string word, int turn)
     {
-        DeviceInfo[] matches = [.. DeviceCatalog.Devices.Where(device => word == "gpu" ? device.IsGpu : device.Api == word)], usable = Array.FindAll(matches, device => device.Problem is null);
+        DeviceInfo[] matches =
+            [.. DeviceCatalog.Devices.Where(device => word == "gpu" ? device.IsGpu : device.Api == word)],
+            usable = Array.FindAll(matches, device => device.Problem is null);
         if (usable.Length == 0)
         {
             var reasons = matches.Length > 0 ? matches : DeviceCatalog.Devices;
             throw new BackendUnavailableException(
                 $"--backend {word} has no device to run on. {string.Join(' ', reasons.Select(device => $"{device.Label}: {device.Problem ?? "not of that kind"}."))} "
-                + "Install the device's driver, or use --backend simd.");
+                    + "Install the device's driver, or use --backend simd."
+            );
         }
 
         usable = Array.FindAll(usable, device => (device.Api, device.IsGpu) == (usable[0].Api, usable[0].IsGpu));
@@ -37,5 +40,9 @@ public static class GpuBackends
     }
 
     internal static Backend AutoFor(int turn) =>
-        new AutoBackend(() => DriverProbe.HasGpu() && DeviceCatalog.Devices.Any(device => device is { IsGpu: true, Problem: null }) ? [Choose("gpu", turn)] : []);
+        new AutoBackend(() =>
+            DriverProbe.HasGpu() && DeviceCatalog.Devices.Any(device => device is { IsGpu: true, Problem: null })
+                ? [Choose("gpu", turn)]
+                : []
+        );
 }

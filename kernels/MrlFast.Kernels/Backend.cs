@@ -8,9 +8,7 @@ namespace MrlFast.Kernels;
 /// <summary>Where a fit's integrals and sums run. Every backend gives the same model, up to rounding.</summary>
 public abstract class Backend
 {
-    internal Backend()
-    {
-    }
+    internal Backend() { }
 
     /// <summary>Plain loops on one core: the reference that the other backends are checked against.</summary>
     public static Backend Scalar { get; } = new ScalarBackend();

@@ -5,7 +5,5 @@ public sealed class BackendUnavailableException : Exception
 {
     /// <summary>Creates the error from a message for the user.</summary>
     public BackendUnavailableException(string message, Exception? innerException = null)
-        : base(message, innerException)
-    {
-    }
+        : base(message, innerException) { }
 }

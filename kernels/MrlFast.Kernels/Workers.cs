@@ -18,7 +18,7 @@ internal sealed record Workers(int Threads, CancellationToken Cancellation = def
         {
             try
             {
-                for (int i; (i = Interlocked.Increment(ref next)) < count;)
+                for (int i; (i = Interlocked.Increment(ref next)) < count; )
                 {
                     Cancellation.ThrowIfCancellationRequested();
                     item(i);

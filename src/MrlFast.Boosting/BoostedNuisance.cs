@@ -25,9 +25,32 @@ public static class BoostedNuisance
             var (propensity, hazard, form, hazardBound) = DirectLearner.Fit(data).Parts;
             var records = new RecordTable(subjects, time, data.Profile);
 
-            var treatmentTrees = LightGbm.Train(records.Problem("cross_entropy", records.Treatments, time.TreatmentWeights(subjects), records.MeanValues(propensity), withTreatment: false), data.Cancellation);
-            var hazardTrees = LightGbm.Train(records.Problem("poisson", records.Events, records.Weights, records.LogIntegrals(hazard), withTreatment: !data.Options.Dose), data.Cancellation);
-            return new CurveModel(new CorrectedCurves(propensity, treatmentTrees, time.Bounds[1..^1]), new CorrectedCurves(hazard, hazardTrees, time.Bounds[1..^1]), form, hazardBound);
+            var treatmentTrees = LightGbm.Train(
+                records.Problem(
+                    "cross_entropy",
+                    records.Treatments,
+                    time.TreatmentWeights(subjects),
+                    records.MeanValues(propensity),
+                    withTreatment: false
+                ),
+                data.Cancellation
+            );
+            var hazardTrees = LightGbm.Train(
+                records.Problem(
+                    "poisson",
+                    records.Events,
+                    records.Weights,
+                    records.LogIntegrals(hazard),
+                    withTreatment: !data.Options.Dose
+                ),
+                data.Cancellation
+            );
+            return new CurveModel(
+                new CorrectedCurves(propensity, treatmentTrees, time.Bounds[1..^1]),
+                new CorrectedCurves(hazard, hazardTrees, time.Bounds[1..^1]),
+                form,
+                hazardBound
+            );
         }
     }
 }

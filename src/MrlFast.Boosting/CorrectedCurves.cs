@@ -11,7 +11,8 @@ internal sealed class CorrectedCurves(ICurves smooth, Tree[] trees, double[] ban
     {
         smooth.Evaluate(subjects, treatment, times, ends);
         int[] bands = [.. times.SkipLast(1).Select(time => Axis.CellOf(bandEdges, time))];
-        double[] features = new double[RecordTable.FirstCovariateFeature + subjects.Rows - SubjectBlock.FirstCovariate], steps = new double[bandEdges.Length + 1];
+        double[] features = new double[RecordTable.FirstCovariateFeature + subjects.Rows - SubjectBlock.FirstCovariate],
+            steps = new double[bandEdges.Length + 1];
         features[RecordTable.TreatmentFeature] = treatment;
         for (int i = 0; i < subjects.Columns; i++)
         {

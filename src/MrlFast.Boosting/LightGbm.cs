@@ -7,9 +7,13 @@ namespace MrlFast.Boosting;
 internal static unsafe partial class LightGbm
 {
     private const string Library = "lib_lightgbm";
-    private const int Float32 = 0, Float64 = 1, MostTrees = 300, Patience = 15;
+    private const int Float32 = 0,
+        Float64 = 1,
+        MostTrees = 300,
+        Patience = 15;
 
-    private const string Settings = "num_threads=1 deterministic=true force_col_wise=true verbosity=-1 max_bin=63 use_missing=false feature_pre_filter=false "
+    private const string Settings =
+        "num_threads=1 deterministic=true force_col_wise=true verbosity=-1 max_bin=63 use_missing=false feature_pre_filter=false "
         + "learning_rate=0.15 num_leaves=24 min_data_in_leaf=60 lambda_l2=10 boost_from_average=false poisson_max_delta_step=0.1";
 
     public static void RequireLibrary()
@@ -20,20 +24,29 @@ internal static unsafe partial class LightGbm
         }
         catch (DllNotFoundException error)
         {
-            throw new InputException("--nuisance boosting cannot load LightGBM. It needs an x64 machine with OpenMP (on Debian, libgomp1). Install that, or use --nuisance direct.", error);
+            throw new InputException(
+                "--nuisance boosting cannot load LightGBM. It needs an x64 machine with OpenMP (on Debian, libgomp1). Install that, or use --nuisance direct.",
+                error
+            );
         }
     }
 
     /// <summary>The trees up to the one at which the held-out loss was least. There may be none.</summary>
     public static Tree[] Train((Rows Training, Rows HeldOut, string Settings) problem, CancellationToken cancellation)
     {
-        if (problem.HeldOut.Labels.Length == 0 || !problem.Training.Labels.Any(label => label > 0) || !problem.HeldOut.Labels.Any(label => label > 0))
+        if (
+            problem.HeldOut.Labels.Length == 0
+            || !problem.Training.Labels.Any(label => label > 0)
+            || !problem.HeldOut.Labels.Any(label => label > 0)
+        )
         {
             return [];
         }
 
         string settings = $"{Settings} {problem.Settings}";
-        nint training = 0, heldOut = 0, booster = 0;
+        nint training = 0,
+            heldOut = 0,
+            booster = 0;
         try
         {
             Load(problem.Training, settings, 0, out training);
@@ -45,7 +58,8 @@ internal static unsafe partial class LightGbm
             {
                 cancellation.ThrowIfCancellationRequested();
                 Check(LGBM_BoosterUpdateOneIter(booster, out finished));
-                (best, least) = finished == 0 && HeldOutLoss(booster) is var loss && loss < least ? (trees, loss) : (best, least);
+                (best, least) =
+                    finished == 0 && HeldOutLoss(booster) is var loss && loss < least ? (trees, loss) : (best, least);
             }
 
             return best == 0 ? [] : Tree.Parse(Text(booster, best));
@@ -60,10 +74,27 @@ internal static unsafe partial class LightGbm
 
     private static void Load(Rows rows, string settings, nint reference, out nint dataset)
     {
-        fixed (double* features = rows.Features, offsets = rows.Offsets)
-        fixed (float* labels = rows.Labels, weights = rows.Weights)
+        fixed (
+            double* features = rows.Features,
+                offsets = rows.Offsets
+        )
+        fixed (
+            float* labels = rows.Labels,
+                weights = rows.Weights
+        )
         {
-            Check(LGBM_DatasetCreateFromMat(features, Float64, rows.Labels.Length, rows.Width, 1, settings, reference, out dataset));
+            Check(
+                LGBM_DatasetCreateFromMat(
+                    features,
+                    Float64,
+                    rows.Labels.Length,
+                    rows.Width,
+                    1,
+                    settings,
+                    reference,
+                    out dataset
+                )
+            );
             Check(LGBM_DatasetSetField(dataset, "label", labels, rows.Labels.Length, Float32));
             Check(LGBM_DatasetSetField(dataset, "weight", weights, rows.Labels.Length, Float32));
             Check(LGBM_DatasetSetField(dataset, "init_score", offsets, rows.Labels.Length, Float64));
@@ -93,7 +124,9 @@ internal static unsafe partial class LightGbm
     {
         if (status != 0)
         {
-            throw new ArithmeticException($"LightGBM failed: {Marshal.PtrToStringUTF8(LGBM_GetLastError())}. Use --nuisance direct.");
+            throw new ArithmeticException(
+                $"LightGBM failed: {Marshal.PtrToStringUTF8(LGBM_GetLastError())}. Use --nuisance direct."
+            );
         }
     }
 
@@ -101,7 +134,16 @@ internal static unsafe partial class LightGbm
     private static partial nint LGBM_GetLastError();
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    private static partial int LGBM_DatasetCreateFromMat(void* data, int type, int rows, int columns, int rowMajor, string settings, nint reference, out nint dataset);
+    private static partial int LGBM_DatasetCreateFromMat(
+        void* data,
+        int type,
+        int rows,
+        int columns,
+        int rowMajor,
+        string settings,
+        nint reference,
+        out nint dataset
+    );
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     private static partial int LGBM_DatasetSetField(nint dataset, string name, void* data, int count, int type);
@@ -122,7 +164,15 @@ internal static unsafe partial class LightGbm
     private static partial int LGBM_BoosterGetEval(nint booster, int dataset, out int count, double* results);
 
     [LibraryImport(Library)]
-    private static partial int LGBM_BoosterSaveModelToString(nint booster, int firstTree, int trees, int importanceType, long capacity, out long length, byte* text);
+    private static partial int LGBM_BoosterSaveModelToString(
+        nint booster,
+        int firstTree,
+        int trees,
+        int importanceType,
+        long capacity,
+        out long length,
+        byte* text
+    );
 
     [LibraryImport(Library)]
     private static partial int LGBM_BoosterFree(nint booster);

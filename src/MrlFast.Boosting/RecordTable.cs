@@ -6,7 +6,9 @@ namespace MrlFast.Boosting;
 /// <summary>Person-time as LightGBM's rows. The features are the band, the treatment and then the covariates.</summary>
 internal sealed class RecordTable(Subjects subjects, PersonTime time, CohortProfile profile)
 {
-    public const int BandFeature = 0, TreatmentFeature = 1, FirstCovariateFeature = 2;
+    public const int BandFeature = 0,
+        TreatmentFeature = 1,
+        FirstCovariateFeature = 2;
 
     private const double HeldOutShare = 0.1;
 
@@ -21,27 +23,57 @@ internal sealed class RecordTable(Subjects subjects, PersonTime time, CohortProf
 
     /// <summary>The log of each record's expected number of events.</summary>
     public double[] LogIntegrals(ICurves curves) =>
-        [.. Average(curves, value => Math.Exp(Math.Min(value, 300))).Zip(time.Records, (mean, record) => Math.Clamp(Math.Log(mean * (record.To - record.From)), -12, 3))];
+        [
+            .. Average(curves, value => Math.Exp(Math.Min(value, 300)))
+                .Zip(time.Records, (mean, record) => Math.Clamp(Math.Log(mean * (record.To - record.From)), -12, 3)),
+        ];
 
     /// <summary>A subject's records are held out together.</summary>
-    public (Rows Training, Rows HeldOut, string Settings) Problem(string objective, double[] labels, double[] weights, double[] offsets, bool withTreatment)
+    public (Rows Training, Rows HeldOut, string Settings) Problem(
+        string objective,
+        double[] labels,
+        double[] weights,
+        double[] offsets,
+        bool withTreatment
+    )
     {
         int width = FirstCovariateFeature + subjects.CovariateCount;
         Rows Part(bool heldOut)
         {
-            int[] chosen = [.. Enumerable.Range(0, labels.Length).Where(r => profile.Sample.Hash.Uniform((long)subjects.Rows[time.Records[r].Subject], draw: 1 << 19) < HeldOutShare == heldOut)];
+            int[] chosen =
+            [
+                .. Enumerable
+                    .Range(0, labels.Length)
+                    .Where(r =>
+                        profile.Sample.Hash.Uniform((long)subjects.Rows[time.Records[r].Subject], draw: 1 << 19)
+                            < HeldOutShare
+                        == heldOut
+                    ),
+            ];
             var features = new double[chosen.Length * width];
             foreach (var (row, r) in chosen.Index())
             {
                 int subject = time.Records[r].Subject;
-                (features[row * width + BandFeature], features[row * width + TreatmentFeature]) = (time.Records[r].Band, withTreatment ? subjects.Treatments[subject] : 0);
+                (features[row * width + BandFeature], features[row * width + TreatmentFeature]) = (
+                    time.Records[r].Band,
+                    withTreatment ? subjects.Treatments[subject] : 0
+                );
                 for (int c = 0; c < subjects.CovariateCount; c++)
                 {
-                    features[row * width + FirstCovariateFeature + c] = subjects.Values[SubjectBlock.FirstCovariate + c, subject];
+                    features[row * width + FirstCovariateFeature + c] = subjects.Values[
+                        SubjectBlock.FirstCovariate + c,
+                        subject
+                    ];
                 }
             }
 
-            return new(features, width, Array.ConvertAll(chosen, r => (float)labels[r]), Array.ConvertAll(chosen, r => (float)weights[r]), Array.ConvertAll(chosen, r => offsets[r]));
+            return new(
+                features,
+                width,
+                Array.ConvertAll(chosen, r => (float)labels[r]),
+                Array.ConvertAll(chosen, r => (float)weights[r]),
+                Array.ConvertAll(chosen, r => offsets[r])
+            );
         }
 
         return (Part(false), Part(true), $"objective={objective} seed={profile.Sample.Hash.Seed & int.MaxValue}");
@@ -50,9 +82,18 @@ internal sealed class RecordTable(Subjects subjects, PersonTime time, CohortProf
     /// <summary>By the two-point Gauss rule, on curves that are linear between knots.</summary>
     private double[] Average(ICurves curves, Func<double, double> transform)
     {
-        var values = new CurveValues(curves, subjects.Values.ColumnRange(0, subjects.Count), double.NaN, profile.LastExit);
-        double At(PersonTime.Record record, double share) => transform(values.At(record.Subject, double.Lerp(record.From, record.To, share)));
-        return [.. time.Records.Select(record => (At(record, 0.21132486540518713) + At(record, 0.7886751345948129)) / 2)];
+        var values = new CurveValues(
+            curves,
+            subjects.Values.ColumnRange(0, subjects.Count),
+            double.NaN,
+            profile.LastExit
+        );
+        double At(PersonTime.Record record, double share) =>
+            transform(values.At(record.Subject, double.Lerp(record.From, record.To, share)));
+        return
+        [
+            .. time.Records.Select(record => (At(record, 0.21132486540518713) + At(record, 0.7886751345948129)) / 2),
+        ];
     }
 }
 

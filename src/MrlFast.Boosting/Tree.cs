@@ -8,18 +8,35 @@ internal sealed class Tree(int[] features, double[] thresholds, int[] lefts, int
 {
     /// <summary>Reads the trees from LightGBM's text format, where a child below 0 is the complement of a leaf's number.</summary>
     public static Tree[] Parse(string model) =>
-    [
-        .. model.Split("end of trees")[0].Split("\nTree=").Skip(1).Select(text =>
-        {
-            var fields = text.Split('\n').Select(line => line.Split('=', 2)).Where(parts => parts.Length == 2).ToDictionary(parts => parts[0], parts => parts[1]);
-            T[] Read<T>(string name)
-                where T : IParsable<T> => Array.ConvertAll(fields[name].Split(' ', StringSplitOptions.RemoveEmptyEntries), word => T.Parse(word, CultureInfo.InvariantCulture));
-            return new Tree(Read<int>("split_feature"), Read<double>("threshold"), Read<int>("left_child"), Read<int>("right_child"), Read<double>("leaf_value"));
-        }),
-    ];
+        [
+            .. model
+                .Split("end of trees")[0]
+                .Split("\nTree=")
+                .Skip(1)
+                .Select(text =>
+                {
+                    var fields = text.Split('\n')
+                        .Select(line => line.Split('=', 2))
+                        .Where(parts => parts.Length == 2)
+                        .ToDictionary(parts => parts[0], parts => parts[1]);
+                    T[] Read<T>(string name)
+                        where T : IParsable<T> =>
+                        Array.ConvertAll(fields[name].Split(' ', StringSplitOptions.RemoveEmptyEntries), word =>
+                            T.Parse(word, CultureInfo.InvariantCulture)
+                        );
+                    return new Tree(
+                        Read<int>("split_feature"),
+                        Read<double>("threshold"),
+                        Read<int>("left_child"),
+                        Read<int>("right_child"),
+                        Read<double>("leaf_value")
+                    );
+                }),
+        ];
 
     /// <summary>Adds the leaf for each band. The band's own entry in <paramref name="values"/> is not read.</summary>
-    public void AddTo(Span<double> bands, ReadOnlySpan<double> values) => Descend(features.Length > 0 ? 0 : ~0, bands, 0, bands.Length, values);
+    public void AddTo(Span<double> bands, ReadOnlySpan<double> values) =>
+        Descend(features.Length > 0 ? 0 : ~0, bands, 0, bands.Length, values);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Descend(int node, Span<double> bands, int first, int end, ReadOnlySpan<double> values)

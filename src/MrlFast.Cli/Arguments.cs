@@ -23,24 +23,42 @@ internal sealed class Arguments(string name, string description)
         return Command;
     }
 
-    public Func<string> Argument(string argument, string help) => Add(new Argument<string>(argument) { Description = help });
+    public Func<string> Argument(string argument, string help) =>
+        Add(new Argument<string>(argument) { Description = help });
 
     public Func<string[]> Files(string argument, string help, bool required = true)
     {
-        var files = Add(new Argument<string[]>(argument) { Description = help, Arity = required ? ArgumentArity.OneOrMore : ArgumentArity.ZeroOrMore });
+        var files = Add(
+            new Argument<string[]>(argument)
+            {
+                Description = help,
+                Arity = required ? ArgumentArity.OneOrMore : ArgumentArity.ZeroOrMore,
+            }
+        );
         return () => RefuseOptions(files());
     }
 
     public Func<string?> Text(string option, string value, string help, string? alias = null, bool required = false) =>
-        Add(new Option<string?>(option, alias is null ? [] : [alias]) { HelpName = value, Description = help, Required = required });
+        Add(
+            new Option<string?>(option, alias is null ? [] : [alias])
+            {
+                HelpName = value,
+                Description = help,
+                Required = required,
+            }
+        );
 
-    public Func<bool> Flag(string option, string help) => Add(new Option<bool>(option) { Description = help, Arity = ArgumentArity.Zero });
+    public Func<bool> Flag(string option, string help) =>
+        Add(new Option<bool>(option) { Description = help, Arity = ArgumentArity.Zero });
 
     /// <summary>Values with commas between them. The word "none" is the empty list.</summary>
     public Func<string[]?> List(string option, string value, string help)
     {
         var text = Text(option, value, help);
-        return () => text() is "none" ? [] : text()?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+        return () =>
+            text() is "none"
+                ? []
+                : text()?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
     }
 
     public Func<T?> Number<T>(string option, string value, string help, string? alias = null)
@@ -76,20 +94,39 @@ internal sealed class Arguments(string name, string description)
         var encoding = Text("--encoding", "NAME", "The text's encoding, such as windows-1250 [default: found]");
         var sheet = Text("--sheet", "NAME", "The workbook's sheet [default: the only one with data]");
         static char? Character(string option, string? text) =>
-            text switch { null => null, "tab" or "\\t" => '\t', [var only] => only, _ => throw new InputException($"{option} takes one character, not '{text}'.") };
-        return paths => TableFile.Open(paths, new() { Separator = Character("--separator", separator()), DecimalMark = Character("--decimal", mark()), Encoding = encoding(), Sheet = sheet() });
+            text switch
+            {
+                null => null,
+                "tab" or "\\t" => '\t',
+                [var only] => only,
+                _ => throw new InputException($"{option} takes one character, not '{text}'."),
+            };
+        return paths =>
+            TableFile.Open(
+                paths,
+                new()
+                {
+                    Separator = Character("--separator", separator()),
+                    DecimalMark = Character("--decimal", mark()),
+                    Encoding = encoding(),
+                    Sheet = sheet(),
+                }
+            );
     }
 
     /// <summary>The parser takes a misspelt option for one more file.</summary>
-    private static string[] RefuseOptions(string[] files) => Array.Find(files, file => file.StartsWith('-') && !File.Exists(file)) is { } option
-        ? throw new InputException($"There is no option '{option}'. See --help.")
-        : files;
+    private static string[] RefuseOptions(string[] files) =>
+        Array.Find(files, file => file.StartsWith('-') && !File.Exists(file)) is { } option
+            ? throw new InputException($"There is no option '{option}'. See --help.")
+            : files;
 
     private static T Parse<T>(string option, string text)
         where T : struct, System.Numerics.INumber<T> =>
         T.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out T value) && T.IsFinite(value)
             ? value
-            : throw new InputException($"{option} takes a {(typeof(T) == typeof(double) ? "number" : "whole number")}, not '{text}'.");
+            : throw new InputException(
+                $"{option} takes a {(typeof(T) == typeof(double) ? "number" : "whole number")}, not '{text}'."
+            );
 
     private Func<T> Add<T>(Option<T> option)
     {

@@ -28,7 +28,10 @@ internal sealed record Job(Team Team, Terminal Terminal, int Turn, int Threads)
         try
         {
             // A launcher that pins ranks has already divided the cores.
-            bool pinned = !OperatingSystem.IsLinux() || Environment.ProcessorCount < Directory.GetDirectories("/sys/devices/system/cpu", "cpu*").Count(path => char.IsDigit(path[^1]));
+            bool pinned =
+                !OperatingSystem.IsLinux()
+                || Environment.ProcessorCount
+                    < Directory.GetDirectories("/sys/devices/system/cpu", "cpu*").Count(path => char.IsDigit(path[^1]));
             var own = team.Rank == 0 ? terminal : new(TextWriter.Null, TextWriter.Null, false, terminal.Cancellation);
             work(new(team, own, team.Turn, Math.Max(1, Environment.ProcessorCount / (pinned ? 1 : team.Neighbours))));
             team.Finish();

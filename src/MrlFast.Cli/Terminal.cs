@@ -17,9 +17,15 @@ internal sealed record Terminal(TextWriter Output, TextWriter Error, bool Intera
 
     /// <summary>A method of its own, so that a run without a terminal never loads the library.</summary>
     private T WithBars<T>(Func<IProgress<FitProgress>?, T> work) =>
-        AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(Error), Interactive = InteractionSupport.Yes })
-            .Progress().AutoClear(true)
-            .Columns(new TaskDescriptionColumn { Alignment = Justify.Left }, new ProgressBarColumn(), new PercentageColumn())
+        AnsiConsole
+            .Create(new() { Out = new AnsiConsoleOutput(Error), Interactive = InteractionSupport.Yes })
+            .Progress()
+            .AutoClear(true)
+            .Columns(
+                new TaskDescriptionColumn { Alignment = Justify.Left },
+                new ProgressBarColumn(),
+                new PercentageColumn()
+            )
             .Start(context => work(new Bars(context)));
 
     private sealed class Bars(ProgressContext context) : IProgress<FitProgress>

@@ -8,25 +8,38 @@ namespace MrlFast.FrontEnd;
 /// <summary>What this machine offers a fit.</summary>
 internal static class Machine
 {
-    public static Backend[] Backends => [Backend.Scalar, Backend.Simd, .. DeviceCatalog.Devices.Select(device => device.Backend).OfType<Backend>()];
+    public static Backend[] Backends =>
+        [Backend.Scalar, Backend.Simd, .. DeviceCatalog.Devices.Select(device => device.Backend).OfType<Backend>()];
 
-    public static string Describe() => Summaries.Wording.Columns(
-    [
-        ["cpu", $"{Cohorts.CellText.Count(Environment.ProcessorCount, "thread")}, {VectorKernels.Best.Bits}-bit vectors"],
-        ["lapack", Lapack()],
-        .. DeviceCatalog.Devices.Select(device => new[]
-        {
-            device.Api,
-            (device.Name is null ? "" : FormattableString.Invariant($"{device.Name}, {(device.IsGpu ? "GPU" : "not a GPU")}, {device.Memory / 1073741824.0:F1} GB: "))
-            + (device.Problem is null ? "usable, with FP64" : $"unusable: {device.Problem}"),
-        }),
-    ]);
+    public static string Describe() =>
+        Summaries.Wording.Columns([
+            [
+                "cpu",
+                $"{Cohorts.CellText.Count(Environment.ProcessorCount, "thread")}, {VectorKernels.Best.Bits}-bit vectors",
+            ],
+            ["lapack", Lapack()],
+            .. DeviceCatalog.Devices.Select(device =>
+                new[]
+                {
+                    device.Api,
+                    (
+                        device.Name is null
+                            ? ""
+                            : FormattableString.Invariant(
+                                $"{device.Name}, {(device.IsGpu ? "GPU" : "not a GPU")}, {device.Memory / 1073741824.0:F1} GB: "
+                            )
+                    ) + (device.Problem is null ? "usable, with FP64" : $"unusable: {device.Problem}"),
+                }
+            ),
+        ]);
 
     private static string Lapack()
     {
         try
         {
-            return LinearSolver.Default == LinearSolver.Managed ? $"none: the {LinearSolver.Managed.Name} solver is used" : LinearSolver.Default.Name;
+            return LinearSolver.Default == LinearSolver.Managed
+                ? $"none: the {LinearSolver.Managed.Name} solver is used"
+                : LinearSolver.Default.Name;
         }
         catch (InputException error)
         {

@@ -11,7 +11,8 @@ namespace MrlFast.IO;
 public static class Checkpoints
 {
     /// <summary>A store in a folder, which is made if it is absent. It is saved every few seconds, and never for more than a twentieth of the time.</summary>
-    public static CheckpointStore InFolder(string folder) => new FolderStore(folder, TimeSpan.FromSeconds(2), restFactor: 20);
+    public static CheckpointStore InFolder(string folder) =>
+        new FolderStore(folder, TimeSpan.FromSeconds(2), restFactor: 20);
 
     internal sealed class FolderStore(string folder, TimeSpan interval, int restFactor) : CheckpointStore
     {
@@ -24,11 +25,18 @@ public static class Checkpoints
 
         internal override void Claim(int rank, string identity)
         {
-            Limits.Require(!string.IsNullOrWhiteSpace(folder) && !File.Exists(folder), $"--checkpoint '{folder}' is not a folder's name. Name a folder.");
-            string own = Directory.CreateDirectory(Path.GetDirectoryName(PathOf(rank, "identity"))!).FullName, text = $"{Format}\n{identity}\n";
+            Limits.Require(
+                !string.IsNullOrWhiteSpace(folder) && !File.Exists(folder),
+                $"--checkpoint '{folder}' is not a folder's name. Name a folder."
+            );
+            string own = Directory.CreateDirectory(Path.GetDirectoryName(PathOf(rank, "identity"))!).FullName,
+                text = $"{Format}\n{identity}\n";
             if (File.Exists(PathOf(rank, "identity")))
             {
-                Limits.Require(File.ReadAllText(PathOf(rank, "identity")) == text, Foreign("other data, options, ranks or another version"));
+                Limits.Require(
+                    File.ReadAllText(PathOf(rank, "identity")) == text,
+                    Foreign("other data, options, ranks or another version")
+                );
             }
             else
             {
@@ -51,11 +59,20 @@ public static class Checkpoints
             using var reader = new BinaryReader(File.OpenRead(PathOf(rank, $"pass-{pass}")));
             try
             {
-                Limits.Require(reader.ReadUInt64() == XxHash64.HashToUInt64(Encoding.UTF8.GetBytes(layout)), Foreign("another backend or kind of CPU"));
+                Limits.Require(
+                    reader.ReadUInt64() == XxHash64.HashToUInt64(Encoding.UTF8.GetBytes(layout)),
+                    Foreign("another backend or kind of CPU")
+                );
                 var (folds, length) = (reader.ReadInt32(), reader.ReadInt32());
-                Limits.Require(folds > 0 && length >= 0 && reader.BaseStream.Length == 40 + 8L * folds * (1L + length), damaged);
+                Limits.Require(
+                    folds > 0 && length >= 0 && reader.BaseStream.Length == 40 + 8L * folds * (1L + length),
+                    damaged
+                );
                 var state = new PassState(
-                    [.. Enumerable.Range(0, folds).Select(_ => reader.ReadInt64())], new(reader.ReadInt64(), reader.ReadInt64()), [.. Enumerable.Range(0, folds).Select(_ => new double[length].AsMemory())]);
+                    [.. Enumerable.Range(0, folds).Select(_ => reader.ReadInt64())],
+                    new(reader.ReadInt64(), reader.ReadInt64()),
+                    [.. Enumerable.Range(0, folds).Select(_ => new double[length].AsMemory())]
+                );
                 Array.ForEach(state.Sums, sums => reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(sums.Span)));
                 return reader.ReadUInt64() == Checksum(state) ? state : throw new InputException(damaged);
             }
@@ -82,7 +99,8 @@ public static class Checkpoints
             sinceSave.Restart();
         }
 
-        private static long[] Counts(PassState state) => [.. state.Summed, state.Bounded.Propensities, state.Bounded.Hazards];
+        private static long[] Counts(PassState state) =>
+            [.. state.Summed, state.Bounded.Propensities, state.Bounded.Hazards];
 
         private static ulong Checksum(PassState state)
         {
@@ -94,6 +112,7 @@ public static class Checkpoints
 
         private string PathOf(int rank, string name) => Path.Combine(folder, $"rank-{rank}", name);
 
-        private string Foreign(string origin) => $"The checkpoint in '{folder}' is from {origin}. Repeat the fit that made it, or give --checkpoint another folder.";
+        private string Foreign(string origin) =>
+            $"The checkpoint in '{folder}' is from {origin}. Repeat the fit that made it, or give --checkpoint another folder.";
     }
 }

@@ -32,7 +32,9 @@ public static class TableFile
     {
         ArgumentNullException.ThrowIfNull(options);
         string[] files = FilePaths.Expand(paths);
-        return files.Length == 1 ? FileFormats.Open(files[0], options) : new JoinedTable(files, file => FileFormats.Open(file, options));
+        return files.Length == 1
+            ? FileFormats.Open(files[0], options)
+            : new JoinedTable(files, file => FileFormats.Open(file, options));
     }
 
     /// <summary>Writes CSV, or a table of numbers as Parquet if the name ends in <c>.parquet</c>. An existing file stays whole until the new one is complete.</summary>
@@ -54,10 +56,18 @@ public static class TableFile
 
     /// <summary>Writes each row of <paramref name="patients"/> with its effect as CSV: at its own time, or once for each of <paramref name="times"/>.</summary>
     /// <exception cref="InputException">A row cannot be predicted. An existing file then stays as it was.</exception>
-    public static void WritePredictions(EffectModel model, Table patients, string path, IReadOnlyList<double>? times = null, CancellationToken cancellation = default)
+    public static void WritePredictions(
+        EffectModel model,
+        Table patients,
+        string path,
+        IReadOnlyList<double>? times = null,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(model);
         ArgumentNullException.ThrowIfNull(patients);
-        AtomicFile.Write(path, stream => PredictionOutput.Write(model, patients, times, stream, new(Environment.ProcessorCount, cancellation)));
+        AtomicFile.Write(path, stream =>
+            PredictionOutput.Write(model, patients, times, stream, new(Environment.ProcessorCount, cancellation))
+        );
     }
 }

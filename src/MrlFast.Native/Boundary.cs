@@ -8,7 +8,11 @@ namespace MrlFast.Native;
 internal static unsafe partial class Boundary
 {
     /// <summary>The status codes of mrlfast.h.</summary>
-    private const int Ok = 0, Failed = 1, BadInput = 2, BadArgument = 3, Cancelled = 4;
+    private const int Ok = 0,
+        Failed = 1,
+        BadInput = 2,
+        BadArgument = 3,
+        Cancelled = 4;
 
     [UnmanagedCallersOnly]
     public static int Call(byte* function, long* arguments, byte* message, int capacity)
@@ -26,10 +30,15 @@ internal static unsafe partial class Boundary
                 MisuseException => (BadArgument, error.Message),
 
                 // Here an option is a key or an argument, and no flag.
-                InputException or Kernels.BackendUnavailableException => (BadInput, Flag().Replace(error.Message, flag => flag.Groups[1].Value.Replace('-', '_'))),
+                InputException or Kernels.BackendUnavailableException => (
+                    BadInput,
+                    Flag().Replace(error.Message, flag => flag.Groups[1].Value.Replace('-', '_'))
+                ),
                 _ => (Failed, error.Message),
             };
-            Encoding.UTF8.GetEncoder().Convert(text, new Span<byte>(message, capacity - 1), flush: true, out _, out int length, out _);
+            Encoding
+                .UTF8.GetEncoder()
+                .Convert(text, new Span<byte>(message, capacity - 1), flush: true, out _, out int length, out _);
             message[length] = 0;
             return status;
         }

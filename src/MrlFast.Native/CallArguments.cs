@@ -8,14 +8,21 @@ internal readonly unsafe struct CallArguments(long* words)
     public long this[int position] => words[position];
 
     public T* Pointer<T>(int position)
-        where T : unmanaged => words[position] != 0 ? (T*)words[position] : throw new MisuseException($"Argument {position + 1} is a null pointer.");
+        where T : unmanaged =>
+        words[position] != 0
+            ? (T*)words[position]
+            : throw new MisuseException($"Argument {position + 1} is a null pointer.");
 
     public string Text(int position) => Marshal.PtrToStringUTF8((nint)Pointer<byte>(position))!;
 
     public string? OptionalText(int position) => words[position] == 0 ? null : Text(position);
 
     public int Length(int position) =>
-        words[position] is >= 0 and <= int.MaxValue ? (int)words[position] : throw new MisuseException($"Argument {position + 1} is {words[position]}, and a length is from 0 to {int.MaxValue}.");
+        words[position] is >= 0 and <= int.MaxValue
+            ? (int)words[position]
+            : throw new MisuseException(
+                $"Argument {position + 1} is {words[position]}, and a length is from 0 to {int.MaxValue}."
+            );
 
     /// <summary>A pointer, and the length that follows it.</summary>
     public Span<T> Array<T>(int position)
@@ -23,7 +30,11 @@ internal readonly unsafe struct CallArguments(long* words)
 
     /// <summary>An array for the engine to fill, which must have exactly the result's length.</summary>
     public Span<double> Output(int position, long length) =>
-        words[position + 1] == length ? Array<double>(position) : throw new MisuseException($"Argument {position + 2} is {words[position + 1]}, and the result has {length} numbers.");
+        words[position + 1] == length
+            ? Array<double>(position)
+            : throw new MisuseException(
+                $"Argument {position + 2} is {words[position + 1]}, and the result has {length} numbers."
+            );
 
     public T Get<T>(int position)
         where T : class => Handles.Get<T>(words[position]);

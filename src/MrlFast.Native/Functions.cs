@@ -20,31 +20,56 @@ internal static unsafe class Functions
         ["mrlfast_table_add_numbers"] = a => HostColumns.AddNumbers(a.Get<MemoryTable>(0), a),
         ["mrlfast_table_add_integers"] = a => HostColumns.AddIntegers(a.Get<MemoryTable>(0), a),
         ["mrlfast_table_add_factor"] = a => HostColumns.AddFactor(a.Get<MemoryTable>(0), a),
-        ["mrlfast_fit"] = a => a.Return(4, () => Supervised.Run(a[2], a[3], (progress, stop) =>
-            MartingaleRLearner.Fit(a.Get<Table>(0), JsonOptions.Parse(a.OptionalText(1)) with { Progress = progress }, stop))),
+        ["mrlfast_fit"] = a =>
+            a.Return(4, () =>
+                Supervised.Run(a[2], a[3], (progress, stop) =>
+                    MartingaleRLearner.Fit(
+                        a.Get<Table>(0),
+                        JsonOptions.Parse(a.OptionalText(1)) with
+                        {
+                            Progress = progress,
+                        },
+                        stop
+                    )
+                )
+            ),
         ["mrlfast_predict"] = a => Supervised.Run(a[6], a[7], (_, stop) => Predict(a, stop)),
         ["mrlfast_report"] = a => Supervised.Run(a[3], a[4], (_, stop) => WriteReport(a, stop)),
-        ["mrlfast_summary_text"] = a => a.Return(1, () => Buffer(Encoding.UTF8.GetBytes(a.Get<EffectModel>(0).Describe()))),
-        ["mrlfast_summary_json"] = a => a.Return(1, () => Buffer(Encoding.UTF8.GetBytes(ModelFile.ToJson(a.Get<EffectModel>(0).Summary)))),
+        ["mrlfast_summary_text"] = a =>
+            a.Return(1, () => Buffer(Encoding.UTF8.GetBytes(a.Get<EffectModel>(0).Describe()))),
+        ["mrlfast_summary_json"] = a =>
+            a.Return(1, () => Buffer(Encoding.UTF8.GetBytes(ModelFile.ToJson(a.Get<EffectModel>(0).Summary)))),
         ["mrlfast_save"] = a => ModelFile.Save(a.Get<EffectModel>(0), a.Text(1)),
         ["mrlfast_load"] = a => a.Return(1, () => ModelFile.Load(a.Text(0))),
         ["mrlfast_serialize"] = a => a.Return(1, () => Buffer(ModelFile.ToBytes(a.Get<EffectModel>(0)))),
         ["mrlfast_deserialize"] = a => a.Return(2, () => ModelFile.FromBytes(a.Array<byte>(0))),
-        ["mrlfast_buffer_view"] = a => (*a.Pointer<nint>(1), *a.Pointer<long>(2)) = (Marshal.UnsafeAddrOfPinnedArrayElement(a.Get<byte[]>(0), 0), a.Get<byte[]>(0).Length - 1),
-        ["mrlfast_stream_create"] = a => a.Return(4, () => new EquationAccumulator(a.Get<Table>(0), a.Array<double>(1).ToArray(), JsonOptions.Parse(a.OptionalText(3)))),
-        ["mrlfast_stream_add"] = a => InTurn(a, stream => stream.Add(a.Get<Table>(1), a.Array<double>(2), a.Array<double>(4))),
+        ["mrlfast_buffer_view"] = a =>
+            (*a.Pointer<nint>(1), *a.Pointer<long>(2)) = (
+                Marshal.UnsafeAddrOfPinnedArrayElement(a.Get<byte[]>(0), 0),
+                a.Get<byte[]>(0).Length - 1
+            ),
+        ["mrlfast_stream_create"] = a =>
+            a.Return(4, () =>
+                new EquationAccumulator(
+                    a.Get<Table>(0),
+                    a.Array<double>(1).ToArray(),
+                    JsonOptions.Parse(a.OptionalText(3))
+                )
+            ),
+        ["mrlfast_stream_add"] = a =>
+            InTurn(a, stream => stream.Add(a.Get<Table>(1), a.Array<double>(2), a.Array<double>(4))),
         ["mrlfast_stream_size"] = a => *a.Pointer<long>(1) = a.Get<EquationAccumulator>(0).Size,
         ["mrlfast_stream_equations"] = a => InTurn(a, stream =>
-        {
-            var (gram, score) = stream.GetEquations();
-            gram.CopyTo(a.Output(1, gram.Length));
-            score.CopyTo(a.Output(3, score.Length));
-        }),
+            {
+                var (gram, score) = stream.GetEquations();
+                gram.CopyTo(a.Output(1, gram.Length));
+                score.CopyTo(a.Output(3, score.Length));
+            }),
         ["mrlfast_stream_basis"] = a => InTurn(a, stream =>
-        {
-            double[] basis = stream.EvaluateBasis(a.Get<Table>(1));
-            basis.CopyTo(a.Output(2, basis.Length));
-        }),
+            {
+                double[] basis = stream.EvaluateBasis(a.Get<Table>(1));
+                basis.CopyTo(a.Output(2, basis.Length));
+            }),
         ["mrlfast_stream_fit"] = a => InTurn(a, stream => a.Return(1, stream.Fit)),
     };
 
@@ -77,7 +102,10 @@ internal static unsafe class Functions
     {
         var output = a.Array<double>(4);
         long used = 0;
-        foreach (var effect in a.Get<EffectModel>(0).Predict(a.Get<Table>(1), a[3] == 0 ? null : a.Array<double>(2).ToArray()))
+        foreach (
+            var effect in a.Get<EffectModel>(0)
+                .Predict(a.Get<Table>(1), a[3] == 0 ? null : a.Array<double>(2).ToArray())
+        )
         {
             cancellation.ThrowIfCancellationRequested();
             if ((used += Columns) <= output.Length)

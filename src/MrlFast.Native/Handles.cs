@@ -26,5 +26,6 @@ internal static class Handles
         }
     }
 
-    private static MisuseException Dead(long handle) => new($"Handle {handle} is of another kind, has been freed, or was never given out.");
+    private static MisuseException Dead(long handle) =>
+        new($"Handle {handle} is of another kind, has been freed, or was never given out.");
 }

@@ -13,15 +13,19 @@ internal sealed unsafe class Supervised : IProgress<FitProgress>
     {
         var progress = new Supervised();
         using var cancellation = new CancellationTokenSource();
-        var task = Task.Factory.StartNew(() => work(progress, cancellation.Token), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        var task = Task.Factory.StartNew(
+            () => work(progress, cancellation.Token),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
         do
         {
             if (callback != 0 && !cancellation.IsCancellationRequested && progress.AsksToStop(callback, context))
             {
                 cancellation.Cancel();
             }
-        }
-        while (Task.WaitAny([task], PollMilliseconds) < 0);
+        } while (Task.WaitAny([task], PollMilliseconds) < 0);
 
         cancellation.Token.ThrowIfCancellationRequested();
         return task.GetAwaiter().GetResult();

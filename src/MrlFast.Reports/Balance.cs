@@ -8,7 +8,11 @@ internal sealed class Balance(Covariate covariate)
     /// <summary>[weighted][arm][row]: the weighted sums of the values and of their squares.</summary>
     private readonly double[,,,] sums = new double[2, 2, Math.Max(1, covariate.Levels.Count), 2];
     private readonly double[,] totals = new double[2, 2];
-    private readonly long[][] heads = [new long[Math.Max(1, covariate.Levels.Count)], new long[Math.Max(1, covariate.Levels.Count)]];
+    private readonly long[][] heads =
+    [
+        new long[Math.Max(1, covariate.Levels.Count)],
+        new long[Math.Max(1, covariate.Levels.Count)],
+    ];
 
     public void Add(ReadOnlySpan<double> values, int[] arms, double[][] weights)
     {
@@ -31,17 +35,37 @@ internal sealed class Balance(Covariate covariate)
     public IEnumerable<string[]> Rows()
     {
         bool[][] hidden = Array.ConvertAll(heads, SmallCounts.Hidden);
-        return Enumerable.Range(0, heads[0].Length).Select(row =>
-        {
-            double Mean(int weighted, int arm) => sums[weighted, arm, row, 0] / totals[weighted, arm];
-            double Variance(int arm) => Math.Max(0, sums[0, arm, row, 1] / totals[0, arm] - Mean(0, arm) * Mean(0, arm));
-            string Cell(int arm) => hidden[arm][row] ? (covariate.IsCategorical && SmallCounts.Shown(heads[arm][row]) is null ? SmallCounts.Text(1) : "hidden")
-                : covariate.IsCategorical ? $"{SmallCounts.Text(heads[arm][row])} ({Wording.Percent(Mean(0, arm))})"
-                : $"{Wording.Number(covariate.Mean + Mean(0, arm))} ({Wording.Number(Math.Sqrt(Variance(arm)))})";
-            string Difference(int weighted) => !hidden[0][row] && !hidden[1][row] && (Mean(weighted, 1) - Mean(weighted, 0)) / Math.Sqrt((Variance(0) + Variance(1)) / 2) is var value && double.IsFinite(value)
-                ? FormattableString.Invariant($"{Math.Round(value, 2) + 0.0:F2}")
-                : "–";
-            return new[] { covariate.IsCategorical ? $"{covariate.Name}: {covariate.Levels[row]}" : covariate.Name, Cell(0), Cell(1), Difference(0), Difference(1) };
-        });
+        return Enumerable
+            .Range(0, heads[0].Length)
+            .Select(row =>
+            {
+                double Mean(int weighted, int arm) => sums[weighted, arm, row, 0] / totals[weighted, arm];
+                double Variance(int arm) =>
+                    Math.Max(0, sums[0, arm, row, 1] / totals[0, arm] - Mean(0, arm) * Mean(0, arm));
+                string Cell(int arm) =>
+                    hidden[arm][row]
+                        ? (
+                            covariate.IsCategorical && SmallCounts.Shown(heads[arm][row]) is null
+                                ? SmallCounts.Text(1)
+                                : "hidden"
+                        )
+                    : covariate.IsCategorical ? $"{SmallCounts.Text(heads[arm][row])} ({Wording.Percent(Mean(0, arm))})"
+                    : $"{Wording.Number(covariate.Mean + Mean(0, arm))} ({Wording.Number(Math.Sqrt(Variance(arm)))})";
+                string Difference(int weighted) =>
+                    !hidden[0][row]
+                    && !hidden[1][row]
+                    && (Mean(weighted, 1) - Mean(weighted, 0)) / Math.Sqrt((Variance(0) + Variance(1)) / 2) is var value
+                    && double.IsFinite(value)
+                        ? FormattableString.Invariant($"{Math.Round(value, 2) + 0.0:F2}")
+                        : "–";
+                return new[]
+                {
+                    covariate.IsCategorical ? $"{covariate.Name}: {covariate.Levels[row]}" : covariate.Name,
+                    Cell(0),
+                    Cell(1),
+                    Difference(0),
+                    Difference(1),
+                };
+            });
     }
 }

@@ -9,7 +9,8 @@ namespace MrlFast.Reports;
 /// <summary>What the page says of the cohort itself, from two passes over it: the arms' balance, and their survival by predicted effect.</summary>
 internal sealed class CohortDescription
 {
-    private const int SampleSize = 30_000, Run = 256;
+    private const int SampleSize = 30_000,
+        Run = 256;
 
     private readonly EffectModel model;
     private readonly double[] byColumn;
@@ -17,25 +18,59 @@ internal sealed class CohortDescription
     public CohortDescription(EffectModel model, Table cohort, Workers workers)
     {
         var summary = (this.model = model).Summary;
-        var profile = CohortProfile.Scan(cohort, model.Coding.ToOptions(summary) with { NuisanceSample = SampleSize }, workers);
-        foreach (var other in summary.Covariates.Where((covariate, c) => c >= profile.Covariates.Length || !covariate.Levels.SequenceEqual(profile.Covariates[c].Levels) || !Same(covariate, profile.Covariates[c])))
+        var profile = CohortProfile.Scan(
+            cohort,
+            model.Coding.ToOptions(summary) with
+            {
+                NuisanceSample = SampleSize,
+            },
+            workers
+        );
+        foreach (
+            var other in summary.Covariates.Where(
+                (covariate, c) =>
+                    c >= profile.Covariates.Length
+                    || !covariate.Levels.SequenceEqual(profile.Covariates[c].Levels)
+                    || !Same(covariate, profile.Covariates[c])
+            )
+        )
         {
-            throw new InputException($"Column {CellText.Quote(other.Name)} has other values in these data than in the model's. Give the cohort that the model was fitted to, or no data.");
+            throw new InputException(
+                $"Column {CellText.Quote(other.Name)} has other values in these data than in the model's. Give the cohort that the model was fitted to, or no data."
+            );
         }
 
         var sample = profile.Uniform;
         double split = RiskCounts.SplitOf(profile);
-        int[] Arms(Subjects subjects) => Array.ConvertAll(subjects.Treatments.ToArray(), treatment => treatment > split ? 1 : 0);
+        int[] Arms(Subjects subjects) =>
+            Array.ConvertAll(subjects.Treatments.ToArray(), treatment => treatment > split ? 1 : 0);
         var propensity = AdditivePredictor.Fit(
-            AdditivePredictor.Terms(sample, profile.Covariates, Enumerable.Range(0, profile.Covariates.Length)), Array.ConvertAll(Arms(sample), arm => (double)arm), sample.Weights, workers.Cancellation);
+            AdditivePredictor.Terms(sample, profile.Covariates, Enumerable.Range(0, profile.Covariates.Length)),
+            Array.ConvertAll(Arms(sample), arm => (double)arm),
+            sample.Weights,
+            workers.Cancellation
+        );
 
         Time = summary.TypicalEffects[0].Effects[^1].Time;
         var point = model.Surface.At(Time);
-        byColumn = [.. model.Surface.Basis.Columns.Select((column, c) => model.Surface.Coefficients[c] * point.Integrals[Array.IndexOf(model.Surface.TimeFunctions, column.Time)])];
+        byColumn =
+        [
+            .. model.Surface.Basis.Columns.Select(
+                (column, c) =>
+                    model.Surface.Coefficients[c]
+                    * point.Integrals[Array.IndexOf(model.Surface.TimeFunctions, column.Time)]
+            ),
+        ];
         double[] effects = Quantiles.Sorted(Effects(sample, workers));
-        Cuts = [.. Quantiles.Distinct([effects[effects.Length / 3], effects[2 * effects.Length / 3]]).Where(cut => cut > effects[0])];
+        Cuts =
+        [
+            .. Quantiles
+                .Distinct([effects[effects.Length / 3], effects[2 * effects.Length / 3]])
+                .Where(cut => cut > effects[0]),
+        ];
 
-        double start = Math.Min(summary.Start, Math.BitDecrement(profile.LastExit)), end = summary.Overlap.TooFewFrom is { } last && last > start ? last : profile.LastExit;
+        double start = Math.Min(summary.Start, Math.BitDecrement(profile.LastExit)),
+            end = summary.Overlap.TooFewFrom is { } last && last > start ? last : profile.LastExit;
         Curves = [.. Enumerable.Range(0, 4 * (Cuts.Length + 1)).Select(_ => new LifeTable(start, end))];
         Balances = [.. profile.Covariates.Select(covariate => new Balance(covariate))];
         foreach (var batch in profile.Read("", workers))
@@ -57,7 +92,8 @@ internal sealed class CohortDescription
 
     public long[] ArmSizes { get; } = new long[2];
 
-    public string GroupName(int group) => Cuts.Length == 0 ? "All subjects"
+    public string GroupName(int group) =>
+        Cuts.Length == 0 ? "All subjects"
         : group == 0 ? $"Predicted effect below {Wording.Number(Cuts[0])}"
         : group == Cuts.Length ? $"Predicted effect from {Wording.Number(Cuts[^1])}"
         : $"Predicted effect {Wording.Number(Cuts[0])} to {Wording.Number(Cuts[1])}";
@@ -68,7 +104,10 @@ internal sealed class CohortDescription
     {
         var effects = new double[subjects.Count];
         workers.ForRanges(subjects.Count, Run, (first, count) =>
-            VectorKernels.Best.Product(model.Surface.Basis.Features(subjects.Values.ColumnRange(first, count)), byColumn).CopyTo(effects, first));
+            VectorKernels
+                .Best.Product(model.Surface.Basis.Features(subjects.Values.ColumnRange(first, count)), byColumn)
+                .CopyTo(effects, first)
+        );
         return effects;
     }
 
@@ -83,7 +122,8 @@ internal sealed class CohortDescription
             ArmSizes[arms[i]]++;
             for (int weighted = 0; weighted < 2; weighted++)
             {
-                Curves[4 * Axis.CellOf(Cuts, effects[i]) + 2 * weighted + arms[i]].Add(batch.Entries[i], batch.Exits[i], batch.Events[i], weights[weighted][i]);
+                Curves[4 * Axis.CellOf(Cuts, effects[i]) + 2 * weighted + arms[i]]
+                    .Add(batch.Entries[i], batch.Exits[i], batch.Events[i], weights[weighted][i]);
             }
         }
 

@@ -6,14 +6,17 @@ namespace MrlFast.Reports;
 /// </summary>
 internal sealed class LifeTable(double start, double end)
 {
-    private const int Steps = 1000, Shown = 50;
+    private const int Steps = 1000,
+        Shown = 50;
 
-    private readonly double[] changes = new double[Steps + 2], events = new double[Steps + 2];
+    private readonly double[] changes = new double[Steps + 2],
+        events = new double[Steps + 2];
     private readonly long[] heads = new long[Steps + 2];
 
     public void Add(double entry, double exit, double status, double weight)
     {
-        int first = entry <= start ? 0 : Step(entry), last = Step(exit);
+        int first = entry <= start ? 0 : Step(entry),
+            last = Step(exit);
         if (exit >= start && first <= Steps)
         {
             changes[first] += weight;
@@ -27,7 +30,8 @@ internal sealed class LifeTable(double start, double end)
     /// <summary>Survival, or else the Nelson–Aalen cumulative hazard, at fifty times. It is null wherever fewer than five are at risk.</summary>
     public (double[] Times, double?[] Values) Curve(bool cumulativeHazard)
     {
-        double atRisk = 0, value = cumulativeHazard ? 0 : 1;
+        double atRisk = 0,
+            value = cumulativeHazard ? 0 : 1;
         long count = 0;
         var values = new double?[Shown + 1];
         for (int step = 0; step <= Steps; step++)
@@ -44,5 +48,6 @@ internal sealed class LifeTable(double start, double end)
         return ([.. Enumerable.Range(0, Shown + 1).Select(k => double.Lerp(start, end, (double)k / Shown))], values);
     }
 
-    private int Step(double time) => (int)Math.Clamp(Math.Ceiling((time - start) / (end - start) * Steps - 1e-9), 0, Steps + 1);
+    private int Step(double time) =>
+        (int)Math.Clamp(Math.Ceiling((time - start) / (end - start) * Steps - 1e-9), 0, Steps + 1);
 }

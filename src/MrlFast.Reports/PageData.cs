@@ -21,29 +21,53 @@ internal static class PageData
             {
                 summary.Time,
                 summary.Start,
-                End = overlap.TooFewFrom is { } last && last > summary.Start ? last : Math.Max(overlap.Times[^1], 1.1 * summary.Start),
+                End = overlap.TooFewFrom is { } last && last > summary.Start
+                    ? last
+                    : Math.Max(overlap.Times[^1], 1.1 * summary.Start),
                 summary.IsCauseSpecific,
                 summary.IsDose,
                 Arms = Sections.ArmNames(summary),
                 RateScale = Sentences.RateScale(summary),
                 Times = summary.TypicalEffects[0].Effects.Select(effect => effect.Time),
-                Average = summary.AverageEffects.Select(point => new { point.Time, Estimate = point.SurvivalRatio ?? point.CumulativeHazardDifference }),
-                Modifiers = summary.Ranking.Select(rank => Modifier(model, summary.Covariates.Index().First(pair => pair.Item.Name == rank.Modifier).Index)),
-                AtRisk = new { overlap.Times, Arms = new[] { overlap.ControlAtRisk, overlap.TreatedAtRisk }.Select(counts => counts.Select(SmallCounts.Shown)) },
-                Propensities = new[] { overlap.ControlPropensities, overlap.TreatedPropensities }.Select(Shares),
-                Groups = cohort?.Curves.Chunk(4).Select((tables, group) => new
+                Average = summary.AverageEffects.Select(point => new
                 {
-                    Name = cohort.GroupName(group),
-                    tables[0].Curve(false).Times,
-                    Curves = tables.Select(table => table.Curve(summary.IsCauseSpecific).Values),
+                    point.Time,
+                    Estimate = point.SurvivalRatio ?? point.CumulativeHazardDifference,
                 }),
+                Modifiers = summary.Ranking.Select(rank =>
+                    Modifier(model, summary.Covariates.Index().First(pair => pair.Item.Name == rank.Modifier).Index)
+                ),
+                AtRisk = new
+                {
+                    overlap.Times,
+                    Arms = new[] { overlap.ControlAtRisk, overlap.TreatedAtRisk }.Select(counts =>
+                        counts.Select(SmallCounts.Shown)
+                    ),
+                },
+                Propensities = new[] { overlap.ControlPropensities, overlap.TreatedPropensities }.Select(Shares),
+                Groups = cohort
+                    ?.Curves.Chunk(4)
+                    .Select(
+                        (tables, group) =>
+                            new
+                            {
+                                Name = cohort.GroupName(group),
+                                tables[0].Curve(false).Times,
+                                Curves = tables.Select(table => table.Curve(summary.IsCauseSpecific).Values),
+                            }
+                    ),
                 Model = Model(model),
             },
-            Json);
+            Json
+        );
     }
 
     private static IEnumerable<double?> Shares(IReadOnlyList<long> counts) =>
-        SmallCounts.Hidden([.. counts]).Zip(counts, (hidden, count) => hidden ? null : (double?)Math.Round(100.0 * count / Math.Max(1, counts.Sum()), 1));
+        SmallCounts
+            .Hidden([.. counts])
+            .Zip(counts, (hidden, count) =>
+                hidden ? null : (double?)Math.Round(100.0 * count / Math.Max(1, counts.Sum()), 1)
+            );
 
     /// <summary>A slider spans the middle of the cohort and a little more, in round numbers, and not any one subject's extreme.</summary>
     private static object Modifier(EffectModel model, int index)
@@ -51,12 +75,21 @@ internal static class PageData
         var covariate = model.Summary.Covariates[index];
         if (covariate.IsCategorical)
         {
-            return new { Index = index, covariate.Name, covariate.Levels, Typical = TypicalSubjects.Value(covariate), Mean = TypicalSubjects.Value(covariate) };
+            return new
+            {
+                Index = index,
+                covariate.Name,
+                covariate.Levels,
+                Typical = TypicalSubjects.Value(covariate),
+                Mean = TypicalSubjects.Value(covariate),
+            };
         }
 
         var bins = model.Support.Modifiers.First(axis => axis.Covariate == index);
         double[] edges = bins.Edges.Length > 2 ? bins.Edges : [bins.Low, bins.High];
-        double reach = (edges[^1] - edges[0]) / 4, low = Math.Max(bins.Low, edges[0] - reach), high = Math.Min(bins.High, edges[^1] + reach);
+        double reach = (edges[^1] - edges[0]) / 4,
+            low = Math.Max(bins.Low, edges[0] - reach),
+            high = Math.Min(bins.High, edges[^1] + reach);
         double step = Math.Pow(10, Math.Floor(Math.Log10((high - low) / 8)));
         double Snap(double value, Func<double, double> round) => Wording.Round(round(value / step) * step, 12);
         return new
@@ -76,41 +109,62 @@ internal static class PageData
     private static object Model(EffectModel model)
     {
         var (surface, support) = (model.Surface, model.Support);
-        double[] triangle = [.. Enumerable.Range(0, surface.Basis.Size).SelectMany(i => surface.Covariance.Row(i)[..(i + 1)].ToArray())];
+        double[] triangle =
+        [
+            .. Enumerable.Range(0, surface.Basis.Size).SelectMany(i => surface.Covariance.Row(i)[..(i + 1)].ToArray()),
+        ];
         double scale = Math.Max(triangle.Max(), double.Epsilon);
         static string Bits(ulong mask) => string.Concat(Enumerable.Range(0, 64).Select(bit => mask >> bit & 1));
         return new
         {
             Margins = surface.Basis.Margins.Select(Margin),
             surface.Basis.Scores,
-            Columns = surface.Basis.Columns.Select(column => column.Covariates.Select(factor => new[] { factor.Margin, factor.Function })),
+            Columns = surface.Basis.Columns.Select(column =>
+                column.Covariates.Select(factor => new[] { factor.Margin, factor.Function })
+            ),
             Groups = surface.Basis.Columns.Select(column => Array.IndexOf(surface.TimeFunctions, column.Time)),
             TimeFunctions = surface.TimeFunctions.Select(factor => new[] { factor.Margin, factor.Function }),
             surface.Coefficients,
             CovarianceScale = scale,
-            Covariance = Convert.ToBase64String(surface.Basis.Size > LargestExactBasis
-                ? MemoryMarshal.AsBytes(Array.ConvertAll(triangle, value => (float)(value / scale)).AsSpan())
-                : MemoryMarshal.AsBytes(Array.ConvertAll(triangle, value => value / scale).AsSpan())),
+            Covariance = Convert.ToBase64String(
+                surface.Basis.Size > LargestExactBasis
+                    ? MemoryMarshal.AsBytes(Array.ConvertAll(triangle, value => (float)(value / scale)).AsSpan())
+                    : MemoryMarshal.AsBytes(Array.ConvertAll(triangle, value => value / scale).AsSpan())
+            ),
             Support = new
             {
                 support.Times,
                 Cohort = Bits(support.Cohort),
                 support.Score,
-                Modifiers = support.Modifiers.Select(bins => new { bins.Covariate, bins.Low, bins.High, bins.Edges, Intervals = bins.Intervals.Select(Bits) }),
+                Modifiers = support.Modifiers.Select(bins => new
+                {
+                    bins.Covariate,
+                    bins.Low,
+                    bins.High,
+                    bins.Edges,
+                    Intervals = bins.Intervals.Select(Bits),
+                }),
             },
         };
     }
 
     /// <summary>Per cell or level, each function's polynomial.</summary>
-    private static object Margin(Margin margin) => new
-    {
-        margin.Variable,
-        margin.Knots,
-        Cells = Enumerable.Range(0, margin.Splines?.Cells ?? margin.Transform.Rows).Select(cell => new
+    private static object Margin(Margin margin) =>
+        new
         {
-            Origin = margin.Splines?.Origin(cell) ?? 0,
-            Width = margin.Splines?.Width(cell) ?? 1,
-            Pieces = Enumerable.Range(0, margin.Size).Select(function => margin.Splines is null ? [margin.Transform[cell, function]] : margin.Piece(cell, function)),
-        }),
-    };
+            margin.Variable,
+            margin.Knots,
+            Cells = Enumerable
+                .Range(0, margin.Splines?.Cells ?? margin.Transform.Rows)
+                .Select(cell => new
+                {
+                    Origin = margin.Splines?.Origin(cell) ?? 0,
+                    Width = margin.Splines?.Width(cell) ?? 1,
+                    Pieces = Enumerable
+                        .Range(0, margin.Size)
+                        .Select(function =>
+                            margin.Splines is null ? [margin.Transform[cell, function]] : margin.Piece(cell, function)
+                        ),
+                }),
+        };
 }

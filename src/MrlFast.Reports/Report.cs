@@ -12,7 +12,12 @@ public static class Report
     /// <param name="cohort">The model's cohort, which adds baseline characteristics and survival curves.</param>
     /// <param name="cancellation">Stops the reading of the cohort.</param>
     /// <exception cref="InputException">The cohort does not have the model's columns and levels.</exception>
-    public static void Write(EffectModel model, string path, Table? cohort = null, CancellationToken cancellation = default)
+    public static void Write(
+        EffectModel model,
+        string path,
+        Table? cohort = null,
+        CancellationToken cancellation = default
+    )
     {
         byte[] page = Encoding.UTF8.GetBytes(ToHtml(model, cohort, cancellation));
         AtomicFile.Write(path, stream => stream.Write(page));
@@ -23,7 +28,13 @@ public static class Report
     public static string ToHtml(EffectModel model, Table? cohort = null, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(model);
-        var description = cohort is null ? null : new CohortDescription(model, cohort, new(Environment.ProcessorCount, cancellation));
-        return PageShell.Wrap($"Effect of {model.Summary.Treatment} on {model.Summary.Event}", new Sections(model.Summary, description).Write(), PageData.Of(model, description));
+        var description = cohort is null
+            ? null
+            : new CohortDescription(model, cohort, new(Environment.ProcessorCount, cancellation));
+        return PageShell.Wrap(
+            $"Effect of {model.Summary.Treatment} on {model.Summary.Event}",
+            new Sections(model.Summary, description).Write(),
+            PageData.Of(model, description)
+        );
     }
 }

@@ -5,9 +5,7 @@ namespace MrlFast;
 /// <summary>Where a fit saves its running sums, so that it can resume after being killed. <c>MrlFast.IO.Checkpoints</c> makes one.</summary>
 public abstract class CheckpointStore
 {
-    internal CheckpointStore()
-    {
-    }
+    internal CheckpointStore() { }
 
     /// <summary>Whether enough time has passed since the last save.</summary>
     internal abstract bool IsDue { get; }

@@ -6,8 +6,12 @@ namespace MrlFast;
 /// <summary>A fitted effect. It holds no subject's row, never changes, and may be used on several threads at once.</summary>
 public sealed class EffectModel
 {
-    internal EffectModel(ModelSummary summary, EffectSurface surface, SupportMap support, Cohorts.CohortCoding coding) =>
-        (Summary, Surface, Support, Coding) = (summary, surface, support, coding);
+    internal EffectModel(
+        ModelSummary summary,
+        EffectSurface surface,
+        SupportMap support,
+        Cohorts.CohortCoding coding
+    ) => (Summary, Surface, Support, Coding) = (summary, surface, support, coding);
 
     /// <summary>The cohort, the chosen model and the findings.</summary>
     public ModelSummary Summary { get; }
@@ -42,7 +46,10 @@ public sealed class EffectModel
     {
         ArgumentNullException.ThrowIfNull(patients);
         var predictor = new Predictor(this, patients, times, new(Environment.ProcessorCount));
-        return patients.Read(predictor.Columns).SelectMany(block => predictor.Predict(block, block.Columns)).SelectMany(effects => effects);
+        return patients
+            .Read(predictor.Columns)
+            .SelectMany(block => predictor.Predict(block, block.Columns))
+            .SelectMany(effects => effects);
     }
 
     /// <summary>The summary in words and small tables.</summary>

@@ -37,7 +37,12 @@ public sealed class EquationAccumulator : IDisposable
         ArgumentNullException.ThrowIfNull(pilot);
         ArgumentNullException.ThrowIfNull(times);
         Limits.Check(options ??= new());
-        Limits.Require(times.Count > 0 && times.Prepend(0).Zip(times).All(pair => pair.First < pair.Second) && times[^1] <= Limits.Magnitude, "The steps' times must be above 0, and ascend.");
+        Limits.Require(
+            times.Count > 0
+                && times.Prepend(0).Zip(times).All(pair => pair.First < pair.Second)
+                && times[^1] <= Limits.Magnitude,
+            "The steps' times must be above 0, and ascend."
+        );
         var run = new FitRun(options, default);
         var profile = CohortProfile.Scan(pilot, options, run.Workers);
         estimator = Estimator.For(profile, options);
@@ -45,9 +50,19 @@ public sealed class EquationAccumulator : IDisposable
         // The built-in learners see only the pilot, to place knots and to describe the overlap.
         equations = new(profile, CrossFitting.Train(profile, run) with { Learner = "supplied" }, run);
         (requests, var weighting) = estimator.Needs(equations);
-        (steps, atRisk, backend) = (new([.. times]), new(profile, equations.Scores.Treatment), options.Backend.Settle(0, _ => default));
+        (steps, atRisk, backend) = (
+            new([.. times]),
+            new(profile, equations.Scores.Treatment),
+            options.Backend.Settle(0, _ => default)
+        );
         NuisanceModel[] models = [.. Enumerable.Repeat(steps, options.Folds)];
-        var unbounded = Array.ConvertAll(profile.Covariates, covariate => covariate with { Minimum = double.MinValue, Maximum = double.MaxValue });
+        var unbounded = Array.ConvertAll(profile.Covariates, covariate =>
+            covariate with
+            {
+                Minimum = double.MinValue,
+                Maximum = double.MaxValue,
+            }
+        );
         plan = SumPlan.Create(requests, unbounded, times[^1], models.Select(model => model.Breaks), weighting);
         accumulator = new(plan, models, unbounded.Length, int.MaxValue, profile.Sample.Hash, backend, run.Workers);
     }
@@ -55,7 +70,10 @@ public sealed class EquationAccumulator : IDisposable
     /// <summary>The number of basis functions, q.</summary>
     public int Size => Basis.Size;
 
-    private EffectBasis Basis => requests.Count(request => request.Measure == Measure.Gram) == 1 ? requests[0].Basis : throw new InputException("Ridge has a basis for each df. Give one --df to get equations.");
+    private EffectBasis Basis =>
+        requests.Count(request => request.Measure == Measure.Gram) == 1
+            ? requests[0].Basis
+            : throw new InputException("Ridge has a basis for each df. Give one --df to get equations.");
 
     /// <summary>Sums a block. After an error in its values, nothing of it has been summed.</summary>
     /// <param name="subjects">With the pilot's columns.</param>
@@ -68,13 +86,25 @@ public sealed class EquationAccumulator : IDisposable
         Limits.Require(!finished, "The stream has been fitted or disposed. Start another for more subjects.");
         var batch = equations.Profile.Encode(subjects, default);
         long needed = (long)batch.Count * steps.Breaks.Count;
-        Limits.Require(propensities.Length == needed && hazards.Length == needed, $"A block of {batch.Count} subjects and {steps.Breaks.Count} steps needs {needed} propensities and as many hazards.");
-        var doses = equations.Profile.Doses;
-        (steps.Propensities, steps.Hazards, steps.FirstRow) = (Array.ConvertAll(propensities.ToArray(), mean => (mean - doses.Low) / (doses.High - doses.Low)), hazards.ToArray(), totals.Count);
         Limits.Require(
-            Array.TrueForAll(steps.Propensities, value => value is >= 0 and <= 1) && Array.TrueForAll(steps.Hazards, value => value is >= 0 and <= Limits.Magnitude),
-            "A propensity must lie within the treatment's range, and a hazard must be finite and not negative. Bound the values.");
-        Limits.Require(batch.Exits.IsEmpty || batch.Exits.ToArray().Max() <= steps.Breaks[^1], "A subject leaves after the last step. Give later times, or --horizon.");
+            propensities.Length == needed && hazards.Length == needed,
+            $"A block of {batch.Count} subjects and {steps.Breaks.Count} steps needs {needed} propensities and as many hazards."
+        );
+        var doses = equations.Profile.Doses;
+        (steps.Propensities, steps.Hazards, steps.FirstRow) = (
+            Array.ConvertAll(propensities.ToArray(), mean => (mean - doses.Low) / (doses.High - doses.Low)),
+            hazards.ToArray(),
+            totals.Count
+        );
+        Limits.Require(
+            Array.TrueForAll(steps.Propensities, value => value is >= 0 and <= 1)
+                && Array.TrueForAll(steps.Hazards, value => value is >= 0 and <= Limits.Magnitude),
+            "A propensity must lie within the treatment's range, and a hazard must be finite and not negative. Bound the values."
+        );
+        Limits.Require(
+            batch.Exits.IsEmpty || batch.Exits.ToArray().Max() <= steps.Breaks[^1],
+            "A subject leaves after the last step. Give later times, or --horizon."
+        );
         foreach (ref double row in batch.Rows)
         {
             row += steps.FirstRow;
@@ -92,7 +122,9 @@ public sealed class EquationAccumulator : IDisposable
         var sums = new FoldSums(requests, plan.Readouts, accumulator.Finish());
         double range = equations.Profile.Doses.High - equations.Profile.Doses.Low;
         return (
-            Array.ConvertAll(sums.Total(new(Basis, Measure.Gram)).ToArray(), value => value * range * range), Array.ConvertAll(sums.Total(new(Basis, Measure.Score)).ToArray(), value => value * range));
+            Array.ConvertAll(sums.Total(new(Basis, Measure.Gram)).ToArray(), value => value * range * range),
+            Array.ConvertAll(sums.Total(new(Basis, Measure.Score)).ToArray(), value => value * range)
+        );
     }
 
     /// <summary>The basis b for each row in turn, at the time in its time column.</summary>
@@ -101,7 +133,12 @@ public sealed class EquationAccumulator : IDisposable
     {
         ArgumentNullException.ThrowIfNull(points);
         var reader = new PatientReader(points, equations.Profile.Covariates, equations.Profile.TimeName);
-        return [.. points.Read(reader.Columns).SelectMany(block => Basis.Features(reader.Encode(block, block.Columns), atExit: true).ToArray())];
+        return
+        [
+            .. points
+                .Read(reader.Columns)
+                .SelectMany(block => Basis.Features(reader.Encode(block, block.Columns), atExit: true).ToArray()),
+        ];
     }
 
     /// <summary>The model for the subjects so far. It ends the stream.</summary>
@@ -109,7 +146,12 @@ public sealed class EquationAccumulator : IDisposable
     public EffectModel Fit()
     {
         Limits.Require(
-            !finished && totals.EventCount > 0 && totals.Extents[SubjectBlock.Treatment] is var doses && doses.Low < doses.High, "A stream is fitted once, after blocks with events and with both arms have been added.");
+            !finished
+                && totals.EventCount > 0
+                && totals.Extents[SubjectBlock.Treatment] is var doses
+                && doses.Low < doses.High,
+            "A stream is fitted once, after blocks with events and with both arms have been added."
+        );
         finished = true;
         var all = equations.Profile.Totals;
         totals.Subjects.CopyTo(all.Subjects, 0);
@@ -118,7 +160,8 @@ public sealed class EquationAccumulator : IDisposable
         totals.Weighted.CopyTo(all.Weighted, 0);
         equations.Supply(new(requests, plan.Readouts, accumulator.Finish()), atRisk, backend);
         var estimate = estimator.Estimate(equations);
-        string[] warnings = totals.Extents[SubjectBlock.Weight] is var weights && weights.Low < weights.High ? [UnequalWeights] : [];
+        string[] warnings =
+            totals.Extents[SubjectBlock.Weight] is var weights && weights.Low < weights.High ? [UnequalWeights] : [];
         return ModelAssembly.Assemble("stream", equations, estimate, estimate.Uncertainty(), warnings);
     }
 

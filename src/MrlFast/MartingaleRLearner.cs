@@ -20,7 +20,10 @@ public static class MartingaleRLearner
         var run = new FitRun(options, cancellation);
 
         var profile = run.Timed("first pass", () => CohortProfile.Scan(cohort, options, run.Workers));
-        options.Checkpoint?.Claim(options.Team.Rank, $"{ModelAssembly.Version}\n{CommandText.Of("DATA", options)}\nranks {options.Team.Size}\ndata {profile.Fingerprint:x16}");
+        options.Checkpoint?.Claim(
+            options.Team.Rank,
+            $"{ModelAssembly.Version}\n{CommandText.Of("DATA", options)}\nranks {options.Team.Size}\ndata {profile.Fingerprint:x16}"
+        );
         var estimator = Estimator.For(profile, options);
         var nuisance = run.Timed("nuisance training", () => CrossFitting.Train(profile, run));
         var equations = new EstimatingEquations(profile, nuisance, run);

@@ -16,7 +16,8 @@ public sealed class MemoryTable : Table
     public int Count { get; private set; }
 
     /// <summary>Adds a numeric column, where NaN is missing, and returns this table.</summary>
-    public MemoryTable Add(string name, ReadOnlyMemory<double> values) => Add(name, values.Length, (first, count) => new(values.Slice(first, count)));
+    public MemoryTable Add(string name, ReadOnlyMemory<double> values) =>
+        Add(name, values.Length, (first, count) => new(values.Slice(first, count)));
 
     /// <summary>Adds a text column, where null is missing, and returns this table.</summary>
     public MemoryTable Add(string name, ReadOnlyMemory<string?> values) =>
@@ -25,11 +26,17 @@ public sealed class MemoryTable : Table
     /// <inheritdoc/>
     public override IEnumerable<TableBlock> Read(IReadOnlyList<int> columns)
     {
-        for (int next = 0; next < Count;)
+        for (int next = 0; next < Count; )
         {
-            int first = next, count = Math.Min(BlockRows, Count - first);
+            int first = next,
+                count = Math.Min(BlockRows, Count - first);
             next += count;
-            yield return new(count, [.. columns.Select(column => slices[column](first, count))], row => $"row {first + row + 1}") { Progress = (double)next / Count };
+            yield return new(count, [.. columns.Select(column => slices[column](first, count))], row =>
+                $"row {first + row + 1}"
+            )
+            {
+                Progress = (double)next / Count,
+            };
         }
     }
 
@@ -39,7 +46,9 @@ public sealed class MemoryTable : Table
         ArgumentNullException.ThrowIfNull(name);
         if (names.Count > 0 && length != Count)
         {
-            throw new InputException($"Column '{name}' has {length} values, but '{names[0]}' has {Count}. Give every column one value for each subject.");
+            throw new InputException(
+                $"Column '{name}' has {length} values, but '{names[0]}' has {Count}. Give every column one value for each subject."
+            );
         }
 
         names.Add(name);

@@ -20,7 +20,8 @@ public abstract class NuisanceLearner
     public abstract string Name { get; }
 
     /// <summary>A simulation scenario's true functions. The data need its covariates z1, z2 and so on.</summary>
-    public static NuisanceLearner Oracle(Scenario scenario) => new OracleLearner(scenario ?? throw new ArgumentNullException(nameof(scenario)));
+    public static NuisanceLearner Oracle(Scenario scenario) =>
+        new OracleLearner(scenario ?? throw new ArgumentNullException(nameof(scenario)));
 
     /// <summary>Called once for each fold, possibly on several threads at once, with subjects from the other folds.</summary>
     public abstract NuisanceModel Train(TrainingData data);

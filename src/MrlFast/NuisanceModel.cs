@@ -17,7 +17,8 @@ public abstract class NuisanceModel
     public virtual double Jump(Subject subject, double time) => 0;
 
     /// <summary>Writes the nuisance values for a run of the block's subjects.</summary>
-    internal virtual BoundedCounts Fill(SubjectBlock block, TimeGrid grid, int first, int count) => Tabulation.Fill(this, block, grid, first, count);
+    internal virtual BoundedCounts Fill(SubjectBlock block, TimeGrid grid, int first, int count) =>
+        Tabulation.Fill(this, block, grid, first, count);
 }
 
 /// <summary>A subject whose nuisance values are wanted.</summary>

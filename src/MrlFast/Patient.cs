@@ -11,9 +11,10 @@ public sealed class Patient
     public object this[string name]
     {
         get => values[name];
-        set => values[name] = value is string or bool or double or float or decimal or int or long or short or byte
-            ? value
-            : throw new InputException($"The value for '{name}' must be a number, a boolean or text.");
+        set =>
+            values[name] = value is string or bool or double or float or decimal or int or long or short or byte
+                ? value
+                : throw new InputException($"The value for '{name}' must be a number, a boolean or text.");
     }
 
     internal MemoryTable ToTable()
@@ -22,7 +23,9 @@ public sealed class Patient
         var table = new MemoryTable().Add("", new double[1]);
         foreach (var (name, value) in values)
         {
-            _ = value is string text ? table.Add(name, new[] { text }) : table.Add(name, new[] { Convert.ToDouble(value, CultureInfo.InvariantCulture) });
+            _ = value is string text
+                ? table.Add(name, new[] { text })
+                : table.Add(name, new[] { Convert.ToDouble(value, CultureInfo.InvariantCulture) });
         }
 
         return table;

@@ -10,20 +10,34 @@ namespace MrlFast;
 /// </summary>
 public sealed class PlugInModel
 {
-    private readonly HazardModel control, treated;
+    private readonly HazardModel control,
+        treated;
     private readonly Covariate[] covariates;
     private readonly string time;
 
     private PlugInModel(CohortProfile profile, HazardModel control, HazardModel treated) =>
-        (this.control, this.treated, covariates, time) = (control, treated, Array.ConvertAll(profile.Covariates, c => c with { IsModifier = true }), profile.TimeName);
+        (this.control, this.treated, covariates, time) = (
+            control,
+            treated,
+            Array.ConvertAll(profile.Covariates, c => c with { IsModifier = true }),
+            profile.TimeName
+        );
 
     /// <summary>The S-learner: one regression on the treatment and the covariates.</summary>
     /// <exception cref="InputException">The data or the options cannot be used.</exception>
-    public static PlugInModel FitSLearner(Table cohort, FitOptions? options = null, CancellationToken cancellation = default) => Fit(cohort, options ?? new(), separate: false, cancellation);
+    public static PlugInModel FitSLearner(
+        Table cohort,
+        FitOptions? options = null,
+        CancellationToken cancellation = default
+    ) => Fit(cohort, options ?? new(), separate: false, cancellation);
 
     /// <summary>The T-learner: one regression for each arm.</summary>
     /// <exception cref="InputException">The data or the options cannot be used.</exception>
-    public static PlugInModel FitTLearner(Table cohort, FitOptions? options = null, CancellationToken cancellation = default) => Fit(cohort, options ?? new(), separate: true, cancellation);
+    public static PlugInModel FitTLearner(
+        Table cohort,
+        FitOptions? options = null,
+        CancellationToken cancellation = default
+    ) => Fit(cohort, options ?? new(), separate: true, cancellation);
 
     /// <summary>The hazard difference for each row, at the time in its time column.</summary>
     /// <exception cref="InputException">A covariate is missing, or has a level that the fit did not see.</exception>
@@ -31,8 +45,14 @@ public sealed class PlugInModel
     {
         ArgumentNullException.ThrowIfNull(patients);
         var reader = new PatientReader(patients, covariates, time);
-        return patients.Read(reader.Columns).Select(block => reader.Encode(block, block.Columns))
-            .SelectMany(subjects => treated.LogHazardsAtExit(subjects, 1).Zip(control.LogHazardsAtExit(subjects, 0), (with, without) => Hazard(with) - Hazard(without)));
+        return patients
+            .Read(reader.Columns)
+            .Select(block => reader.Encode(block, block.Columns))
+            .SelectMany(subjects =>
+                treated
+                    .LogHazardsAtExit(subjects, 1)
+                    .Zip(control.LogHazardsAtExit(subjects, 0), (with, without) => Hazard(with) - Hazard(without))
+            );
     }
 
     /// <summary>An exploding hazard saturates, so that the difference stays a number.</summary>
@@ -46,8 +66,16 @@ public sealed class PlugInModel
         var workers = new FitRun(options, cancellation).Workers;
         var profile = CohortProfile.Scan(cohort, options, workers);
         var sample = profile.Sample.Draw(options.NuisanceSample, withoutFold: -1);
-        var models = workers.Map(separate ? 2 : 1, arm => HazardRegression.Fit(
-            sample.Select([.. Enumerable.Range(0, sample.Count).Where(i => !separate || sample.Treatments[i] == arm)]), profile.Covariates, withTreatment: !separate, cancellation));
+        var models = workers.Map(separate ? 2 : 1, arm =>
+            HazardRegression.Fit(
+                sample.Select([
+                    .. Enumerable.Range(0, sample.Count).Where(i => !separate || sample.Treatments[i] == arm),
+                ]),
+                profile.Covariates,
+                withTreatment: !separate,
+                cancellation
+            )
+        );
         return new(profile, models[0], models[^1]);
     }
 }

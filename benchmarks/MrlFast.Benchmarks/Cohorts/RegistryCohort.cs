@@ -44,26 +44,35 @@ internal sealed record RegistryCohort
     /// <summary>How an exit time is written down.</summary>
     public Func<double, double> Recorded { get; init; } = time => time;
 
-    public static IReadOnlyDictionary<string, RegistryCohort> Designs { get; } = new Dictionary<string, RegistryCohort>
-    {
-        ["delayed entry"] = new() { DelayedEntry = true },
-        ["age as time"] = new() { DelayedEntry = true, Origin = 60 },
-        ["competing events"] = new() { Competing = true },
-        ["dependent censoring"] = new() { DependentCensoring = true },
-        ["dose"] = new() { Dose = true, DependentCensoring = true },
-        ["sampling weights"] = new() { Weighted = true, DependentCensoring = true },
-    };
+    public static IReadOnlyDictionary<string, RegistryCohort> Designs { get; } =
+        new Dictionary<string, RegistryCohort>
+        {
+            ["delayed entry"] = new() { DelayedEntry = true },
+            ["age as time"] = new() { DelayedEntry = true, Origin = 60 },
+            ["competing events"] = new() { Competing = true },
+            ["dependent censoring"] = new() { DependentCensoring = true },
+            ["dose"] = new() { Dose = true, DependentCensoring = true },
+            ["sampling weights"] = new() { Weighted = true, DependentCensoring = true },
+        };
 
-    public FitOptions Options => new()
-    {
-        Covariates = ["age", "marker", "flag", "count"],
-        Entry = DelayedEntry ? "entry" : null,
-        Competing = Competing ? ["2"] : [],
-        Dose = Dose,
-        Weights = Weighted ? "weight" : null,
-    };
+    public FitOptions Options =>
+        new()
+        {
+            Covariates = ["age", "marker", "flag", "count"],
+            Entry = DelayedEntry ? "entry" : null,
+            Competing = Competing ? ["2"] : [],
+            Dose = Dose,
+            Weights = Weighted ? "weight" : null,
+        };
 
-    public Table Simulate(long subjects, long seed) => new SimulatedTable("registry", ["time", "event", "treatment", "age", "marker", "flag", "count", "entry", "weight"], subjects, seed, Draw);
+    public Table Simulate(long subjects, long seed) =>
+        new SimulatedTable(
+            "registry",
+            ["time", "event", "treatment", "age", "marker", "flag", "count", "entry", "weight"],
+            subjects,
+            seed,
+            Draw
+        );
 
     /// <summary>RMSE and coverage of the hazard difference, per the whole range of a dose, on fixed subjects at times through the first three quarters of follow-up.</summary>
     public (double Rmse, double Coverage, double Bias) Score(EffectModel model)
@@ -72,23 +81,45 @@ internal sealed record RegistryCohort
         var patients = (this with { Weighted = false }).Simulate(Points, seed: -1);
         double[][] columns = [.. patients.Read([3, 4, 5, 6]).Single().Columns.Select(cells => cells.Numbers.ToArray())];
         double[] times = [.. Enumerable.Range(0, Points).Select(i => Origin + 0.1 + 1.4 * i / Points)];
-        var table = Options.Covariates!.Index().Aggregate(new MemoryTable().Add("time", times), (result, name) => result.Add(name.Item, columns[name.Index]));
-        var rows = model.Predict(table).Select((effect, i) =>
-        {
-            var (_, level, slope) = Hazards(Array.ConvertAll(columns, column => column[i]));
-            return (effect.HazardDifference, Truth: (level + slope * (times[i] - Origin)) / (Dose ? 10 : 1));
-        }).ToArray();
+        var table = Options
+            .Covariates!.Index()
+            .Aggregate(new MemoryTable().Add("time", times), (result, name) =>
+                result.Add(name.Item, columns[name.Index])
+            );
+        var rows = model
+            .Predict(table)
+            .Select(
+                (effect, i) =>
+                {
+                    var (_, level, slope) = Hazards(Array.ConvertAll(columns, column => column[i]));
+                    return (effect.HazardDifference, Truth: (level + slope * (times[i] - Origin)) / (Dose ? 10 : 1));
+                }
+            )
+            .ToArray();
         return (
             Math.Sqrt(rows.Average(row => Math.Pow(row.HazardDifference.Value - row.Truth, 2))) * (Dose ? 10 : 1),
-            rows.Average(row => row.HazardDifference.Lower <= row.Truth && row.Truth <= row.HazardDifference.Upper ? 1.0 : 0),
-            rows.Sum(row => row.HazardDifference.Value) / rows.Sum(row => row.Truth) - 1);
+            rows.Average(row =>
+                row.HazardDifference.Lower <= row.Truth && row.Truth <= row.HazardDifference.Upper ? 1.0 : 0
+            ),
+            rows.Sum(row => row.HazardDifference.Value) / rows.Sum(row => row.Truth) - 1
+        );
     }
 
     private (double Control, double Level, double Slope) Hazards(ReadOnlySpan<double> z)
     {
-        double age = (z[0] - 60) / 20, control = Rate * Math.Exp((HazardRatio == 1 ? 1 : 2.5) * (0.4 * age + 0.2 * Math.Log(z[1]) + 0.3 * z[2] + 0.1 * Math.Log(1 + z[3])));
+        double age = (z[0] - 60) / 20,
+            control =
+                Rate
+                * Math.Exp(
+                    (HazardRatio == 1 ? 1 : 2.5)
+                        * (0.4 * age + 0.2 * Math.Log(z[1]) + 0.3 * z[2] + 0.1 * Math.Log(1 + z[3]))
+                );
         return HazardRatio == 1
-            ? (control, Rate * (Effect.Level + Effect.Spread * (0.4 * age + 0.3 * z[2] + 0.3 * Math.Tanh(Math.Log(z[1])))), Rate * Effect.Slope)
+            ? (
+                control,
+                Rate * (Effect.Level + Effect.Spread * (0.4 * age + 0.3 * z[2] + 0.3 * Math.Tanh(Math.Log(z[1])))),
+                Rate * Effect.Slope
+            )
             : (control, control * (HazardRatio - 1), 0);
     }
 
@@ -100,20 +131,40 @@ internal sealed record RegistryCohort
             double Uniform() => random.Uniform(row, next++);
             double Exponential() => -Math.Log(Uniform());
             var z = subject[3..7];
-            (z[0], z[1], z[2], z[3]) = (40 + 40 * Uniform(), Math.Exp(Math.Sqrt(2 * Exponential()) * Math.Cos(2 * Math.PI * Uniform())), Uniform() < 0.3 ? 1 : 0, Math.Floor(Math.Max(0, 5 * Exponential() - 8)));
-            double odds = Math.Exp(TreatmentOdds + (z[0] - 60) / 25 - 0.5 * Math.Log(z[1]) + 0.5 * z[2]), draw = Uniform();
-            double treated = Dose ? odds * draw / (odds * draw + 1 - draw) : draw < odds / (1 + odds) ? 1 : 0;
+            (z[0], z[1], z[2], z[3]) = (
+                40 + 40 * Uniform(),
+                Math.Exp(Math.Sqrt(2 * Exponential()) * Math.Cos(2 * Math.PI * Uniform())),
+                Uniform() < 0.3 ? 1 : 0,
+                Math.Floor(Math.Max(0, 5 * Exponential() - 8))
+            );
+            double odds = Math.Exp(TreatmentOdds + (z[0] - 60) / 25 - 0.5 * Math.Log(z[1]) + 0.5 * z[2]),
+                draw = Uniform();
+            double treated =
+                Dose ? odds * draw / (odds * draw + 1 - draw)
+                : draw < odds / (1 + odds) ? 1
+                : 0;
             double entry = DelayedEntry ? Math.Max(0, Uniform() * (1 + 0.6 * treated + 0.2 * z[2]) - 0.3) : 0;
 
             var (control, level, slope) = Hazards(z);
-            double start = control + treated * (level + slope * entry), target = Exponential();
+            double start = control + treated * (level + slope * entry),
+                target = Exponential();
             double failure = entry + 2 * target / (start + Math.Sqrt(start * start + 2 * treated * slope * target));
             double rival = Competing ? entry + Exponential() / (0.15 + treated * (0.5 + 0.4 * z[2])) : 2;
-            double censoring = Math.Min(2, entry + Exponential() / (0.1 + (DependentCensoring ? treated * (0.2 + z[0] / 100) : 0)));
-            double exit = Math.Min(failure, Math.Min(rival, censoring)), chance = !Weighted || exit == failure ? 1 : 0.2 + 0.3 * treated;
+            double censoring = Math.Min(
+                2,
+                entry + Exponential() / (0.1 + (DependentCensoring ? treated * (0.2 + z[0] / 100) : 0))
+            );
+            double exit = Math.Min(failure, Math.Min(rival, censoring)),
+                chance = !Weighted || exit == failure ? 1 : 0.2 + 0.3 * treated;
             if (Uniform() < chance)
             {
-                (subject[0], subject[1], subject[2]) = (Origin + Recorded(exit), exit == failure ? 1 : exit < censoring ? 2 : 0, treated * (Dose ? 10 : 1));
+                (subject[0], subject[1], subject[2]) = (
+                    Origin + Recorded(exit),
+                    exit == failure ? 1
+                    : exit < censoring ? 2
+                    : 0,
+                    treated * (Dose ? 10 : 1)
+                );
                 (subject[7], subject[8]) = (Origin + entry, 1 / chance);
                 return;
             }

@@ -15,7 +15,12 @@ public class BackendBenchmarks
     public string Backend { get; set; } = "";
 
     [GlobalSetup]
-    public void Prepare() => accumulator = PreparedCohort.Shared.Open([9], Machine.Backends.First(backend => backend.Name == Backend), threads: Environment.ProcessorCount);
+    public void Prepare() =>
+        accumulator = PreparedCohort.Shared.Open(
+            [9],
+            Machine.Backends.First(backend => backend.Name == Backend),
+            threads: Environment.ProcessorCount
+        );
 
     [GlobalCleanup]
     public void Release() => accumulator!.Dispose();

@@ -7,10 +7,14 @@ namespace MrlFast.Benchmarks.Stages;
 /// <summary>G at df 9 (q = 1,270), per subject on one thread. Our figures include the nuisance values and the time integrals.</summary>
 public unsafe class GramBenchmarks
 {
-    private const int Size = 1270, DenseRows = 4096;
+    private const int Size = 1270,
+        DenseRows = 4096;
 
-    private readonly Matrix rows = Matrix.Packed(DenseRows, Size), gram = Matrix.Packed(Size, Size);
-    private BlockAccumulator? local, dense, moments;
+    private readonly Matrix rows = Matrix.Packed(DenseRows, Size),
+        gram = Matrix.Packed(Size, Size);
+    private BlockAccumulator? local,
+        dense,
+        moments;
     private nint dsyrk;
 
     [GlobalSetup]
@@ -28,13 +32,32 @@ public unsafe class GramBenchmarks
     [Benchmark(Baseline = true, OperationsPerInvoke = DenseRows)]
     public void OpenBlasOneRowEach()
     {
-        byte upper = (byte)'U', plain = (byte)'N';
-        int size = Size, count = DenseRows;
+        byte upper = (byte)'U',
+            plain = (byte)'N';
+        int size = Size,
+            count = DenseRows;
         double one = 1;
-        fixed (double* a = rows.Data, c = gram.Data)
+        fixed (
+            double* a = rows.Data,
+                c = gram.Data
+        )
         {
-            ((delegate* unmanaged<byte*, byte*, int*, int*, double*, double*, int*, double*, double*, int*, nint, nint, void>)dsyrk)(
-                &upper, &plain, &size, &count, &one, a + rows.Offset, &size, &one, c + gram.Offset, &size, 1, 1);
+            (
+                (delegate* unmanaged<
+                    byte*,
+                    byte*,
+                    int*,
+                    int*,
+                    double*,
+                    double*,
+                    int*,
+                    double*,
+                    double*,
+                    int*,
+                    nint,
+                    nint,
+                    void>)dsyrk
+            )(&upper, &plain, &size, &count, &one, a + rows.Offset, &size, &one, c + gram.Offset, &size, 1, 1);
         }
     }
 

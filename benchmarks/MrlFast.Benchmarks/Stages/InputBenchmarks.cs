@@ -16,7 +16,11 @@ public class InputBenchmarks
     public string Format { get; set; } = "";
 
     [GlobalSetup]
-    public void Prepare() => TableFile.Write(Scenario.Named("E").Simulate(Subjects, 1), path = Path.Combine(Path.GetTempPath(), $"{Path.GetRandomFileName()}.{Format}"));
+    public void Prepare() =>
+        TableFile.Write(
+            Scenario.Named("E").Simulate(Subjects, 1),
+            path = Path.Combine(Path.GetTempPath(), $"{Path.GetRandomFileName()}.{Format}")
+        );
 
     [GlobalCleanup]
     public void Remove() => File.Delete(path);

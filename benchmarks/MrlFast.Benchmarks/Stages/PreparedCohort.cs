@@ -29,11 +29,31 @@ internal sealed class PreparedCohort
     public CrossFitting Nuisance { get; }
 
     /// <summary>G for each df, ready to take <see cref="CohortProfile.Uniform"/> again and again.</summary>
-    public BlockAccumulator Open(int[] dfs, Backend backend, SumLayout layout = SumLayout.Cheapest, bool momentsOnly = false, int threads = 1)
+    public BlockAccumulator Open(
+        int[] dfs,
+        Backend backend,
+        SumLayout layout = SumLayout.Cheapest,
+        bool momentsOnly = false,
+        int threads = 1
+    )
     {
-        var equations = new EstimatingEquations(Profile, Nuisance, new(Run.Options with { Threads = threads }, default));
-        var candidates = new PairwiseBases(Profile, [Margin.Time, .. Profile.Modifiers], int.MaxValue).Create(dfs, () => []);
-        var plan = equations.Plan([.. candidates.Select(candidate => new SumRequest(candidate.Basis, Measure.Gram))], Weighting.None, layout);
-        return equations.Open(momentsOnly ? plan with { Kernels = plan.Kernels with { Tensors = [], Products = [] } } : plan, Subjects, backend);
+        var equations = new EstimatingEquations(
+            Profile,
+            Nuisance,
+            new(Run.Options with { Threads = threads }, default)
+        );
+        var candidates = new PairwiseBases(Profile, [Margin.Time, .. Profile.Modifiers], int.MaxValue).Create(dfs, () =>
+            []
+        );
+        var plan = equations.Plan(
+            [.. candidates.Select(candidate => new SumRequest(candidate.Basis, Measure.Gram))],
+            Weighting.None,
+            layout
+        );
+        return equations.Open(
+            momentsOnly ? plan with { Kernels = plan.Kernels with { Tensors = [], Products = [] } } : plan,
+            Subjects,
+            backend
+        );
     }
 }

@@ -22,7 +22,11 @@ public class SolverBenchmarks
     public void Prepare()
     {
         var random = new Random(1);
-        var root = new Matrix([.. Enumerable.Range(0, 2 * Size * Size).Select(_ => random.NextDouble() - 0.5)], Size, 2 * Size);
+        var root = new Matrix(
+            [.. Enumerable.Range(0, 2 * Size * Size).Select(_ => random.NextDouble() - 0.5)],
+            Size,
+            2 * Size
+        );
         system = VectorKernels.Best.Dots(root, root);
     }
 

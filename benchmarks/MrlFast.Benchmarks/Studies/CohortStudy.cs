@@ -11,7 +11,9 @@ internal static class CohortStudy
         {
             foreach (int subjects in sizes)
             {
-                Console.WriteLine($"{name,-20} n {subjects,6} {Repeats.Score(repeats, design, seed => design.Simulate(subjects, seed), design.Options)}");
+                Console.WriteLine(
+                    $"{name, -20} n {subjects, 6} {Repeats.Score(repeats, design, seed => design.Simulate(subjects, seed), design.Options)}"
+                );
             }
         }
     }
@@ -22,14 +24,21 @@ internal static class CohortStudy
         var design = new RegistryCohort();
         (string Name, double Steps, MidpointRounding Rule)[] cases =
         [
-            ("exact", 0, default), ("days, down", 365, MidpointRounding.ToZero), ("months, down", 12, MidpointRounding.ToZero), ("months, nearest", 12, MidpointRounding.AwayFromZero),
-            ("months, up", 12, MidpointRounding.ToPositiveInfinity), ("quarters, down", 4, MidpointRounding.ToZero), ("years, nearest", 1, MidpointRounding.AwayFromZero),
+            ("exact", 0, default),
+            ("days, down", 365, MidpointRounding.ToZero),
+            ("months, down", 12, MidpointRounding.ToZero),
+            ("months, nearest", 12, MidpointRounding.AwayFromZero),
+            ("months, up", 12, MidpointRounding.ToPositiveInfinity),
+            ("quarters, down", 4, MidpointRounding.ToZero),
+            ("years, nearest", 1, MidpointRounding.AwayFromZero),
             ("years, up", 1, MidpointRounding.ToPositiveInfinity),
         ];
         foreach (var (name, steps, rule) in cases)
         {
             var rounded = design with { Recorded = time => steps > 0 ? Math.Round(time * steps, rule) / steps : time };
-            Console.WriteLine($"{name,-16} {Repeats.Score(repeats, design, seed => rounded.Simulate(10_000, seed), design.Options)}");
+            Console.WriteLine(
+                $"{name, -16} {Repeats.Score(repeats, design, seed => rounded.Simulate(10_000, seed), design.Options)}"
+            );
         }
     }
 
@@ -45,7 +54,9 @@ internal static class CohortStudy
         {
             foreach (var method in Enum.GetValues<FitMethod>())
             {
-                Console.WriteLine($"{name,-30} n {subjects,6} {method,-9} {Repeats.Score(repeats, design, seed => design.Simulate(subjects, seed), design.Options with { Method = method })}");
+                Console.WriteLine(
+                    $"{name, -30} n {subjects, 6} {method, -9} {Repeats.Score(repeats, design, seed => design.Simulate(subjects, seed), design.Options with { Method = method })}"
+                );
             }
         }
     }

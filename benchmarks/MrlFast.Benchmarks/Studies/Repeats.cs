@@ -7,7 +7,9 @@ internal static class Repeats
 {
     /// <summary>Fits cohorts with the seeds 1, 2 and so on, one on each core, and keeps something of each.</summary>
     public static T[] Fit<T>(int repeats, Func<int, Table> cohort, FitOptions options, Func<EffectModel, T> keep) =>
-        new Workers(Environment.ProcessorCount).Map(repeats, r => keep(MartingaleRLearner.Fit(cohort(r + 1), options with { Threads = 1 })));
+        new Workers(Environment.ProcessorCount).Map(repeats, r =>
+            keep(MartingaleRLearner.Fit(cohort(r + 1), options with { Threads = 1 }))
+        );
 
     /// <summary>The median RMSE relative to the design's rate, the mean coverage and the mean relative bias.</summary>
     public static string Score(int repeats, RegistryCohort design, Func<int, Table> cohort, FitOptions options)

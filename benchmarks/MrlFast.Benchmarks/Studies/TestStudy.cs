@@ -17,13 +17,24 @@ internal static class TestStudy
             ("varies between patients", new() { Effect = (0.8, 1.5, 0) }, 1000, FitMethod.Ridge),
             ("varies with time", new() { Effect = (0, 0, 1) }, 1000, FitMethod.Ridge),
         ];
-        Console.WriteLine($"{"truth",-26} {"method",-9} no effect  no change  no heterogeneity");
+        Console.WriteLine($"{"truth", -26} {"method", -9} no effect  no change  no heterogeneity");
         foreach (var (name, design, subjects, method) in cases)
         {
-            var tests = Repeats.Fit(repeats, seed => design.Simulate(subjects, seed), design.Options with { Method = method, Df = method == FitMethod.Ridge ? [5] : null }, model => model.Summary.Tests);
-            string Rate(Func<EffectTests, double?> p, bool isTrue) => $"{tests.Average(test => p(test) < 0.05 ? 1.0 : 0),8:P1}{(isTrue ? "*" : " ")}";
+            var tests = Repeats.Fit(
+                repeats,
+                seed => design.Simulate(subjects, seed),
+                design.Options with
+                {
+                    Method = method,
+                    Df = method == FitMethod.Ridge ? [5] : null,
+                },
+                model => model.Summary.Tests
+            );
+            string Rate(Func<EffectTests, double?> p, bool isTrue) =>
+                $"{tests.Average(test => p(test) < 0.05 ? 1.0 : 0), 8:P1}{(isTrue ? "*" : " ")}";
             Console.WriteLine(
-                $"{name,-26} {method,-9} {Rate(t => t.NoEffect, design.Effect == (0, 0, 0))}  {Rate(t => t.NoChangeOverTime, design.Effect.Slope == 0)}  {Rate(t => t.NoHeterogeneity, design.Effect.Spread == 0)}");
+                $"{name, -26} {method, -9} {Rate(t => t.NoEffect, design.Effect == (0, 0, 0))}  {Rate(t => t.NoChangeOverTime, design.Effect.Slope == 0)}  {Rate(t => t.NoHeterogeneity, design.Effect.Spread == 0)}"
+            );
         }
     }
 }

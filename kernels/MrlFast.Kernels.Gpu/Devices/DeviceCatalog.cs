@@ -16,13 +16,23 @@ internal static class DeviceCatalog
 
     /// <summary>At O2, ILGPU 1.5.3 emits OpenCL for the tensor kernels that gives wrong sums.</summary>
     public static Context CreateContext(Action<Context.Builder> devices) =>
-        Context.Create(builder => devices(builder.Optimize(OptimizationLevel.O1).Inlining(InliningMode.Aggressive).Profiling().EnableAlgorithms()));
+        Context.Create(builder =>
+            devices(
+                builder.Optimize(OptimizationLevel.O1).Inlining(InliningMode.Aggressive).Profiling().EnableAlgorithms()
+            )
+        );
 
     private static DeviceInfo[] Find()
     {
-        NativeLibrary.SetDllImportResolver(typeof(Context).Assembly, (name, _, _) => name.Contains("OpenCL", StringComparison.OrdinalIgnoreCase) ? DriverProbe.OpenClLibrary : 0);
-        DeviceInfo[] cuda = Search(DeviceInfo.Cuda, DriverProbe.CudaLibrary != 0, "the NVIDIA driver", builder => builder.Cuda(_ => true));
-        DeviceInfo[] openCl = Search(DeviceInfo.OpenCL, DriverProbe.OpenClLibrary != 0, "an OpenCL driver", builder => builder.OpenCL(_ => true));
+        NativeLibrary.SetDllImportResolver(typeof(Context).Assembly, (name, _, _) =>
+            name.Contains("OpenCL", StringComparison.OrdinalIgnoreCase) ? DriverProbe.OpenClLibrary : 0
+        );
+        DeviceInfo[] cuda = Search(DeviceInfo.Cuda, DriverProbe.CudaLibrary != 0, "the NVIDIA driver", builder =>
+            builder.Cuda(_ => true)
+        );
+        DeviceInfo[] openCl = Search(DeviceInfo.OpenCL, DriverProbe.OpenClLibrary != 0, "an OpenCL driver", builder =>
+            builder.OpenCL(_ => true)
+        );
         return [.. cuda.Concat(openCl).OrderBy(device => (!device.IsGpu, device.Api, -device.Memory))];
     }
 
@@ -36,7 +46,14 @@ internal static class DeviceCatalog
                 : context.Devices.IsEmpty ? Nothing("its driver reports no device")
                 : [.. context.Devices.Select(device => Describe(api, context, device))];
         }
-        catch (Exception error) when (error is AcceleratorException or NotSupportedException or DllNotFoundException or EntryPointNotFoundException or InvalidOperationException)
+        catch (Exception error)
+            when (error
+                    is AcceleratorException
+                        or NotSupportedException
+                        or DllNotFoundException
+                        or EntryPointNotFoundException
+                        or InvalidOperationException
+            )
         {
             return Nothing($"its driver fails ({error.Message})");
         }
@@ -47,13 +64,20 @@ internal static class DeviceCatalog
         string? problem = device switch
         {
             CLDevice { Capabilities.Float64: false } => "it has no double precision (FP64)",
-            CudaDevice { Architecture: null } or CudaDevice { InstructionSet: null } => "ILGPU does not know its architecture or its driver",
-            { MaxNumThreadsPerGroup: < GpuDevice.LargestGroup } => $"its groups have under {GpuDevice.LargestGroup} threads",
+            CudaDevice { Architecture: null } or CudaDevice { InstructionSet: null } =>
+                "ILGPU does not know its architecture or its driver",
+            { MaxNumThreadsPerGroup: < GpuDevice.LargestGroup } =>
+                $"its groups have under {GpuDevice.LargestGroup} threads",
             _ => null,
         };
         string name = device.Name.Trim();
         return new(
-            api, name, device is CudaDevice || ((CLDevice)device).DeviceType.HasFlag(CLDeviceType.CL_DEVICE_TYPE_GPU), device.MemorySize, problem,
-            problem is null ? new GpuBackend($"{api} ({name})", new(() => new GpuDevice(context, device))) : null);
+            api,
+            name,
+            device is CudaDevice || ((CLDevice)device).DeviceType.HasFlag(CLDeviceType.CL_DEVICE_TYPE_GPU),
+            device.MemorySize,
+            problem,
+            problem is null ? new GpuBackend($"{api} ({name})", new(() => new GpuDevice(context, device))) : null
+        );
     }
 }

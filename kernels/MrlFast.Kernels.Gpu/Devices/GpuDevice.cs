@@ -25,7 +25,9 @@ internal sealed class GpuDevice
         // ILGPU refuses a device without generic pointers. Ours are all global, and Portable says so in the source.
         if (device is CLDevice { Capabilities: { GenericAddressSpace: false } capabilities })
         {
-            typeof(CLCapabilityContext).GetProperty(nameof(capabilities.GenericAddressSpace), Instance)!.SetValue(capabilities, true);
+            typeof(CLCapabilityContext)
+                .GetProperty(nameof(capabilities.GenericAddressSpace), Instance)!
+                .SetValue(capabilities, true);
         }
 
         Accelerator = device.CreateAccelerator(context);
@@ -33,10 +35,17 @@ internal sealed class GpuDevice
 
     public Accelerator Accelerator { get; }
 
-    public static EntryPointDescription EntryPoint(MethodInfo kernel) => EntryPointDescription.FromExplicitlyGroupedKernel(kernel);
+    public static EntryPointDescription EntryPoint(MethodInfo kernel) =>
+        EntryPointDescription.FromExplicitlyGroupedKernel(kernel);
 
     /// <summary>OpenCL keeps a kernel's arguments in the kernel, so launches from different fits take turns.</summary>
-    public void Launch<TArguments>(Action<TArguments> kernel, AcceleratorStream stream, int groups, int groupSize, TArguments arguments)
+    public void Launch<TArguments>(
+        Action<TArguments> kernel,
+        AcceleratorStream stream,
+        int groups,
+        int groupSize,
+        TArguments arguments
+    )
         where TArguments : struct
     {
         lock (launchers)
@@ -44,7 +53,8 @@ internal sealed class GpuDevice
             if (!launchers.TryGetValue(kernel.Method, out var launcher))
             {
                 var compiled = Accelerator.CompileKernel(EntryPoint(kernel.Method));
-                launchers[kernel.Method] = launcher = Accelerator.LoadKernel(compiled is CLCompiledKernel source ? Portable(source) : compiled)
+                launchers[kernel.Method] = launcher = Accelerator
+                    .LoadKernel(compiled is CLCompiledKernel source ? Portable(source) : compiled)
                     .CreateLauncherDelegate<Action<AcceleratorStream, KernelConfig, TArguments>>();
             }
 
@@ -59,10 +69,16 @@ internal sealed class GpuDevice
     /// Mends ILGPU 1.5's OpenCL: its barrier fences only global memory, so shared tiles would race,
     /// and its generic address space is optional in OpenCL 3.
     /// </summary>
-    private static CLCompiledKernel Portable(CLCompiledKernel kernel) => new(
-        kernel.Context,
-        (SeparateViewEntryPoint)typeof(CLCompiledKernel).GetProperty("EntryPoint", Instance | BindingFlags.DeclaredOnly)!.GetValue(kernel)!,
-        kernel.Info,
-        "#undef work_group_barrier\n#define work_group_barrier(flags) barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE)\n" + kernel.Source.Replace("__generic", "global", StringComparison.Ordinal),
-        kernel.CVersion);
+    private static CLCompiledKernel Portable(CLCompiledKernel kernel) =>
+        new(
+            kernel.Context,
+            (SeparateViewEntryPoint)
+                typeof(CLCompiledKernel)
+                    .GetProperty("EntryPoint", Instance | BindingFlags.DeclaredOnly)!
+                    .GetValue(kernel)!,
+            kernel.Info,
+            "#undef work_group_barrier\n#define work_group_barrier(flags) barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE)\n"
+                + kernel.Source.Replace("__generic", "global", StringComparison.Ordinal),
+            kernel.CVersion
+        );
 }

@@ -17,12 +17,30 @@ internal sealed class AxisStage
         List<Layout> layouts = [];
         foreach (var (a, axis) in plan.Axes.Index())
         {
-            layouts.Add(new(SubjectBlock.FirstCovariate + axis.Variable, numbers.Count, axis.Offsets.Length, axis.Width, axis.Powers, vectors.Starts[a]));
+            layouts.Add(
+                new(
+                    SubjectBlock.FirstCovariate + axis.Variable,
+                    numbers.Count,
+                    axis.Offsets.Length,
+                    axis.Width,
+                    axis.Powers,
+                    vectors.Starts[a]
+                )
+            );
             numbers.AddRange([.. axis.Origins, .. axis.Scales, .. axis.Edges, 0, .. axis.Coefficients]);
         }
 
         Cells = workspace.Allocate<int>((long)plan.Axes.Length * vectors.Capacity);
-        arguments = new(default, workspace.Upload(layouts), workspace.Upload(numbers), vectors.Values, Cells, plan.Axes.Length, vectors.Pitch, vectors.Capacity);
+        arguments = new(
+            default,
+            workspace.Upload(layouts),
+            workspace.Upload(numbers),
+            vectors.Values,
+            Cells,
+            plan.Axes.Length,
+            vectors.Pitch,
+            vectors.Capacity
+        );
     }
 
     /// <summary>A row for each axis, a column for each subject.</summary>
@@ -32,7 +50,8 @@ internal sealed class AxisStage
     [Kernel]
     public static void Evaluate(Arguments a)
     {
-        int i = Grid.GlobalIndex.X % a.Block.Pitch, index = Grid.GlobalIndex.X / a.Block.Pitch;
+        int i = Grid.GlobalIndex.X % a.Block.Pitch,
+            index = Grid.GlobalIndex.X / a.Block.Pitch;
         if (i >= a.Block.Count || index > a.AxisCount)
         {
             return;
@@ -59,18 +78,28 @@ internal sealed class AxisStage
             double sum = 0;
             for (int power = axis.Powers - 1; power >= 0; power--)
             {
-                sum = sum * x + a.Numbers[axis.Numbers + 3 * axis.Cells + (cell * axis.Powers + power) * axis.Width + j];
+                sum =
+                    sum * x + a.Numbers[axis.Numbers + 3 * axis.Cells + (cell * axis.Powers + power) * axis.Width + j];
             }
 
             a.Vectors[i * a.VectorPitch + axis.Start + j] = sum;
         }
     }
 
-    public void Run(DeviceBlock block) => workspace.LaunchEach(Evaluate, block.Pitch * (arguments.AxisCount + 1), arguments with { Block = block });
+    public void Run(DeviceBlock block) =>
+        workspace.LaunchEach(Evaluate, block.Pitch * (arguments.AxisCount + 1), arguments with { Block = block });
 
     /// <summary>From Numbers on lie the origins, the scales and the edges, each as long as there are cells, and then the coefficients.</summary>
     public readonly record struct Layout(int Row, int Numbers, int Cells, int Width, int Powers, int Start);
 
     public readonly record struct Arguments(
-        DeviceBlock Block, ArrayView<Layout> Layouts, ArrayView<double> Numbers, ArrayView<double> Vectors, ArrayView<int> Cells, int AxisCount, int VectorPitch, int Capacity);
+        DeviceBlock Block,
+        ArrayView<Layout> Layouts,
+        ArrayView<double> Numbers,
+        ArrayView<double> Vectors,
+        ArrayView<int> Cells,
+        int AxisCount,
+        int VectorPitch,
+        int Capacity
+    );
 }

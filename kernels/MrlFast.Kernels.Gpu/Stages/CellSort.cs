@@ -11,7 +11,9 @@ namespace MrlFast.Kernels.Gpu.Stages;
 /// </summary>
 internal sealed class CellSort
 {
-    private const int MostThreadsPerFamily = 128, SubjectsPerThread = 512, MostCounters = 1 << 24;
+    private const int MostThreadsPerFamily = 128,
+        SubjectsPerThread = 512,
+        MostCounters = 1 << 24;
 
     private readonly Workspace workspace;
     private readonly Arguments arguments;
@@ -23,7 +25,8 @@ internal sealed class CellSort
     public CellSort(Workspace workspace, KernelPlan plan, int[][] familyAxes, int capacity)
     {
         this.workspace = workspace;
-        int bounds = 0, digits = 0;
+        int bounds = 0,
+            digits = 0;
         Families = Array.ConvertAll(familyAxes, axes =>
         {
             int cells = axes.Aggregate(1, (count, a) => count * plan.Axes[a].Offsets.Length);
@@ -31,11 +34,28 @@ internal sealed class CellSort
             (bounds, digits) = (bounds + cells + 1, digits + axes.Length);
             return family;
         });
-        int threads = Math.Clamp(Math.Min(capacity / SubjectsPerThread, MostCounters / Math.Max(1, bounds)), 2, MostThreadsPerFamily);
+        int threads = Math.Clamp(
+            Math.Min(capacity / SubjectsPerThread, MostCounters / Math.Max(1, bounds)),
+            2,
+            MostThreadsPerFamily
+        );
         (Bounds, Order) = (workspace.Allocate<int>(bounds), workspace.Allocate<int>((long)Families.Length * capacity));
         arguments = new(
-            workspace.Upload(Families), workspace.Upload(familyAxes.SelectMany(axes => axes).Select(a => new Digit(a * capacity, plan.Axes[a].Offsets.Length))),
-            default, workspace.Allocate<int>((long)bounds * threads), Bounds, Order, Families.Length, bounds, threads, capacity, 0, 0);
+            workspace.Upload(Families),
+            workspace.Upload(
+                familyAxes.SelectMany(axes => axes).Select(a => new Digit(a * capacity, plan.Axes[a].Offsets.Length))
+            ),
+            default,
+            workspace.Allocate<int>((long)bounds * threads),
+            Bounds,
+            Order,
+            Families.Length,
+            bounds,
+            threads,
+            capacity,
+            0,
+            0
+        );
     }
 
     public Family[] Families { get; }
@@ -50,7 +70,8 @@ internal sealed class CellSort
     [Kernel]
     public static void Deal(Arguments a)
     {
-        int thread = Grid.GlobalIndex.X % a.Threads, index = Grid.GlobalIndex.X / a.Threads;
+        int thread = Grid.GlobalIndex.X % a.Threads,
+            index = Grid.GlobalIndex.X / a.Threads;
         if (index >= a.FamilyCount)
         {
             return;
@@ -124,6 +145,17 @@ internal sealed class CellSort
     public readonly record struct Digit(int Row, int Size);
 
     public readonly record struct Arguments(
-        ArrayView<Family> Families, ArrayView<Digit> Digits, ArrayView<int> Cells, ArrayView<int> Counters, ArrayView<int> Bounds, ArrayView<int> Order,
-        int FamilyCount, int BoundCount, int Threads, int Capacity, int Count, int Places);
+        ArrayView<Family> Families,
+        ArrayView<Digit> Digits,
+        ArrayView<int> Cells,
+        ArrayView<int> Counters,
+        ArrayView<int> Bounds,
+        ArrayView<int> Order,
+        int FamilyCount,
+        int BoundCount,
+        int Threads,
+        int Capacity,
+        int Count,
+        int Places
+    );
 }

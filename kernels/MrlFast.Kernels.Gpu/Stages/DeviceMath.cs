@@ -12,9 +12,20 @@ internal static class DeviceMath
     {
         x = Clamp(x, -700, 700);
         int biased = (int)(x * 1.4426950408889634 + 1023.5);
-        double power = biased - 1023, r = x - power * 0.6931471803691238 - power * 1.9082149292705877e-10, square = r * r;
-        double even = 0.5 + square * (1.0 / 24 + square * (1.0 / 720 + square * (1.0 / 40320 + square * (1.0 / 3628800 + square * (1.0 / 479001600)))));
-        double odd = 1.0 / 6 + square * (1.0 / 120 + square * (1.0 / 5040 + square * (1.0 / 362880 + square * (1.0 / 39916800))));
+        double power = biased - 1023,
+            r = x - power * 0.6931471803691238 - power * 1.9082149292705877e-10,
+            square = r * r;
+        double even =
+            0.5
+            + square
+                * (
+                    1.0 / 24
+                    + square
+                        * (1.0 / 720 + square * (1.0 / 40320 + square * (1.0 / 3628800 + square * (1.0 / 479001600))))
+                );
+        double odd =
+            1.0 / 6
+            + square * (1.0 / 120 + square * (1.0 / 5040 + square * (1.0 / 362880 + square * (1.0 / 39916800))));
         return (1 + (r + square * (even + r * odd))) * Interop.IntAsFloat((ulong)biased << 52);
     }
 }

@@ -22,8 +22,11 @@ internal static class MomentKernels
             return;
         }
 
-        double entry = a.Block.Value(SubjectBlock.Entry, i), exit = a.Block.Value(SubjectBlock.Exit, i), weight = a.Block.Value(SubjectBlock.Weight, i);
-        int first = 0, last = 0;
+        double entry = a.Block.Value(SubjectBlock.Entry, i),
+            exit = a.Block.Value(SubjectBlock.Exit, i),
+            weight = a.Block.Value(SubjectBlock.Weight, i);
+        int first = 0,
+            last = 0;
         for (int span = 1; span < a.Spans; span++)
         {
             first += a.Breaks[span] < entry ? 1 : 0;
@@ -35,36 +38,69 @@ internal static class MomentKernels
         bool tabulated = a.Block.Form == (int)NuisanceForm.Table;
 
         // With whole-number literals here, ILGPU would reinterpret the comparison's bits instead of converting them.
-        double depleting = a.Block.Form == (int)NuisanceForm.DepletingCurves ? 1.0 : 0.0, depletion = 0;
+        double depleting = a.Block.Form == (int)NuisanceForm.DepletingCurves ? 1.0 : 0.0,
+            depletion = 0;
         for (int piece = 0; a.PieceStarts[piece] <= last; piece++)
         {
             int row = tabulated ? 0 : piece * SubjectBlock.CurveRows;
-            Curve control = Curve.At(a.Block, row + 2, i), treated = Curve.At(a.Block, row + 4, i);
+            Curve control = Curve.At(a.Block, row + 2, i),
+                treated = Curve.At(a.Block, row + 4, i);
             double pieceStart = a.Breaks[a.PieceStarts[piece]];
             int end = IntrinsicMath.Min(a.PieceStarts[piece + 1], last + 1);
             for (int span = IntrinsicMath.Max(a.PieceStarts[piece], a.FirstNode > 0 ? last : first); span < end; span++)
             {
-                double left = a.Breaks[span], right = a.Breaks[span + 1], from = DeviceMath.Clamp(entry, left, right), to = DeviceMath.Clamp(exit, from, right);
-                Quad low = default, high = default, score = default;
+                double left = a.Breaks[span],
+                    right = a.Breaks[span + 1],
+                    from = DeviceMath.Clamp(entry, left, right),
+                    to = DeviceMath.Clamp(exit, from, right);
+                Quad low = default,
+                    high = default,
+                    score = default;
                 for (int node = a.FirstNode; node < TimeGrid.Nodes + (tabulated || span == last ? 1 : 0); node++)
                 {
-                    double time = from + (to - from) * a.Nodes[node], width = (to - from) * a.Nodes[TimeGrid.Nodes + 1 + node], propensity, hazard, variance;
+                    double time = from + (to - from) * a.Nodes[node],
+                        width = (to - from) * a.Nodes[TimeGrid.Nodes + 1 + node],
+                        propensity,
+                        hazard,
+                        variance;
                     if (tabulated)
                     {
                         int place = span * SubjectBlock.TableRows + 3 * node;
-                        (propensity, hazard, variance) = (a.Block.Nuisance(place, i), a.Block.Nuisance(place + 1, i), a.Block.Nuisance(place + 2, i));
+                        (propensity, hazard, variance) = (
+                            a.Block.Nuisance(place, i),
+                            a.Block.Nuisance(place + 1, i),
+                            a.Block.Nuisance(place + 2, i)
+                        );
                     }
                     else
                     {
-                        double elapsed = time - pieceStart, without = control.Hazard(elapsed), under = treated.Hazard(elapsed);
-                        double logit = a.Block.Nuisance(row, i) + a.Block.Nuisance(row + 1, i) * elapsed - depletion
+                        double elapsed = time - pieceStart,
+                            without = control.Hazard(elapsed),
+                            under = treated.Hazard(elapsed);
+                        double logit =
+                            a.Block.Nuisance(row, i)
+                            + a.Block.Nuisance(row + 1, i) * elapsed
+                            - depletion
                             - depleting * (treated.Cumulative(elapsed, under) - control.Cumulative(elapsed, without));
-                        propensity = 1 / (1 + DeviceMath.Exp(-DeviceMath.Clamp(logit, -SubjectBlock.MaxLogit, SubjectBlock.MaxLogit)));
-                        (hazard, variance) = (propensity * under + (1 - propensity) * without, propensity * without + (1 - propensity) * under);
+                        propensity =
+                            1
+                            / (
+                                1
+                                + DeviceMath.Exp(
+                                    -DeviceMath.Clamp(logit, -SubjectBlock.MaxLogit, SubjectBlock.MaxLogit)
+                                )
+                            );
+                        (hazard, variance) = (
+                            propensity * under + (1 - propensity) * without,
+                            propensity * without + (1 - propensity) * under
+                        );
                     }
 
-                    double residual = a.Block.Value(SubjectBlock.Treatment, i) - propensity, weighted = weight * residual / (a.Share * variance + a.Floor);
-                    double x = (time - left) / (right - left), fourth = x * x * x * x, martingale = -hazard * width;
+                    double residual = a.Block.Value(SubjectBlock.Treatment, i) - propensity,
+                        weighted = weight * residual / (a.Share * variance + a.Floor);
+                    double x = (time - left) / (right - left),
+                        fourth = x * x * x * x,
+                        martingale = -hazard * width;
                     var powers = new Quad(1, x, x * x, x * x * x);
                     if (node == TimeGrid.Nodes)
                     {
@@ -72,7 +108,14 @@ internal static class MomentKernels
                         martingale = events - (tabulated && to > from ? hazard : 0);
                         if (span == last)
                         {
-                            Store(a, 0, i, powers.Times(weighted * weighted * events), powers.Times(weighted * weighted * events * fourth), powers.Times(weight));
+                            Store(
+                                a,
+                                0,
+                                i,
+                                powers.Times(weighted * weighted * events),
+                                powers.Times(weighted * weighted * events * fourth),
+                                powers.Times(weight)
+                            );
                         }
                     }
 
@@ -85,7 +128,13 @@ internal static class MomentKernels
             }
 
             double length = a.Breaks[a.PieceStarts[piece + 1]] - pieceStart;
-            depletion += tabulated ? 0 : depleting * (treated.Cumulative(length, treated.Hazard(length)) - control.Cumulative(length, control.Hazard(length)));
+            depletion += tabulated
+                ? 0
+                : depleting
+                    * (
+                        treated.Cumulative(length, treated.Hazard(length))
+                        - control.Cumulative(length, control.Hazard(length))
+                    );
         }
     }
 
@@ -93,13 +142,15 @@ internal static class MomentKernels
     [Kernel]
     public static void Project(Projection a)
     {
-        int i = Grid.GlobalIndex.X % a.PaddedCount, column = Grid.GlobalIndex.X / a.PaddedCount * 8;
+        int i = Grid.GlobalIndex.X % a.PaddedCount,
+            column = Grid.GlobalIndex.X / a.PaddedCount * 8;
         if (i >= a.Count)
         {
             return;
         }
 
-        Quad low = default, high = default;
+        Quad low = default,
+            high = default;
         int last = a.Reach[a.Pitch + i];
         for (int span = a.AtExit == 1 ? last : a.Reach[i]; span <= last; span++)
         {
@@ -135,24 +186,53 @@ internal static class MomentKernels
 
     /// <summary>Nodes holds the positions and then the weights, each with the span's end added. Reach gets each subject's first span and then their last.</summary>
     public readonly record struct Integration(
-        DeviceBlock Block, ArrayView<double> Breaks, ArrayView<int> PieceStarts, ArrayView<double> Nodes, ArrayView<double> Moments, ArrayView<int> Reach,
-        int Pitch, int Spans, int FirstNode, double Share, double Floor);
+        DeviceBlock Block,
+        ArrayView<double> Breaks,
+        ArrayView<int> PieceStarts,
+        ArrayView<double> Nodes,
+        ArrayView<double> Moments,
+        ArrayView<int> Reach,
+        int Pitch,
+        int Spans,
+        int FirstNode,
+        double Share,
+        double Floor
+    );
 
     public readonly record struct Projection(
-        ArrayView<double> Moments, ArrayView<int> Reach, ArrayView<double> Coefficients, ArrayView<double> Vectors,
-        int Pitch, int Count, int PaddedCount, int VectorPitch, int Start, int Width, int Powers, int FirstRow, int AtExit);
+        ArrayView<double> Moments,
+        ArrayView<int> Reach,
+        ArrayView<double> Coefficients,
+        ArrayView<double> Vectors,
+        int Pitch,
+        int Count,
+        int PaddedCount,
+        int VectorPitch,
+        int Start,
+        int Width,
+        int Powers,
+        int FirstRow,
+        int AtExit
+    );
 
     /// <summary>A log-linear hazard within one piece.</summary>
     private readonly record struct Curve(double Level, double Slope, double Start)
     {
-        public static Curve At(DeviceBlock block, int row, int subject) => new(block.Nuisance(row, subject), block.Nuisance(row + 1, subject), DeviceMath.Exp(block.Nuisance(row, subject)));
+        public static Curve At(DeviceBlock block, int row, int subject) =>
+            new(
+                block.Nuisance(row, subject),
+                block.Nuisance(row + 1, subject),
+                DeviceMath.Exp(block.Nuisance(row, subject))
+            );
 
         public double Hazard(double elapsed) => DeviceMath.Exp(Level + Slope * elapsed);
 
         public double Cumulative(double elapsed, double hazard)
         {
             double x = Slope * elapsed;
-            return x * x < 1e-6 ? Start * elapsed * (1 + x * (0.5 + x * (1.0 / 6 + x * (1.0 / 24)))) : (hazard - Start) / Slope;
+            return x * x < 1e-6
+                ? Start * elapsed * (1 + x * (0.5 + x * (1.0 / 6 + x * (1.0 / 24))))
+                : (hazard - Start) / Slope;
         }
     }
 }

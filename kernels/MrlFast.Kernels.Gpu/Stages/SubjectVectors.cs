@@ -18,7 +18,11 @@ internal sealed class SubjectVectors
         Pitch = 4;
         for (int group = -1; group < MeasureStarts.Length - 1; group++)
         {
-            foreach (int factor in Enumerable.Range(0, Starts.Length).Where(f => (f < plan.Axes.Length ? -1 : (int)plan.TimeAxes[f - plan.Axes.Length].Measure) == group))
+            foreach (
+                int factor in Enumerable
+                    .Range(0, Starts.Length)
+                    .Where(f => (f < plan.Axes.Length ? -1 : (int)plan.TimeAxes[f - plan.Axes.Length].Measure) == group)
+            )
             {
                 Starts[factor] = Pitch;
                 Pitch += Matrix.RoundUp(plan.Width(factor), 4);

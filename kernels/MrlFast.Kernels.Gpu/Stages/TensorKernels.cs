@@ -13,7 +13,8 @@ internal static class TensorKernels
     public const int GroupSize = 32;
 
     /// <summary>The shared tile takes 8 KB, so that a multiprocessor holds many groups.</summary>
-    public const int TileSubjects = 16, TileColumns = 64;
+    public const int TileSubjects = 16,
+        TileColumns = 64;
 
     /// <summary>A group for each cell and job, and in it a thread for each 4 × 4 part of a patch.</summary>
     [Kernel]
@@ -21,9 +22,15 @@ internal static class TensorKernels
     {
         var shared = SharedMemory.Allocate<double>(TileSubjects * TileColumns);
         var job = a.Jobs[a.GroupJobs[Grid.IdxX]];
-        int thread = Group.IdxX, cell = Grid.IdxX - job.FirstGroup, first = a.Bounds[job.FirstBound + cell], end = a.Bounds[job.FirstBound + cell + 1];
+        int thread = Group.IdxX,
+            cell = Grid.IdxX - job.FirstGroup,
+            first = a.Bounds[job.FirstBound + cell],
+            end = a.Bounds[job.FirstBound + cell + 1];
         var part = a.Parts[job.FirstPart + IntrinsicMath.Min(thread, job.Parts - 1)];
-        Quad s0 = default, s1 = default, s2 = default, s3 = default;
+        Quad s0 = default,
+            s1 = default,
+            s2 = default,
+            s3 = default;
 
         // At least once, even for an empty cell: PoCL miscompiles barriers in a loop that may be skipped.
         int next = first;
@@ -35,16 +42,20 @@ internal static class TensorKernels
                 int source = a.Columns[job.FirstColumn + column];
                 for (int k = 0; k < count; k++)
                 {
-                    shared[k * TileColumns + column] = a.Vectors[a.Order[job.Order + next + k] * a.VectorPitch + source];
+                    shared[k * TileColumns + column] = a.Vectors[
+                        a.Order[job.Order + next + k] * a.VectorPitch + source
+                    ];
                 }
             }
 
             Group.Barrier();
             for (int row = 0; row < (thread < job.Parts ? count * TileColumns : 0); row += TileColumns)
             {
-                int lanes = row + part.Lanes, rows = row + part.Rows;
-                var value = new Quad(shared[lanes], shared[lanes + 1], shared[lanes + 2], shared[lanes + 3])
-                    .Times(shared[row + part.First] * shared[row + part.Second] * shared[row + part.Third]);
+                int lanes = row + part.Lanes,
+                    rows = row + part.Rows;
+                var value = new Quad(shared[lanes], shared[lanes + 1], shared[lanes + 2], shared[lanes + 3]).Times(
+                    shared[row + part.First] * shared[row + part.Second] * shared[row + part.Third]
+                );
                 s0 = s0.Plus(shared[rows], value);
                 s1 = s1.Plus(shared[rows + 1], value);
                 s2 = s2.Plus(shared[rows + 2], value);
@@ -53,8 +64,7 @@ internal static class TensorKernels
 
             Group.Barrier();
             next += TileSubjects;
-        }
-        while (next < end);
+        } while (next < end);
 
         if (thread < job.Parts && first < end)
         {
@@ -80,7 +90,10 @@ internal static class TensorKernels
             return;
         }
 
-        Cover w = CoverOf(a, tensor.FirstAxis, entry), x = CoverOf(a, tensor.FirstAxis + 1, entry), y = CoverOf(a, tensor.FirstAxis + 2, entry), z = CoverOf(a, tensor.FirstAxis + 3, entry);
+        Cover w = CoverOf(a, tensor.FirstAxis, entry),
+            x = CoverOf(a, tensor.FirstAxis + 1, entry),
+            y = CoverOf(a, tensor.FirstAxis + 2, entry),
+            z = CoverOf(a, tensor.FirstAxis + 3, entry);
         int origin = tensor.Patches + entry % tensor.TimeWidth + w.Place + x.Place + y.Place + z.Place;
         double sum = 0;
         for (int i = w.First; i < w.End; i++)
@@ -89,7 +102,8 @@ internal static class TensorKernels
             {
                 for (int k = y.First; k < y.End; k++)
                 {
-                    int key = tensor.FirstBound + a.Cells[i].Key + a.Cells[j].Key + a.Cells[k].Key, place = origin + a.Cells[i].Place + a.Cells[j].Place + a.Cells[k].Place;
+                    int key = tensor.FirstBound + a.Cells[i].Key + a.Cells[j].Key + a.Cells[k].Key,
+                        place = origin + a.Cells[i].Place + a.Cells[j].Place + a.Cells[k].Place;
                     for (int l = z.First; l < z.End; l++)
                     {
                         // An empty cell wrote no patch.
@@ -113,13 +127,38 @@ internal static class TensorKernels
     }
 
     /// <summary>Up to <see cref="GroupSize"/> parts of one family's patches, and the columns of a subject's row that they read.</summary>
-    public readonly record struct Job(int FirstGroup, int FirstBound, int Order, int FirstColumn, int Columns, int FirstPart, int Parts);
+    public readonly record struct Job(
+        int FirstGroup,
+        int FirstBound,
+        int Order,
+        int FirstColumn,
+        int Columns,
+        int FirstPart,
+        int Parts
+    );
 
     /// <summary>Four rows by four lanes, times three single numbers: their places in the shared tile, and the result's in the patches.</summary>
-    public readonly record struct Part(int Lanes, int Rows, int First, int Second, int Third, int Offset, int PatchSize, int RowStep);
+    public readonly record struct Part(
+        int Lanes,
+        int Rows,
+        int First,
+        int Second,
+        int Third,
+        int Offset,
+        int PatchSize,
+        int RowStep
+    );
 
     /// <summary>A tensor always has four axes here. An absent one has size 1.</summary>
-    public readonly record struct Tensor(int FirstGroup, int Offset, int Size, int TimeWidth, int FirstAxis, int FirstBound, int Patches);
+    public readonly record struct Tensor(
+        int FirstGroup,
+        int Offset,
+        int Size,
+        int TimeWidth,
+        int FirstAxis,
+        int FirstBound,
+        int Patches
+    );
 
     public readonly record struct TensorAxis(int Stride, int Size, int FirstCover);
 
@@ -130,10 +169,25 @@ internal static class TensorKernels
     public readonly record struct Cell(int Key, int Place);
 
     public readonly record struct Patching(
-        ArrayView<int> GroupJobs, ArrayView<Job> Jobs, ArrayView<Part> Parts, ArrayView<int> Columns,
-        ArrayView<int> Bounds, ArrayView<int> Order, ArrayView<double> Vectors, ArrayView<double> Patches, int VectorPitch);
+        ArrayView<int> GroupJobs,
+        ArrayView<Job> Jobs,
+        ArrayView<Part> Parts,
+        ArrayView<int> Columns,
+        ArrayView<int> Bounds,
+        ArrayView<int> Order,
+        ArrayView<double> Vectors,
+        ArrayView<double> Patches,
+        int VectorPitch
+    );
 
     public readonly record struct Collection(
-        ArrayView<int> GroupTensors, ArrayView<Tensor> Tensors, ArrayView<TensorAxis> Axes, ArrayView<Cover> Covers, ArrayView<Cell> Cells,
-        ArrayView<int> Bounds, ArrayView<double> Patches, ArrayView<double> Sums);
+        ArrayView<int> GroupTensors,
+        ArrayView<Tensor> Tensors,
+        ArrayView<TensorAxis> Axes,
+        ArrayView<Cover> Covers,
+        ArrayView<Cell> Cells,
+        ArrayView<int> Bounds,
+        ArrayView<double> Patches,
+        ArrayView<double> Sums
+    );
 }

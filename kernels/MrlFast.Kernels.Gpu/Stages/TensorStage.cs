@@ -12,7 +12,12 @@ internal sealed class TensorStage
 
     private readonly Workspace workspace;
     private readonly CellSort sort;
-    private readonly (int PatchGroups, TensorKernels.Patching Patching, int CollectGroups, TensorKernels.Collection Collection)[] batches;
+    private readonly (
+        int PatchGroups,
+        TensorKernels.Patching Patching,
+        int CollectGroups,
+        TensorKernels.Collection Collection
+    )[] batches;
 
     public TensorStage(Workspace workspace, KernelPlan plan, SubjectVectors vectors)
     {
@@ -25,7 +30,8 @@ internal sealed class TensorStage
         var layouts = new List<TensorBatch>();
         for (int f = 0; f < families.Length; f++)
         {
-            long patches = (long)sort.Families[f].Cells * families[f].Sum(tensor => TensorBatch.PatchSize(plan, tensor));
+            long patches =
+                (long)sort.Families[f].Cells * families[f].Sum(tensor => TensorBatch.PatchSize(plan, tensor));
             if (layouts.Count == 0 || layouts[^1].PatchCount + patches > room)
             {
                 layouts.Add(patches <= int.MaxValue ? new(plan, vectors) : throw new InsufficientMemoryException());
@@ -48,7 +54,15 @@ internal sealed class TensorStage
         foreach (var (patchGroups, patching, collectGroups, collection) in batches)
         {
             workspace.Launch(TensorKernels.SumPatches, patchGroups, TensorKernels.GroupSize, patching);
-            workspace.Launch(TensorKernels.Collect, collectGroups, Workspace.PlainGroup, collection with { Sums = sums });
+            workspace.Launch(
+                TensorKernels.Collect,
+                collectGroups,
+                Workspace.PlainGroup,
+                collection with
+                {
+                    Sums = sums,
+                }
+            );
         }
     }
 }

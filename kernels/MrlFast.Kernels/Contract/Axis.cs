@@ -16,7 +16,16 @@ namespace MrlFast.Kernels.Contract;
 /// <param name="Powers">The degree plus one.</param>
 /// <param name="Coefficients">[cell][power][width].</param>
 internal sealed record Axis(
-    int Variable, int Cells, double[] Edges, double[] Origins, double[] Scales, int[] Offsets, int Width, int Powers, double[] Coefficients)
+    int Variable,
+    int Cells,
+    double[] Edges,
+    double[] Origins,
+    double[] Scales,
+    int[] Offsets,
+    int Width,
+    int Powers,
+    double[] Coefficients
+)
 {
     public int Size { get; } = Offsets.Max() + Width;
 

@@ -12,7 +12,14 @@ namespace MrlFast.Kernels.Contract;
 /// <param name="SumCount">The length of one fold's sums.</param>
 /// <param name="Weighting">The weight w in every integral.</param>
 internal sealed record KernelPlan(
-    Axis[] Axes, TimeAxis[] TimeAxes, TimeGrid[] Grids, LocalTensor[] Tensors, DenseProduct[] Products, int SumCount, Weighting Weighting)
+    Axis[] Axes,
+    TimeAxis[] TimeAxes,
+    TimeGrid[] Grids,
+    LocalTensor[] Tensors,
+    DenseProduct[] Products,
+    int SumCount,
+    Weighting Weighting
+)
 {
     public bool Uses(Measure measure) => Array.Exists(TimeAxes, axis => axis.Measure == measure);
 
@@ -24,19 +31,25 @@ internal sealed record KernelPlan(
 
     /// <summary>The tensors, grouped by the cells that they share: one sort of a block serves a family. The costliest come first.</summary>
     public LocalTensor[][] Families() =>
-    [
-        .. Tensors.GroupBy(tensor => string.Join(' ', tensor.Axes.Select(a => Axes[a].Cells).Order()))
-            .Select(family => family.ToArray())
-            .OrderByDescending(family => family.Sum(ProductsPerSubject)),
-    ];
+        [
+            .. Tensors
+                .GroupBy(tensor => string.Join(' ', tensor.Axes.Select(a => Axes[a].Cells).Order()))
+                .Select(family => family.ToArray())
+                .OrderByDescending(family => family.Sum(ProductsPerSubject)),
+        ];
 
-    public int ProductsPerSubject(LocalTensor tensor) => tensor.Axes.Aggregate(TimeAxes[tensor.TimeAxis].Width, (count, a) => count * Axes[a].Width);
+    public int ProductsPerSubject(LocalTensor tensor) =>
+        tensor.Axes.Aggregate(TimeAxes[tensor.TimeAxis].Width, (count, a) => count * Axes[a].Width);
 
     /// <summary>The step in the sums for each of a tensor's axes. Its time axis comes last, with step 1.</summary>
     public int[] Strides(LocalTensor tensor)
     {
         var strides = new int[tensor.Axes.Length];
-        for (int k = strides.Length - 1, stride = TimeAxes[tensor.TimeAxis].Width; k >= 0; stride *= Axes[tensor.Axes[k--]].Size)
+        for (
+            int k = strides.Length - 1, stride = TimeAxes[tensor.TimeAxis].Width;
+            k >= 0;
+            stride *= Axes[tensor.Axes[k--]].Size
+        )
         {
             strides[k] = stride;
         }

@@ -30,10 +30,16 @@ internal readonly record struct BlockShape(int MostSubjects, int ValueRows, int 
 /// </summary>
 internal sealed class SubjectBlock(BlockShape shape, NuisanceForm form)
 {
-    public const int CurveRows = 6, TableRows = 3 * (TimeGrid.Nodes + 1);
+    public const int CurveRows = 6,
+        TableRows = 3 * (TimeGrid.Nodes + 1);
 
     /// <summary>The rows of <see cref="Values"/>. The covariates follow them.</summary>
-    public const int Entry = 0, Exit = 1, Event = 2, Treatment = 3, Weight = 4, FirstCovariate = 5;
+    public const int Entry = 0,
+        Exit = 1,
+        Event = 2,
+        Treatment = 3,
+        Weight = 4,
+        FirstCovariate = 5;
 
     /// <summary>Keeps exp(−logit ρ) finite. ρ is within rounding of 0 or 1 there.</summary>
     public const double MaxLogit = 40;

@@ -8,12 +8,16 @@ internal sealed class ScalarBackend : Backend
 {
     public override string Name => "scalar";
 
-    internal override IAccumulator Open(KernelPlan plan, BlockShape shape, Workers workers) => new Accumulator(plan, Math.Min(shape.MostSubjects, BlockSizes.Subjects), workers.Cancellation);
+    internal override IAccumulator Open(KernelPlan plan, BlockShape shape, Workers workers) =>
+        new Accumulator(plan, Math.Min(shape.MostSubjects, BlockSizes.Subjects), workers.Cancellation);
 
     private sealed class Accumulator(KernelPlan plan, int capacity, CancellationToken cancellation) : IAccumulator
     {
         private readonly double[][] sums = [.. plan.Grids.Select(_ => new double[plan.SumCount])];
-        private readonly double[][] vectors = [.. Enumerable.Range(0, plan.Axes.Length + plan.TimeAxes.Length).Select(f => new double[plan.Width(f)])];
+        private readonly double[][] vectors =
+        [
+            .. Enumerable.Range(0, plan.Axes.Length + plan.TimeAxes.Length).Select(f => new double[plan.Width(f)]),
+        ];
         private readonly int[][] strides = [.. plan.Tensors.Select(plan.Strides)];
         private readonly int[] offsets = new int[plan.Axes.Length];
 
@@ -33,7 +37,11 @@ internal sealed class ScalarBackend : Backend
                 start = Stopwatch.GetTimestamp();
                 for (int a = 0; a < plan.Axes.Length; a++)
                 {
-                    offsets[a] = Evaluate(plan.Axes[a], block.Values[SubjectBlock.FirstCovariate + plan.Axes[a].Variable, subject], vectors[a]);
+                    offsets[a] = Evaluate(
+                        plan.Axes[a],
+                        block.Values[SubjectBlock.FirstCovariate + plan.Axes[a].Variable, subject],
+                        vectors[a]
+                    );
                 }
 
                 for (int t = 0; t < plan.Tensors.Length; t++)
@@ -54,9 +62,7 @@ internal sealed class ScalarBackend : Backend
 
         public void Write(int fold, ReadOnlySpan<double> saved) => saved.CopyTo(Read(fold).Span);
 
-        public void Dispose()
-        {
-        }
+        public void Dispose() { }
 
         private static int Evaluate(Axis axis, double value, double[] vector)
         {
@@ -91,7 +97,13 @@ internal sealed class ScalarBackend : Backend
             int axis = tensor.Axes[depth];
             for (int j = 0; j < vectors[axis].Length; j++)
             {
-                AddTensor(target, index, depth + 1, position + (offsets[axis] + j) * strides[index][depth], factor * vectors[axis][j]);
+                AddTensor(
+                    target,
+                    index,
+                    depth + 1,
+                    position + (offsets[axis] + j) * strides[index][depth],
+                    factor * vectors[axis][j]
+                );
             }
         }
 

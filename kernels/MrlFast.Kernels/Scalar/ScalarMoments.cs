@@ -8,7 +8,8 @@ internal static class ScalarMoments
     public static void Integrate(KernelPlan plan, SubjectBlock block, int subject, Span<double[]> vectors)
     {
         var grid = plan.Grids[block.Fold];
-        double entry = block.Values[SubjectBlock.Entry, subject], exit = block.Values[SubjectBlock.Exit, subject];
+        double entry = block.Values[SubjectBlock.Entry, subject],
+            exit = block.Values[SubjectBlock.Exit, subject];
         double weight = block.Values[SubjectBlock.Weight, subject];
         foreach (double[] vector in vectors)
         {
@@ -18,15 +19,18 @@ internal static class ScalarMoments
         Span<double> masses = stackalloc double[4];
         for (int span = 0, last = grid.SpanOf(exit); span <= last; span++)
         {
-            double left = grid.Breaks[span], right = grid.Breaks[span + 1];
-            double from = Math.Clamp(entry, left, right), to = Math.Clamp(exit, from, right);
+            double left = grid.Breaks[span],
+                right = grid.Breaks[span + 1];
+            double from = Math.Clamp(entry, left, right),
+                to = Math.Clamp(exit, from, right);
             for (int node = 0; node <= TimeGrid.Nodes; node++)
             {
                 bool end = node == TimeGrid.Nodes;
                 double time = end ? to : from + (to - from) * TimeGrid.NodePositions[node];
-                var (propensity, hazard, variance) = block.Form == NuisanceForm.Table
-                    ? FromTable(block, subject, span, node)
-                    : FromCurves(block, grid, subject, span, time);
+                var (propensity, hazard, variance) =
+                    block.Form == NuisanceForm.Table
+                        ? FromTable(block, subject, span, node)
+                        : FromCurves(block, grid, subject, span, time);
                 double residual = block.Values[SubjectBlock.Treatment, subject] - propensity;
                 double weighted = weight * residual / (plan.Weighting.Share * variance + plan.Weighting.Floor);
                 double width = end ? 0 : (to - from) * TimeGrid.NodeWeights[node];
@@ -41,7 +45,11 @@ internal static class ScalarMoments
                 {
                     var axis = plan.TimeAxes[a];
                     double mass = masses[(int)axis.Measure];
-                    for (int power = 0; power < axis.Powers && mass != 0; power++, mass *= (time - left) / (right - left))
+                    for (
+                        int power = 0;
+                        power < axis.Powers && mass != 0;
+                        power++, mass *= (time - left) / (right - left)
+                    )
                     {
                         for (int j = 0; j < axis.Width; j++)
                         {
@@ -53,31 +61,53 @@ internal static class ScalarMoments
         }
     }
 
-    private static (double Propensity, double Hazard, double Variance) FromTable(SubjectBlock block, int subject, int span, int node)
+    private static (double Propensity, double Hazard, double Variance) FromTable(
+        SubjectBlock block,
+        int subject,
+        int span,
+        int node
+    )
     {
         int row = span * SubjectBlock.TableRows + 3 * node;
         return (block.Nuisance[row, subject], block.Nuisance[row + 1, subject], block.Nuisance[row + 2, subject]);
     }
 
-    private static (double Propensity, double Hazard, double Variance) FromCurves(SubjectBlock block, TimeGrid grid, int subject, int span, double time)
+    private static (double Propensity, double Hazard, double Variance) FromCurves(
+        SubjectBlock block,
+        TimeGrid grid,
+        int subject,
+        int span,
+        double time
+    )
     {
         double depletion = 0;
         for (int piece = 0; ; piece++)
         {
             bool last = span < grid.PieceStarts[piece + 1];
-            double elapsed = (last ? time : grid.Breaks[grid.PieceStarts[piece + 1]]) - grid.Breaks[grid.PieceStarts[piece]];
+            double elapsed =
+                (last ? time : grid.Breaks[grid.PieceStarts[piece + 1]]) - grid.Breaks[grid.PieceStarts[piece]];
             var curves = block.Nuisance.Slice(piece * SubjectBlock.CurveRows, SubjectBlock.CurveRows, subject, 1);
             if (block.Form == NuisanceForm.DepletingCurves)
             {
-                depletion += Cumulative(curves[4, 0], curves[5, 0], elapsed) - Cumulative(curves[2, 0], curves[3, 0], elapsed);
+                depletion +=
+                    Cumulative(curves[4, 0], curves[5, 0], elapsed) - Cumulative(curves[2, 0], curves[3, 0], elapsed);
             }
 
             if (last)
             {
-                double logit = Math.Clamp(curves[0, 0] + curves[1, 0] * elapsed - depletion, -SubjectBlock.MaxLogit, SubjectBlock.MaxLogit);
+                double logit = Math.Clamp(
+                    curves[0, 0] + curves[1, 0] * elapsed - depletion,
+                    -SubjectBlock.MaxLogit,
+                    SubjectBlock.MaxLogit
+                );
                 double propensity = 1 / (1 + Math.Exp(-logit));
-                double control = Math.Exp(curves[2, 0] + curves[3, 0] * elapsed), treated = Math.Exp(curves[4, 0] + curves[5, 0] * elapsed);
-                return (propensity, propensity * treated + (1 - propensity) * control, (1 - propensity) * treated + propensity * control);
+                double control = Math.Exp(curves[2, 0] + curves[3, 0] * elapsed),
+                    treated = Math.Exp(curves[4, 0] + curves[5, 0] * elapsed);
+                return (
+                    propensity,
+                    propensity * treated + (1 - propensity) * control,
+                    (1 - propensity) * treated + propensity * control
+                );
             }
         }
     }

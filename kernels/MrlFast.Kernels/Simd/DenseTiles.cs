@@ -18,18 +18,26 @@ internal sealed class DenseTiles
     {
         this.kernels = kernels;
         var rows = new Dictionary<Slot, int>();
-        int[] Rows(Slot[] feature) => Array.ConvertAll(feature, slot => rows.TryAdd(slot, rows.Count) ? rows.Count - 1 : rows[slot]);
+        int[] Rows(Slot[] feature) =>
+            Array.ConvertAll(feature, slot => rows.TryAdd(slot, rows.Count) ? rows.Count - 1 : rows[slot]);
         var all = new List<Tile>();
         foreach (var product in plan.Products)
         {
-            int[][] left = Array.ConvertAll(product.Left, Rows), right = Array.ConvertAll(product.Right, Rows);
+            int[][] left = Array.ConvertAll(product.Left, Rows),
+                right = Array.ConvertAll(product.Right, Rows);
             for (int i = 0; i < left.Length; i += BlockSizes.Panel)
             {
                 for (int j = 0; j < (product.Symmetric ? i + 1 : right.Length); j += BlockSizes.Panel)
                 {
-                    all.Add(new(
-                        left[i..Math.Min(i + BlockSizes.Panel, left.Length)], right[j..Math.Min(j + BlockSizes.Panel, right.Length)],
-                        product.Offset + i * right.Length + j, right.Length, product.Symmetric && i == j));
+                    all.Add(
+                        new(
+                            left[i..Math.Min(i + BlockSizes.Panel, left.Length)],
+                            right[j..Math.Min(j + BlockSizes.Panel, right.Length)],
+                            product.Offset + i * right.Length + j,
+                            right.Length,
+                            product.Symmetric && i == j
+                        )
+                    );
                 }
             }
         }
@@ -54,8 +62,16 @@ internal sealed class DenseTiles
         workers.For(tiles.Length, t =>
         {
             var tile = tiles[t];
-            var features = scratch.TryTake(out var spare) ? spare : Matrix.Zeros(2 * BlockSizes.Panel, BlockSizes.DotDepth);
-            var target = new Matrix(sums.Data, sums.Offset + tile.Offset, tile.Left.Length, tile.Right.Length, tile.Stride);
+            var features = scratch.TryTake(out var spare)
+                ? spare
+                : Matrix.Zeros(2 * BlockSizes.Panel, BlockSizes.DotDepth);
+            var target = new Matrix(
+                sums.Data,
+                sums.Offset + tile.Offset,
+                tile.Left.Length,
+                tile.Right.Length,
+                tile.Stride
+            );
             for (int first = 0; first < count; first += BlockSizes.DotDepth)
             {
                 int length = Math.Min(BlockSizes.DotDepth, count - first);
@@ -75,7 +91,11 @@ internal sealed class DenseTiles
         {
             var source = values.Vectors[slots[row].Factor];
             var target = columns.Row(row).Slice(first, count);
-            for (int i = 0, position = source.Offset + first * source.Stride + slots[row].Index; i < target.Length; i++, position += source.Stride)
+            for (
+                int i = 0, position = source.Offset + first * source.Stride + slots[row].Index;
+                i < target.Length;
+                i++, position += source.Stride
+            )
             {
                 target[i] = source.Data[position];
             }
@@ -99,7 +119,11 @@ internal sealed class DenseTiles
 
             for (int k = 1; k < rows.Length; k++)
             {
-                kernels.Multiply(feature, k == 1 ? columns.Row(rows[0])[first..] : feature, columns.Row(rows[k])[first..]);
+                kernels.Multiply(
+                    feature,
+                    k == 1 ? columns.Row(rows[0])[first..] : feature,
+                    columns.Row(rows[k])[first..]
+                );
             }
         }
 

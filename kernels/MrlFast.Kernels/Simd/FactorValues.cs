@@ -19,7 +19,13 @@ internal sealed unsafe class FactorValues
         int[] widths = [.. Enumerable.Range(0, axes.Length + plan.TimeAxes.Length).Select(plan.Width)];
         var slab = Matrix.Packed(1, widths.Sum(width => width * capacity + Matrix.Line));
         int next = slab.Offset;
-        Vectors = Array.ConvertAll(widths, width => new Matrix(slab.Data, (next += width * capacity + Matrix.Line) - width * capacity, capacity, width, width));
+        Vectors = Array.ConvertAll(widths, width => new Matrix(
+            slab.Data,
+            (next += width * capacity + Matrix.Line) - width * capacity,
+            capacity,
+            width,
+            width
+        ));
         Cells = new int[axes.Length][];
         findsCells = new bool[axes.Length];
         for (int a = 0; a < axes.Length; a++)
@@ -70,8 +76,12 @@ internal sealed unsafe class FactorValues
     private static void Horner<T>(Axis axis, ReadOnlySpan<double> covariate, ReadOnlySpan<int> cells, Matrix target)
         where T : unmanaged, ILanes<T>
     {
-        int width = axis.Width, powers = axis.Powers;
-        fixed (double* coefficients = axis.Coefficients, data = target.Data)
+        int width = axis.Width,
+            powers = axis.Powers;
+        fixed (
+            double* coefficients = axis.Coefficients,
+                data = target.Data
+        )
         {
             double* vector = data + target.Offset;
             for (int i = 0; i < cells.Length; i++, vector += width)

@@ -15,7 +15,14 @@ internal static unsafe class SimdMoments<T>
     private const int Group = Matrix.Line;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Integrate(KernelPlan plan, SubjectBlock block, int first, int count, FactorValues values, VectorKernels kernels)
+    public static void Integrate(
+        KernelPlan plan,
+        SubjectBlock block,
+        int first,
+        int count,
+        FactorValues values,
+        VectorKernels kernels
+    )
     {
         var grid = plan.Grids[block.Fold];
         Span<int> powers = stackalloc int[4];
@@ -29,7 +36,11 @@ internal static unsafe class SimdMoments<T>
         int measureLength = grid.Spans * TimeGrid.MaxPowers * Group;
         double[] scratch = ArrayPool<double>.Shared.Rent(4 * measureLength + Group);
         bool integrates = plan.Integrates;
-        fixed (double* unaligned = scratch, subjects = block.Values.Data, nuisance = block.Nuisance.Data)
+        fixed (
+            double* unaligned = scratch,
+                subjects = block.Values.Data,
+                nuisance = block.Nuisance.Data
+        )
         {
             int offset = (int)((Group - (nuint)unaligned / sizeof(double) % Group) % Group);
             for (int group = first; group < first + count; group += Group)
@@ -38,28 +49,46 @@ internal static unsafe class SimdMoments<T>
                 earliest = integrates ? Math.Min(earliest, firstExit) : firstExit;
                 for (int measure = 0; measure < 4; measure++)
                 {
-                    int from = measure >= (int)Measure.Variance ? firstExit : earliest, length = powers[measure] * Group;
-                    scratch.AsSpan(offset + measure * measureLength + from * length, (last + 1 - from) * length).Clear();
+                    int from = measure >= (int)Measure.Variance ? firstExit : earliest,
+                        length = powers[measure] * Group;
+                    scratch
+                        .AsSpan(offset + measure * measureLength + from * length, (last + 1 - from) * length)
+                        .Clear();
                 }
 
                 for (int lane = 0; lane < Group; lane += T.Count)
                 {
                     new Sweep(
-                        grid, plan.Weighting, block, subjects + block.Values.Offset + group + lane, nuisance + block.Nuisance.Offset + group + lane,
-                        unaligned + offset + lane, measureLength, powers).Run(earliest, firstExit, last, integrates);
+                        grid,
+                        plan.Weighting,
+                        block,
+                        subjects + block.Values.Offset + group + lane,
+                        nuisance + block.Nuisance.Offset + group + lane,
+                        unaligned + offset + lane,
+                        measureLength,
+                        powers
+                    ).Run(earliest, firstExit, last, integrates);
                 }
 
                 for (int a = 0; a < plan.TimeAxes.Length; a++)
                 {
                     var axis = plan.TimeAxes[a];
-                    int from = (axis.Measure >= Measure.Variance ? firstExit : earliest) * axis.Powers, depth = (last + 1) * axis.Powers - from;
+                    int from = (axis.Measure >= Measure.Variance ? firstExit : earliest) * axis.Powers,
+                        depth = (last + 1) * axis.Powers - from;
                     var target = values.Vectors[plan.Axes.Length + a].RowRange(group, Group);
                     target.Data.AsSpan(target.Offset, Group * axis.Width).Clear();
                     kernels.AddProduct(
                         target,
-                        new Matrix(scratch, offset + (int)axis.Measure * measureLength + from * Group, depth, Group, Group),
+                        new Matrix(
+                            scratch,
+                            offset + (int)axis.Measure * measureLength + from * Group,
+                            depth,
+                            Group,
+                            Group
+                        ),
                         new Matrix(grid.Coefficients[a], from * axis.Width, depth, axis.Width, axis.Width),
-                        transposeA: true);
+                        transposeA: true
+                    );
                 }
             }
         }
@@ -77,15 +106,28 @@ internal static unsafe class SimdMoments<T>
             entry = Math.Min(entry, block.Values[SubjectBlock.Entry, i]);
         }
 
-        return (grid.SpanOf(entry), grid.SpanOf(block.Values[SubjectBlock.Exit, group]), grid.SpanOf(block.Values[SubjectBlock.Exit, end - 1]));
+        return (
+            grid.SpanOf(entry),
+            grid.SpanOf(block.Values[SubjectBlock.Exit, group]),
+            grid.SpanOf(block.Values[SubjectBlock.Exit, end - 1])
+        );
     }
 
     /// <summary>One vector of subjects on its way through the spans.</summary>
     private readonly ref struct Sweep(
-        TimeGrid grid, Weighting weighting, SubjectBlock block, double* subjects, double* nuisance, double* moments, int measureLength, Span<int> powers)
+        TimeGrid grid,
+        Weighting weighting,
+        SubjectBlock block,
+        double* subjects,
+        double* nuisance,
+        double* moments,
+        int measureLength,
+        Span<int> powers
+    )
     {
         private readonly Span<int> powers = powers;
-        private readonly nint subjectStride = block.Values.Stride, nuisanceStride = block.Nuisance.Stride;
+        private readonly nint subjectStride = block.Values.Stride,
+            nuisanceStride = block.Nuisance.Stride;
         private readonly NuisanceForm form = block.Form;
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
@@ -121,7 +163,15 @@ internal static unsafe class SimdMoments<T>
                     }
                     else
                     {
-                        Evaluate(curves, pieceStart, depletion, times, integrates ? 0 : TimeGrid.Nodes, TimeGrid.Nodes + (ends ? 1 : 0), values);
+                        Evaluate(
+                            curves,
+                            pieceStart,
+                            depletion,
+                            times,
+                            integrates ? 0 : TimeGrid.Nodes,
+                            TimeGrid.Nodes + (ends ? 1 : 0),
+                            values
+                        );
                     }
 
                     if (integrates)
@@ -138,7 +188,9 @@ internal static unsafe class SimdMoments<T>
                 if (form == NuisanceForm.DepletingCurves && grid.PieceStarts[piece + 1] <= last)
                 {
                     T length = T.Of(grid.Breaks[grid.PieceStarts[piece + 1]] - pieceStart);
-                    depletion += Cumulative(curves + 4 * nuisanceStride, length) - Cumulative(curves + 2 * nuisanceStride, length);
+                    depletion +=
+                        Cumulative(curves + 4 * nuisanceStride, length)
+                        - Cumulative(curves + 2 * nuisanceStride, length);
                 }
             }
         }
@@ -148,15 +200,26 @@ internal static unsafe class SimdMoments<T>
         private static T Cumulative(T start, T end, T slope, T inverseSlope, T elapsed)
         {
             T x = slope * elapsed;
-            T series = T.MultiplyAdd(x, T.MultiplyAdd(x, T.MultiplyAdd(x, T.Of(1.0 / 24), T.Of(1.0 / 6)), T.Of(0.5)), T.Of(1));
+            T series = T.MultiplyAdd(
+                x,
+                T.MultiplyAdd(x, T.MultiplyAdd(x, T.Of(1.0 / 24), T.Of(1.0 / 6)), T.Of(0.5)),
+                T.Of(1)
+            );
             return T.IfLess(x * x, T.Of(1e-6), start * elapsed * series, (end - start) * inverseSlope);
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
         private T Cumulative(double* curve, T elapsed)
         {
-            T level = T.Load(curve), slope = T.Load(curve + nuisanceStride);
-            return Cumulative(Lanes.Exp(level), Lanes.Exp(T.MultiplyAdd(slope, elapsed, level)), slope, T.Of(1) / slope, elapsed);
+            T level = T.Load(curve),
+                slope = T.Load(curve + nuisanceStride);
+            return Cumulative(
+                Lanes.Exp(level),
+                Lanes.Exp(T.MultiplyAdd(slope, elapsed, level)),
+                slope,
+                T.Of(1) / slope,
+                elapsed
+            );
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -164,23 +227,41 @@ internal static unsafe class SimdMoments<T>
 
         /// <summary>Short loops over the nodes, whose steps are independent, keep the long chains of exp overlapped.</summary>
         [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-        private void Evaluate(double* curves, double pieceStart, T depletion, T* times, int firstNode, int endNode, T* values)
+        private void Evaluate(
+            double* curves,
+            double pieceStart,
+            T depletion,
+            T* times,
+            int firstNode,
+            int endNode,
+            T* values
+        )
         {
-            T origin = T.Of(pieceStart), one = T.Of(1);
+            T origin = T.Of(pieceStart),
+                one = T.Of(1);
             for (int node = firstNode; node < endNode; node++)
             {
-                values[3 * node] = T.MultiplyAdd(T.Load(curves + nuisanceStride), times[node] - origin, T.Load(curves)) - depletion;
+                values[3 * node] =
+                    T.MultiplyAdd(T.Load(curves + nuisanceStride), times[node] - origin, T.Load(curves)) - depletion;
             }
 
             for (int arm = 0; arm < 2; arm++)
             {
-                T level = T.Load(curves + (2 + 2 * arm) * nuisanceStride), slope = T.Load(curves + (3 + 2 * arm) * nuisanceStride);
-                T start = Lanes.Exp(level), inverseSlope = one / slope, sign = T.Of(form == NuisanceForm.DepletingCurves ? 1 - 2 * arm : 0);
+                T level = T.Load(curves + (2 + 2 * arm) * nuisanceStride),
+                    slope = T.Load(curves + (3 + 2 * arm) * nuisanceStride);
+                T start = Lanes.Exp(level),
+                    inverseSlope = one / slope,
+                    sign = T.Of(form == NuisanceForm.DepletingCurves ? 1 - 2 * arm : 0);
                 for (int node = firstNode; node < endNode; node++)
                 {
-                    T elapsed = times[node] - origin, hazard = Lanes.Exp(T.MultiplyAdd(slope, elapsed, level));
+                    T elapsed = times[node] - origin,
+                        hazard = Lanes.Exp(T.MultiplyAdd(slope, elapsed, level));
                     values[3 * node + 1 + arm] = hazard;
-                    values[3 * node] = T.MultiplyAdd(sign, Cumulative(start, hazard, slope, inverseSlope, elapsed), values[3 * node]);
+                    values[3 * node] = T.MultiplyAdd(
+                        sign,
+                        Cumulative(start, hazard, slope, inverseSlope, elapsed),
+                        values[3 * node]
+                    );
                 }
             }
 
@@ -193,7 +274,9 @@ internal static unsafe class SimdMoments<T>
             for (T one = T.Of(1); value < end; value += 3)
             {
                 T logit = Lanes.Clamp(value[0], T.Of(-SubjectBlock.MaxLogit), T.Of(SubjectBlock.MaxLogit));
-                T propensity = one / (one + Lanes.Exp(T.Of(0) - logit)), control = value[1], treated = value[2];
+                T propensity = one / (one + Lanes.Exp(T.Of(0) - logit)),
+                    control = value[1],
+                    treated = value[2];
                 value[0] = propensity;
                 value[1] = T.MultiplyAdd(propensity, treated, (one - propensity) * control);
                 value[2] = T.MultiplyAdd(propensity, control, (one - propensity) * treated);
@@ -201,14 +284,18 @@ internal static unsafe class SimdMoments<T>
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private T Weighted(T residual, T variance) => weighting.Share == 0
-            ? Subject(SubjectBlock.Weight) * residual * T.Of(1 / weighting.Floor)
-            : Subject(SubjectBlock.Weight) * residual / T.MultiplyAdd(T.Of(weighting.Share), variance, T.Of(weighting.Floor));
+        private T Weighted(T residual, T variance) =>
+            weighting.Share == 0
+                ? Subject(SubjectBlock.Weight) * residual * T.Of(1 / weighting.Floor)
+                : Subject(SubjectBlock.Weight)
+                    * residual
+                    / T.MultiplyAdd(T.Of(weighting.Share), variance, T.Of(weighting.Floor));
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
         private void AddNodes(int span, T length, T* times, T* values)
         {
-            T left = T.Of(grid.Breaks[span]), scale = T.Of(1 / (grid.Breaks[span + 1] - grid.Breaks[span]));
+            T left = T.Of(grid.Breaks[span]),
+                scale = T.Of(1 / (grid.Breaks[span + 1] - grid.Breaks[span]));
             for (int node = 0; node < TimeGrid.Nodes; node++)
             {
                 T residual = Subject(SubjectBlock.Treatment) - values[3 * node];
@@ -222,11 +309,15 @@ internal static unsafe class SimdMoments<T>
         [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
         private void AddEnd(int span, bool hasExits, T from, T to, T* value)
         {
-            T left = T.Of(grid.Breaks[span]), right = T.Of(grid.Breaks[span + 1]), exit = Subject(SubjectBlock.Exit), zero = default;
+            T left = T.Of(grid.Breaks[span]),
+                right = T.Of(grid.Breaks[span + 1]),
+                exit = Subject(SubjectBlock.Exit),
+                zero = default;
             T exitsHere = T.IfLess(right, exit, zero, span == 0 ? T.Of(1) : T.IfLess(left, exit, T.Of(1), zero));
             T events = exitsHere * Subject(SubjectBlock.Event);
             T jump = form == NuisanceForm.Table ? T.IfLess(from, to, value[1], zero) : zero;
-            T weighted = Weighted(Subject(SubjectBlock.Treatment) - value[0], value[2]), x = (to - left) / (right - left);
+            T weighted = Weighted(Subject(SubjectBlock.Treatment) - value[0], value[2]),
+                x = (to - left) / (right - left);
             AddMass(Measure.Score, span, weighted * (events - jump), x);
             if (hasExits)
             {

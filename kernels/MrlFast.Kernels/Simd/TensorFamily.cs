@@ -27,7 +27,9 @@ internal sealed class TensorFamily
     public void Add<T>(FactorValues values, int count, Matrix sums)
         where T : unmanaged, ILanes<T>
     {
-        int[] order = ArrayPool<int>.Shared.Rent(count), keys = ArrayPool<int>.Shared.Rent(count + 1), ends = ArrayPool<int>.Shared.Rent(cellCount + 1);
+        int[] order = ArrayPool<int>.Shared.Rent(count),
+            keys = ArrayPool<int>.Shared.Rent(count + 1),
+            ends = ArrayPool<int>.Shared.Rent(cellCount + 1);
         int runs = Sort(values, order.AsSpan(0, count), keys, ends.AsSpan(0, cellCount + 1));
         foreach (var tensor in tensors)
         {
@@ -71,7 +73,8 @@ internal sealed class TensorFamily
             order[ends[subjectKeys[i]]++] = i;
         }
 
-        int runs = 0, position = keys[0] = 0;
+        int runs = 0,
+            position = keys[0] = 0;
         foreach (int end in ends[..^1])
         {
             while (position < end)

@@ -17,7 +17,14 @@ internal static unsafe class TensorKernel
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Add<T>(KernelPlan plan, LocalTensor tensor, FactorValues values, int[] order, ReadOnlySpan<int> runs, Matrix sums)
+    public static void Add<T>(
+        KernelPlan plan,
+        LocalTensor tensor,
+        FactorValues values,
+        int[] order,
+        ReadOnlySpan<int> runs,
+        Matrix sums
+    )
         where T : unmanaged, ILanes<T>
     {
         int[] strides = plan.Strides(tensor);
@@ -42,26 +49,48 @@ internal static unsafe class TensorKernel
 
         double* unit = stackalloc double[] { 1, 0, 0, 0 };
         Matrix Vectors(int i) => wide[Math.Min(i, wide.Count - 1)].Vectors;
-        fixed (double* target = sums.Data, scale = time.Data, v0 = Vectors(0).Data, v1 = Vectors(1).Data, v2 = Vectors(2).Data, v3 = Vectors(3).Data)
+        fixed (
+            double* target = sums.Data,
+                scale = time.Data,
+                v0 = Vectors(0).Data,
+                v1 = Vectors(1).Data,
+                v2 = Vectors(2).Data,
+                v3 = Vectors(3).Data
+        )
         fixed (int* subjects = order)
         {
             Factor Role(int i, double* data, double* absent) =>
-                i < wide.Count ? new(data + Vectors(i).Offset, Vectors(i).Columns, Vectors(i).Columns, wide[i].Step) : new(absent, 0, 1, 0);
+                i < wide.Count
+                    ? new(data + Vectors(i).Offset, Vectors(i).Columns, Vectors(i).Columns, wide[i].Step)
+                    : new(absent, 0, 1, 0);
             var roles = new Roles(
-                Role(0, v0, unit), Role(1, v1, unit), Role(2, v2, unit), Role(3, v3, unit), scaled ? new(scale + time.Offset, 1, 1, 0) : new(unit, 0, 1, 0));
+                Role(0, v0, unit),
+                Role(1, v1, unit),
+                Role(2, v2, unit),
+                Role(3, v3, unit),
+                scaled ? new(scale + time.Offset, 1, 1, 0) : new(unit, 0, 1, 0)
+            );
             int width = (int)roles.Lanes.Width;
-            delegate*<in Roles, int*, int*, double*, void> addRun =
-                width % T.Count == 0 ? Choose<T>(roles) : width > 1 ? Choose<Lanes256>(roles) : &AddRun<Lanes64, OneColumn>;
+            delegate* <in Roles, int*, int*, double*, void> addRun =
+                width % T.Count == 0 ? Choose<T>(roles)
+                : width > 1 ? Choose<Lanes256>(roles)
+                : &AddRun<Lanes64, OneColumn>;
 
-            int[][] cells = Array.ConvertAll(tensor.Axes, a => values.Cells[a]), offsets = Array.ConvertAll(tensor.Axes, a => plan.Axes[a].Offsets);
+            int[][] cells = Array.ConvertAll(tensor.Axes, a => values.Cells[a]),
+                offsets = Array.ConvertAll(tensor.Axes, a => plan.Axes[a].Offsets);
             for (int run = 0, fetched = 0; run + 1 < runs.Length; run++)
             {
-                for (int until = Math.Min(runs[run + 1] + BlockSizes.Lookahead, runs[^1]); Sse.IsSupported && fetched < until; fetched++)
+                for (
+                    int until = Math.Min(runs[run + 1] + BlockSizes.Lookahead, runs[^1]);
+                    Sse.IsSupported && fetched < until;
+                    fetched++
+                )
                 {
                     Prefetch(roles, subjects[fetched]);
                 }
 
-                int subject = subjects[runs[run]], position = sums.Offset + tensor.Offset;
+                int subject = subjects[runs[run]],
+                    position = sums.Offset + tensor.Offset;
                 for (int k = 0; k < strides.Length; k++)
                 {
                     position += offsets[k][cells[k][subject]] * strides[k];
@@ -86,9 +115,11 @@ internal static unsafe class TensorKernel
         Sse.Prefetch0(roles.Outer.Values + subject * roles.Outer.Pitch);
     }
 
-    private static delegate*<in Roles, int*, int*, double*, void> Choose<T>(in Roles roles)
+    private static delegate* <in Roles, int*, int*, double*, void> Choose<T>(in Roles roles)
         where T : unmanaged, ILanes<T> =>
-        roles.Columns.Width == 1 ? &AddRun<T, OneColumn> : Avx512F.IsSupported || !X86Base.IsSupported ? &AddRun<T, FourColumns> : &AddRun<T, TwoColumns>;
+        roles.Columns.Width == 1 ? &AddRun<T, OneColumn>
+        : Avx512F.IsSupported || !X86Base.IsSupported ? &AddRun<T, FourColumns>
+        : &AddRun<T, TwoColumns>;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void AddRun<T, TColumns>(in Roles roles, int* first, int* end, double* target)
@@ -101,16 +132,24 @@ internal static unsafe class TensorKernel
             {
                 for (nint row = 0; row < roles.Rows.Width; row += 4)
                 {
-                    double* corner = target + outer * roles.Outer.Step + column * roles.Columns.Step + row * roles.Rows.Step;
+                    double* corner =
+                        target + outer * roles.Outer.Step + column * roles.Columns.Step + row * roles.Rows.Step;
                     for (nint lane = 0; lane < roles.Lanes.Width; lane += T.Count)
                     {
-                        double* lanes = roles.Lanes.Values + lane, rows = roles.Rows.Values + row;
-                        double* columns = roles.Columns.Values + column, outers = roles.Outer.Values + outer;
-                        Four<T> s0 = default, s1 = default, s2 = default, s3 = default;
+                        double* lanes = roles.Lanes.Values + lane,
+                            rows = roles.Rows.Values + row;
+                        double* columns = roles.Columns.Values + column,
+                            outers = roles.Outer.Values + outer;
+                        Four<T> s0 = default,
+                            s1 = default,
+                            s2 = default,
+                            s3 = default;
                         for (int* next = first; next < end; next++)
                         {
                             nint i = *next;
-                            T value = T.Load(lanes + i * roles.Lanes.Pitch) * T.Of(outers[i * roles.Outer.Pitch] * roles.Scale.Values[i * roles.Scale.Pitch]);
+                            T value =
+                                T.Load(lanes + i * roles.Lanes.Pitch)
+                                * T.Of(outers[i * roles.Outer.Pitch] * roles.Scale.Values[i * roles.Scale.Pitch]);
                             double* factors = rows + i * roles.Rows.Pitch;
                             double* multipliers = columns + i * roles.Columns.Pitch;
                             s0.Add(TColumns.Count > 1 ? value * T.Of(multipliers[0]) : value, factors, 0);
@@ -126,7 +165,8 @@ internal static unsafe class TensorKernel
                             }
                         }
 
-                        nint down = roles.Rows.Step, across = roles.Columns.Step;
+                        nint down = roles.Rows.Step,
+                            across = roles.Columns.Step;
                         s0.AddTo(corner + lane, down);
                         if (TColumns.Count > 1)
                         {
@@ -148,12 +188,18 @@ internal static unsafe class TensorKernel
     private readonly struct Factor(double* values, nint pitch, nint width, nint step)
     {
         public readonly double* Values = values;
-        public readonly nint Pitch = pitch, Width = width, Step = step;
+        public readonly nint Pitch = pitch,
+            Width = width,
+            Step = step;
     }
 
     private readonly struct Roles(Factor lanes, Factor rows, Factor columns, Factor outer, Factor scale)
     {
-        public readonly Factor Lanes = lanes, Rows = rows, Columns = columns, Outer = outer, Scale = scale;
+        public readonly Factor Lanes = lanes,
+            Rows = rows,
+            Columns = columns,
+            Outer = outer,
+            Scale = scale;
     }
 
     private readonly struct OneColumn : ITileColumns

@@ -6,7 +6,10 @@ namespace MrlFast.Kernels.Vectors;
 internal unsafe struct Four<T>
     where T : unmanaged, ILanes<T>
 {
-    private T first, second, third, fourth;
+    private T first,
+        second,
+        third,
+        fourth;
 
     /// <summary>Adds a · value to the first vector, b · value to the second, and so on. In place, because the JIT keeps the moves of a copy.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -30,7 +30,8 @@ internal unsafe struct Lanes512(Vector512<double> lanes) : ILanes<Lanes512>
     public static Lanes512 Load(double* source) => new(Vector512.Load(source));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512 MultiplyAdd(Lanes512 a, Lanes512 b, Lanes512 c) => new(Vector512.MultiplyAddEstimate(a.lanes, b.lanes, c.lanes));
+    public static Lanes512 MultiplyAdd(Lanes512 a, Lanes512 b, Lanes512 c) =>
+        new(Vector512.MultiplyAddEstimate(a.lanes, b.lanes, c.lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void AddScaled(ref Lanes512 sum, Lanes512 value, double* factors, int index) =>
@@ -47,7 +48,8 @@ internal unsafe struct Lanes512(Vector512<double> lanes) : ILanes<Lanes512>
         new(Vector512.ConditionalSelect(Vector512.LessThan(a.lanes, b.lanes), then.lanes, otherwise.lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512 AddToExponent(Lanes512 value, Lanes512 bits) => new((value.lanes.AsInt64() + (bits.lanes.AsInt64() << 52)).AsDouble());
+    public static Lanes512 AddToExponent(Lanes512 value, Lanes512 bits) =>
+        new((value.lanes.AsInt64() + (bits.lanes.AsInt64() << 52)).AsDouble());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Store(Lanes512 value, double* target) => value.lanes.Store(target);
@@ -81,7 +83,8 @@ internal unsafe struct Lanes256(Vector256<double> lanes) : ILanes<Lanes256>
     public static Lanes256 Load(double* source) => new(Vector256.Load(source));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes256 MultiplyAdd(Lanes256 a, Lanes256 b, Lanes256 c) => new(Vector256.MultiplyAddEstimate(a.lanes, b.lanes, c.lanes));
+    public static Lanes256 MultiplyAdd(Lanes256 a, Lanes256 b, Lanes256 c) =>
+        new(Vector256.MultiplyAddEstimate(a.lanes, b.lanes, c.lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void AddScaled(ref Lanes256 sum, Lanes256 value, double* factors, int index) =>
@@ -98,7 +101,8 @@ internal unsafe struct Lanes256(Vector256<double> lanes) : ILanes<Lanes256>
         new(Vector256.ConditionalSelect(Vector256.LessThan(a.lanes, b.lanes), then.lanes, otherwise.lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes256 AddToExponent(Lanes256 value, Lanes256 bits) => new((value.lanes.AsInt64() + (bits.lanes.AsInt64() << 52)).AsDouble());
+    public static Lanes256 AddToExponent(Lanes256 value, Lanes256 bits) =>
+        new((value.lanes.AsInt64() + (bits.lanes.AsInt64() << 52)).AsDouble());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Store(Lanes256 value, double* target) => value.lanes.Store(target);
@@ -132,7 +136,8 @@ internal unsafe struct Lanes128(Vector128<double> lanes) : ILanes<Lanes128>
     public static Lanes128 Load(double* source) => new(Vector128.Load(source));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes128 MultiplyAdd(Lanes128 a, Lanes128 b, Lanes128 c) => new(Vector128.MultiplyAddEstimate(a.lanes, b.lanes, c.lanes));
+    public static Lanes128 MultiplyAdd(Lanes128 a, Lanes128 b, Lanes128 c) =>
+        new(Vector128.MultiplyAddEstimate(a.lanes, b.lanes, c.lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void AddScaled(ref Lanes128 sum, Lanes128 value, double* factors, int index) =>
@@ -149,7 +154,8 @@ internal unsafe struct Lanes128(Vector128<double> lanes) : ILanes<Lanes128>
         new(Vector128.ConditionalSelect(Vector128.LessThan(a.lanes, b.lanes), then.lanes, otherwise.lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes128 AddToExponent(Lanes128 value, Lanes128 bits) => new((value.lanes.AsInt64() + (bits.lanes.AsInt64() << 52)).AsDouble());
+    public static Lanes128 AddToExponent(Lanes128 value, Lanes128 bits) =>
+        new((value.lanes.AsInt64() + (bits.lanes.AsInt64() << 52)).AsDouble());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Store(Lanes128 value, double* target) => value.lanes.Store(target);
@@ -184,10 +190,12 @@ internal unsafe struct Lanes64(double lane) : ILanes<Lanes64>
     public static Lanes64 Load(double* source) => new(*source);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes64 MultiplyAdd(Lanes64 a, Lanes64 b, Lanes64 c) => new(double.MultiplyAddEstimate(a.lane, b.lane, c.lane));
+    public static Lanes64 MultiplyAdd(Lanes64 a, Lanes64 b, Lanes64 c) =>
+        new(double.MultiplyAddEstimate(a.lane, b.lane, c.lane));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void AddScaled(ref Lanes64 sum, Lanes64 value, double* factors, int index) => sum.lane = double.MultiplyAddEstimate(value.lane, factors[index], sum.lane);
+    public static void AddScaled(ref Lanes64 sum, Lanes64 value, double* factors, int index) =>
+        sum.lane = double.MultiplyAddEstimate(value.lane, factors[index], sum.lane);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes64 Min(Lanes64 a, Lanes64 b) => a.lane < b.lane ? a : b;
@@ -196,11 +204,16 @@ internal unsafe struct Lanes64(double lane) : ILanes<Lanes64>
     public static Lanes64 Max(Lanes64 a, Lanes64 b) => a.lane > b.lane ? a : b;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes64 IfLess(Lanes64 a, Lanes64 b, Lanes64 then, Lanes64 otherwise) => a.lane < b.lane ? then : otherwise;
+    public static Lanes64 IfLess(Lanes64 a, Lanes64 b, Lanes64 then, Lanes64 otherwise) =>
+        a.lane < b.lane ? then : otherwise;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes64 AddToExponent(Lanes64 value, Lanes64 bits) =>
-        new(BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(value.lane) + (BitConverter.DoubleToInt64Bits(bits.lane) << 52)));
+        new(
+            BitConverter.Int64BitsToDouble(
+                BitConverter.DoubleToInt64Bits(value.lane) + (BitConverter.DoubleToInt64Bits(bits.lane) << 52)
+            )
+        );
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Store(Lanes64 value, double* target) => *target = value.lane;

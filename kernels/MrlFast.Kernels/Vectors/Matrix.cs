@@ -9,9 +9,7 @@ internal readonly record struct Matrix(double[] Data, int Offset, int Rows, int 
     public const int Line = 8;
 
     public Matrix(double[] data, int rows, int columns)
-        : this(data, 0, rows, columns, columns)
-    {
-    }
+        : this(data, 0, rows, columns, columns) { }
 
     public ref double this[int row, int column] => ref Data[Offset + row * Stride + column];
 
@@ -83,7 +81,8 @@ internal readonly record struct Matrix(double[] Data, int Offset, int Rows, int 
         var result = Zeros(rows.Length, columns.Length);
         for (int i = 0; i < rows.Length; i++)
         {
-            Span<double> source = Row(rows[i]), target = result.Row(i);
+            Span<double> source = Row(rows[i]),
+                target = result.Row(i);
             for (int j = 0; j < columns.Length; j++)
             {
                 target[j] = source[columns[j]];
@@ -129,12 +128,17 @@ internal readonly record struct Matrix(double[] Data, int Offset, int Rows, int 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static unsafe void CopyTurned(Matrix source, Matrix target)
     {
-        fixed (double* from = source.Data, to = target.Data)
+        fixed (
+            double* from = source.Data,
+                to = target.Data
+        )
         {
-            nint rows = source.Rows, stride = source.Stride;
+            nint rows = source.Rows,
+                stride = source.Stride;
             for (nint j = 0; j < source.Columns; j++)
             {
-                double* column = from + source.Offset + j, row = to + target.Offset + j * target.Stride;
+                double* column = from + source.Offset + j,
+                    row = to + target.Offset + j * target.Stride;
                 for (nint i = 0; i < rows; i++)
                 {
                     row[i] = column[i * stride];

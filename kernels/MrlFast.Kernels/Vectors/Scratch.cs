@@ -5,7 +5,8 @@ namespace MrlFast.Kernels.Vectors;
 /// <summary>Pooled matrices for work that is repeated block after block, so that memory stays flat. They start with any content.</summary>
 internal static class Scratch
 {
-    public static Matrix Rent(int rows, int columns) => new(ArrayPool<double>.Shared.Rent(rows * columns), rows, columns);
+    public static Matrix Rent(int rows, int columns) =>
+        new(ArrayPool<double>.Shared.Rent(rows * columns), rows, columns);
 
     public static void Return(Matrix matrix) => ArrayPool<double>.Shared.Return(matrix.Data);
 }

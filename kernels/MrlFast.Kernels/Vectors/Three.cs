@@ -6,7 +6,9 @@ namespace MrlFast.Kernels.Vectors;
 internal unsafe struct Three<T>
     where T : unmanaged, ILanes<T>
 {
-    private T first, second, third;
+    private T first,
+        second,
+        third;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(T value, T a, T b, T c)

@@ -8,12 +8,19 @@ internal sealed unsafe partial class VectorKernels<T>
     public override Matrix SolveBanded(Matrix band, ReadOnlySpan<double> b, ReadOnlySpan<double> shifts)
     {
         Require(band.Rows == b.Length);
-        int size = band.Rows, width = band.Columns - 1;
-        Matrix solutions = Matrix.Zeros(shifts.Length, size), work = Scratch.Rent(1, (size + width) * (width + 2) * T.Count + Matrix.Line);
+        int size = band.Rows,
+            width = band.Columns - 1;
+        Matrix solutions = Matrix.Zeros(shifts.Length, size),
+            work = Scratch.Rent(1, (size + width) * (width + 2) * T.Count + Matrix.Line);
         double* lanes = stackalloc double[T.Count];
-        fixed (double* entries = band.Data, right = b, space = work.Data)
+        fixed (
+            double* entries = band.Data,
+                right = b,
+                space = work.Data
+        )
         {
-            T* factor = (T*)(((nint)space + sizeof(T) - 1) & -sizeof(T)), x = factor + (size + width) * (width + 1);
+            T* factor = (T*)(((nint)space + sizeof(T) - 1) & -sizeof(T)),
+                x = factor + (size + width) * (width + 1);
             for (int first = 0; first < shifts.Length; first += T.Count)
             {
                 for (int k = 0; k < T.Count; k++)
@@ -53,8 +60,11 @@ internal sealed unsafe partial class VectorKernels<T>
 
             if (next >= width)
             {
-                T* column = added - width * (width + 1), target = column, known = x + next - width;
-                T inverse = *column = T.Of(1) / (*column + shift), negated = T.Of(0) - inverse;
+                T* column = added - width * (width + 1),
+                    target = column,
+                    known = x + next - width;
+                T inverse = *column = T.Of(1) / (*column + shift),
+                    negated = T.Of(0) - inverse;
                 for (nint below = 1; below <= width; below++)
                 {
                     T multiplier = column[below] * negated;

@@ -12,10 +12,15 @@ internal sealed unsafe partial class VectorKernels<T> : VectorKernels
     public override double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
         Require(b.Length >= a.Length);
-        fixed (double* x = a, y = b)
+        fixed (
+            double* x = a,
+                y = b
+        )
         {
-            T first = default, second = default;
-            nint i = 0, length = a.Length;
+            T first = default,
+                second = default;
+            nint i = 0,
+                length = a.Length;
             for (; i + 2 * T.Count <= length; i += 2 * T.Count)
             {
                 first = T.MultiplyAdd(T.Load(x + i), T.Load(y + i), first);
@@ -36,10 +41,14 @@ internal sealed unsafe partial class VectorKernels<T> : VectorKernels
     public override void AddScaled(Span<double> target, double scale, ReadOnlySpan<double> source)
     {
         Require(source.Length >= target.Length);
-        fixed (double* y = target, x = source)
+        fixed (
+            double* y = target,
+                x = source
+        )
         {
             T factor = T.Of(scale);
-            nint i = 0, length = target.Length;
+            nint i = 0,
+                length = target.Length;
             for (; i + T.Count <= length; i += T.Count)
             {
                 T.Store(T.MultiplyAdd(factor, T.Load(x + i), T.Load(y + i)), y + i);
@@ -56,9 +65,14 @@ internal sealed unsafe partial class VectorKernels<T> : VectorKernels
     public override void Multiply(Span<double> target, ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
         Require(a.Length >= target.Length && b.Length >= target.Length);
-        fixed (double* z = target, x = a, y = b)
+        fixed (
+            double* z = target,
+                x = a,
+                y = b
+        )
         {
-            nint i = 0, length = target.Length;
+            nint i = 0,
+                length = target.Length;
             for (; i + T.Count <= length; i += T.Count)
             {
                 T.Store(T.Load(x + i) * T.Load(y + i), z + i);
@@ -75,10 +89,15 @@ internal sealed unsafe partial class VectorKernels<T> : VectorKernels
     public override void Hinge(Span<double> target, ReadOnlySpan<double> source, double knot, double slope)
     {
         Require(source.Length >= target.Length);
-        fixed (double* y = target, x = source)
+        fixed (
+            double* y = target,
+                x = source
+        )
         {
-            T shift = T.Of(knot), factor = T.Of(slope);
-            nint i = 0, length = target.Length;
+            T shift = T.Of(knot),
+                factor = T.Of(slope);
+            nint i = 0,
+                length = target.Length;
             for (; i + T.Count <= length; i += T.Count)
             {
                 T.Store(T.Max(factor * (T.Load(x + i) - shift), default), y + i);
@@ -93,26 +112,50 @@ internal sealed unsafe partial class VectorKernels<T> : VectorKernels
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void AddExponentialMoments(
-        Matrix sums, ReadOnlySpan<double> level, ReadOnlySpan<double> slope, ReadOnlySpan<double> entry, ReadOnlySpan<double> exit, double from, double to)
+        Matrix sums,
+        ReadOnlySpan<double> level,
+        ReadOnlySpan<double> slope,
+        ReadOnlySpan<double> entry,
+        ReadOnlySpan<double> exit,
+        double from,
+        double to
+    )
     {
         int count = sums.Columns;
-        Require(sums.Rows == 3 && count % Matrix.Line == 0 && Math.Min(Math.Min(level.Length, slope.Length), Math.Min(entry.Length, exit.Length)) >= count);
-        fixed (double* data = sums.Data, levels = level, slopes = slope, entries = entry, exits = exit)
+        Require(
+            sums.Rows == 3
+                && count % Matrix.Line == 0
+                && Math.Min(Math.Min(level.Length, slope.Length), Math.Min(entry.Length, exit.Length)) >= count
+        );
+        fixed (
+            double* data = sums.Data,
+                levels = level,
+                slopes = slope,
+                entries = entry,
+                exits = exit
+        )
         {
             double* target = data + sums.Offset;
-            T low = T.Of(from), high = T.Of(to), one = T.Of(1);
+            T low = T.Of(from),
+                high = T.Of(to),
+                one = T.Of(1);
             for (nint i = 0; i < count; i += T.Count)
             {
                 T start = Lanes.Clamp(T.Load(entries + i), low, high);
                 T length = Lanes.Clamp(T.Load(exits + i), start, high) - start;
-                T rate = T.Load(slopes + i), x = rate * length;
+                T rate = T.Load(slopes + i),
+                    x = rate * length;
                 T scale = Lanes.Exp(T.MultiplyAdd(rate, start, T.Load(levels + i))) * length;
 
                 // uₘ = ∫₀¹ sᵐ exp(x s) ds. The recurrence uₘ = (eˣ − m uₘ₋₁) / x cancels for small x, so there
                 // it runs downward from the series of u₂.
-                T end = Lanes.Exp(x), size = x * x, small = T.Of(1.0 / 256);
+                T end = Lanes.Exp(x),
+                    size = x * x,
+                    small = T.Of(1.0 / 256);
                 T inverse = one / T.IfLess(size, small, one, x);
-                T u0 = (end - one) * inverse, u1 = (end - u0) * inverse, u2 = (end - u1 - u1) * inverse;
+                T u0 = (end - one) * inverse,
+                    u1 = (end - u0) * inverse,
+                    u2 = (end - u1 - u1) * inverse;
                 T series = T.MultiplyAdd(x, T.MultiplyAdd(x, T.Of(1.0 / 6480), T.Of(1.0 / 960)), T.Of(1.0 / 168));
                 series = T.MultiplyAdd(x, T.MultiplyAdd(x, series, T.Of(1.0 / 36)), T.Of(1.0 / 10));
                 series = T.MultiplyAdd(x, T.MultiplyAdd(x, series, T.Of(1.0 / 4)), T.Of(1.0 / 3));

@@ -10,18 +10,24 @@ namespace MrlFast.Kernels.Vectors;
 internal abstract class VectorKernels
 {
     // The runtime reports 512 bits as not accelerated on CPUs that slow down for them. Dense FP64 still gains there.
-    public static VectorKernels Best { get; } = Of(Avx512F.IsSupported ? 512 : Vector256.IsHardwareAccelerated ? 256 : 128);
+    public static VectorKernels Best { get; } =
+        Of(
+            Avx512F.IsSupported ? 512
+            : Vector256.IsHardwareAccelerated ? 256
+            : 128
+        );
 
     public abstract int Bits { get; }
 
     /// <summary>Any width runs on any CPU: the runtime emulates the wider ones.</summary>
-    public static VectorKernels Of(int bits) => bits switch
-    {
-        512 => new VectorKernels<Lanes512>(),
-        256 => new VectorKernels<Lanes256>(),
-        128 => new VectorKernels<Lanes128>(),
-        _ => throw new ArgumentOutOfRangeException(nameof(bits), bits, "The vector width is 128, 256 or 512."),
-    };
+    public static VectorKernels Of(int bits) =>
+        bits switch
+        {
+            512 => new VectorKernels<Lanes512>(),
+            256 => new VectorKernels<Lanes256>(),
+            128 => new VectorKernels<Lanes128>(),
+            _ => throw new ArgumentOutOfRangeException(nameof(bits), bits, "The vector width is 128, 256 or 512."),
+        };
 
     public abstract double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b);
 
@@ -51,7 +57,14 @@ internal abstract class VectorKernels
     /// (entry, exit] that lies between <paramref name="from"/> and <paramref name="to"/>. Each column is a subject.
     /// </summary>
     public abstract void AddExponentialMoments(
-        Matrix sums, ReadOnlySpan<double> level, ReadOnlySpan<double> slope, ReadOnlySpan<double> entry, ReadOnlySpan<double> exit, double from, double to);
+        Matrix sums,
+        ReadOnlySpan<double> level,
+        ReadOnlySpan<double> slope,
+        ReadOnlySpan<double> entry,
+        ReadOnlySpan<double> exit,
+        double from,
+        double to
+    );
 
     public void AddScaled(Matrix target, double scale, Matrix source)
     {
@@ -95,7 +108,11 @@ internal abstract class VectorKernels
         {
             int height = Math.Min(BlockSizes.DiagonalBlock, a.Rows - top);
             AddDots(images.ColumnRange(top, height), rows.ColumnRange(0, top), a.Slice(top, height, 0, top), 2);
-            AddProduct(images.ColumnRange(top, height), rows.ColumnRange(top, height), a.Slice(top, height, top, height));
+            AddProduct(
+                images.ColumnRange(top, height),
+                rows.ColumnRange(top, height),
+                a.Slice(top, height, top, height)
+            );
         }
 
         return [.. Enumerable.Range(0, rows.Rows).Select(k => Dot(rows.Row(k), images.Row(k)))];

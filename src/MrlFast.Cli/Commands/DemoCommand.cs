@@ -17,21 +17,44 @@ internal static class DemoCommand
     public static Command Create(Terminal terminal)
     {
         var arguments = new Arguments("demo", "Fit the bundled Rotterdam breast cancer cohort, and show the result.");
-        var output = arguments.Text("--output", "DIR", "The folder for the model, the predictions and the report [default: mrlfast-demo]", "-o");
+        var output = arguments.Text(
+            "--output",
+            "DIR",
+            "The folder for the model, the predictions and the report [default: mrlfast-demo]",
+            "-o"
+        );
         return arguments.Runs(() =>
         {
             string folder = output() ?? "mrlfast-demo";
-            Limits.Require(folder.Length > 0 && !File.Exists(folder), $"The output '{folder}' is not a folder's name. Name a folder with -o.");
+            Limits.Require(
+                folder.Length > 0 && !File.Exists(folder),
+                $"The output '{folder}' is not a folder's name. Name a folder with -o."
+            );
             Directory.CreateDirectory(folder);
-            var cohort = new CsvTable(new(Resource, () => typeof(DemoCommand).Assembly.GetManifestResourceStream(Resource)!, null), new ReadOptions());
+            var cohort = new CsvTable(
+                new(Resource, () => typeof(DemoCommand).Assembly.GetManifestResourceStream(Resource)!, null),
+                new ReadOptions()
+            );
             terminal.Output.WriteLine(Introduction);
-            var model = FitCommand.Fit(terminal, cohort, new() { Time = "dtime", Event = "death", Treatment = "hormon" });
+            var model = FitCommand.Fit(
+                terminal,
+                cohort,
+                new()
+                {
+                    Time = "dtime",
+                    Event = "death",
+                    Treatment = "hormon",
+                }
+            );
             terminal.Output.WriteLine(model.Describe());
 
-            string modelPath = Path.Combine(folder, "rotterdam.mrl"), predictions = Path.Combine(folder, "predictions.csv");
+            string modelPath = Path.Combine(folder, "rotterdam.mrl"),
+                predictions = Path.Combine(folder, "predictions.csv");
             ModelFile.Save(model, modelPath);
             TableFile.WritePredictions(model, cohort, predictions, [365, 730, 1826], terminal.Cancellation);
-            terminal.Output.WriteLine($"The model is in {modelPath}, and each patient's effect at 1, 2 and 5 years in {predictions}.");
+            terminal.Output.WriteLine(
+                $"The model is in {modelPath}, and each patient's effect at 1, 2 and 5 years in {predictions}."
+            );
             string report = Path.Combine(folder, "report.html");
             Reports.Report.Write(model, report, cohort, terminal.Cancellation);
             terminal.Output.WriteLine($"Open {report} in a browser to explore it.");

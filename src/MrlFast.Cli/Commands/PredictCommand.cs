@@ -11,7 +11,11 @@ internal static class PredictCommand
         var model = arguments.Argument("MODEL", "A model that fit saved");
         var data = arguments.Files("DATA", "Rows with the modifiers, and with the time unless --times is given");
         var output = arguments.Output("OUT.csv", "The input's columns, and then the effect's");
-        var times = arguments.Numbers<double>("--times", "1,2,5", "Predict each row at each of these times [default: its own time]");
+        var times = arguments.Numbers<double>(
+            "--times",
+            "1,2,5",
+            "Predict each row at each of these times [default: its own time]"
+        );
         var open = arguments.Reader();
         return arguments.Runs(() =>
         {

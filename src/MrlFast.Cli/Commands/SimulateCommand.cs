@@ -13,6 +13,12 @@ internal static class SimulateCommand
         var subjects = arguments.Number<long>("--subjects", "N", "The number of subjects [default: 1000]", "-n");
         var seed = arguments.Number<long>("--seed", "N", "[default: 1]");
         var output = arguments.Output("OUT.csv", "The file to write: CSV, or Parquet if it ends in .parquet");
-        return arguments.Runs(() => TableFile.Write(Scenario.Named(scenario() ?? "E").Simulate(subjects() ?? 1000, seed() ?? 1), output([]), terminal.Cancellation));
+        return arguments.Runs(() =>
+            TableFile.Write(
+                Scenario.Named(scenario() ?? "E").Simulate(subjects() ?? 1000, seed() ?? 1),
+                output([]),
+                terminal.Cancellation
+            )
+        );
     }
 }

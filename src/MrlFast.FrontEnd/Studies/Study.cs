@@ -14,13 +14,24 @@ internal sealed record Study(Scenario[] Scenarios, int[] Sizes, int Repeats, str
     /// <summary>The repeats that lack a learner, and those learners. Low repeats come first, so that a stopped study is even.</summary>
     public (StudyRepeat Repeat, string[] Learners)[] Pending(StudyFile file)
     {
-        Limits.Require(Scenarios.Length > 0 && Learners.Length > 0 && Learners.All(StudyRepeat.Learners.Contains), $"Name at least one scenario, and --learners from {string.Join(", ", StudyRepeat.Learners)}.");
+        Limits.Require(
+            Scenarios.Length > 0 && Learners.Length > 0 && Learners.All(StudyRepeat.Learners.Contains),
+            $"Name at least one scenario, and --learners from {string.Join(", ", StudyRepeat.Learners)}."
+        );
         Limits.Require(Sizes.Length > 0 && Sizes.Min() >= 100, "--sizes must each be at least 100.");
         Limits.Require(Repeats is >= 1 and <= 100_000, "--repeats must be from 1 to 100000.");
         return
         [
-            .. Enumerable.Range(1, Repeats).SelectMany(number => Scenarios.Reverse().SelectMany(scenario => Sizes.Select(size => new StudyRepeat(scenario.Name, size, number))))
-                .Select(repeat => (repeat, Learners: Array.FindAll(Learners, learner => double.IsNaN(Score(file, repeat, learner)))))
+            .. Enumerable
+                .Range(1, Repeats)
+                .SelectMany(number =>
+                    Scenarios
+                        .Reverse()
+                        .SelectMany(scenario => Sizes.Select(size => new StudyRepeat(scenario.Name, size, number)))
+                )
+                .Select(repeat =>
+                    (repeat, Learners: Array.FindAll(Learners, learner => double.IsNaN(Score(file, repeat, learner))))
+                )
                 .Where(item => item.Learners.Length > 0),
         ];
     }
@@ -30,11 +41,14 @@ internal sealed record Study(Scenario[] Scenarios, int[] Sizes, int Repeats, str
     {
         var pending = team.Gather(file is null ? [] : Pending(file))[0];
         var points = Scenarios.ToDictionary(scenario => scenario.Name, scenario => new TestPoints(scenario));
-        int done = 0, roundSize = team.Size == 1 ? int.MaxValue : RepeatsInRound * team.Gather(workers.Threads).Sum();
+        int done = 0,
+            roundSize = team.Size == 1 ? int.MaxValue : RepeatsInRound * team.Gather(workers.Threads).Sum();
         void Record(StudyRepeat repeat, double[] scores)
         {
             file?.Add(repeat, scores);
-            progress?.Report(new("Fitting simulated cohorts", (double)Interlocked.Increment(ref done) / pending.Length));
+            progress?.Report(
+                new("Fitting simulated cohorts", (double)Interlocked.Increment(ref done) / pending.Length)
+            );
         }
 
         file?.Tidy();
@@ -43,11 +57,16 @@ internal sealed record Study(Scenario[] Scenarios, int[] Sizes, int Repeats, str
             var mine = round.Where((_, i) => i % team.Size == team.Rank).ToArray();
             var results = workers.Map(mine.Length, i =>
             {
-                double[] scores = mine[i].Repeat.Run(mine[i].Learners, points[mine[i].Repeat.Scenario], workers.Cancellation);
+                double[] scores = mine[i]
+                    .Repeat.Run(mine[i].Learners, points[mine[i].Repeat.Scenario], workers.Cancellation);
                 Record(mine[i].Repeat, scores);
                 return (mine[i].Repeat, Scores: scores);
             });
-            team.Gather(results).Skip(1).SelectMany(others => others).ToList().ForEach(result => Record(result.Repeat, result.Scores));
+            team.Gather(results)
+                .Skip(1)
+                .SelectMany(others => others)
+                .ToList()
+                .ForEach(result => Record(result.Repeat, result.Scores));
         }
 
         file?.Tidy();
@@ -56,21 +75,31 @@ internal sealed record Study(Scenario[] Scenarios, int[] Sizes, int Repeats, str
 
     /// <summary>One score of each repeat, in ascending order.</summary>
     public double[] Scores(StudyFile file, Scenario scenario, int size, string name) =>
-        Quantiles.Sorted([.. Enumerable.Range(1, Repeats).Select(number => Score(file, new(scenario.Name, size, number), name))]);
+        Quantiles.Sorted([
+            .. Enumerable.Range(1, Repeats).Select(number => Score(file, new(scenario.Name, size, number), name)),
+        ]);
 
     public string Describe(StudyFile file)
     {
         string[] coverage = Learners.Contains(StudyRepeat.Adaptive) ? [StudyRepeat.Coverage] : [];
-        return $"Median RMSE of the hazard difference over {Cohorts.CellText.Count(Repeats, "repeat")}{(coverage.Length > 0 ? ", and the mean coverage of 95% intervals" : "")}\n" + Wording.Columns(
-        [
-            ["scenario", "n", .. Learners, .. coverage],
-            .. Scenarios.SelectMany(scenario => Sizes.Select<int, string[]>(size =>
-            [
-                scenario.Name, Wording.Number(size), .. Learners.Select(learner => Wording.Number(Quantiles.Of(Scores(file, scenario, size, learner), 0.5))),
-                .. coverage.Select(name => Wording.Number(Scores(file, scenario, size, name).Average())),
-            ])),
-        ]);
+        return $"Median RMSE of the hazard difference over {Cohorts.CellText.Count(Repeats, "repeat")}{(coverage.Length > 0 ? ", and the mean coverage of 95% intervals" : "")}\n"
+            + Wording.Columns([
+                ["scenario", "n", .. Learners, .. coverage],
+                .. Scenarios.SelectMany(scenario =>
+                    Sizes.Select<int, string[]>(size =>
+                        [
+                            scenario.Name,
+                            Wording.Number(size),
+                            .. Learners.Select(learner =>
+                                Wording.Number(Quantiles.Of(Scores(file, scenario, size, learner), 0.5))
+                            ),
+                            .. coverage.Select(name => Wording.Number(Scores(file, scenario, size, name).Average())),
+                        ]
+                    )
+                ),
+            ]);
     }
 
-    private static double Score(StudyFile file, StudyRepeat repeat, string name) => file.Rows.GetValueOrDefault(repeat)?[Array.IndexOf(StudyRepeat.Scores, name)] ?? double.NaN;
+    private static double Score(StudyFile file, StudyRepeat repeat, string name) =>
+        file.Rows.GetValueOrDefault(repeat)?[Array.IndexOf(StudyRepeat.Scores, name)] ?? double.NaN;
 }

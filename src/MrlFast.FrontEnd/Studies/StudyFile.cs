@@ -18,8 +18,14 @@ internal sealed class StudyFile
     public StudyFile(string path)
     {
         this.path = path;
-        string[] lines = File.Exists(path) && new FileInfo(path).Length > 0 ? File.ReadAllText(path).ReplaceLineEndings("\n").Split('\n') : [Header, ""];
-        Limits.Require(lines[0] == Header, $"'{path}' exists, and is not a study to resume. Choose another name with -o.");
+        string[] lines =
+            File.Exists(path) && new FileInfo(path).Length > 0
+                ? File.ReadAllText(path).ReplaceLineEndings("\n").Split('\n')
+                : [Header, ""];
+        Limits.Require(
+            lines[0] == Header,
+            $"'{path}' exists, and is not a study to resume. Choose another name with -o."
+        );
 
         // What follows the last line's end is a row that was cut short.
         foreach (var (index, line) in lines[..^1].Index().Skip(1))
@@ -27,8 +33,14 @@ internal sealed class StudyFile
             string[] cells = line.Split(',');
             double[] numbers = Array.ConvertAll(cells[1..], CellText.Parse);
             Limits.Require(
-                numbers.Length == 2 + StudyRepeat.Scores.Length && numbers.Index().All(number => !double.IsNaN(number.Item) || (number.Index > 1 && cells[number.Index + 1].Length == 0)),
-                $"Line {index + 1} of '{path}' is not a row of a study. Remove it, and the repeat will be run again.");
+                numbers.Length == 2 + StudyRepeat.Scores.Length
+                    && numbers
+                        .Index()
+                        .All(number =>
+                            !double.IsNaN(number.Item) || (number.Index > 1 && cells[number.Index + 1].Length == 0)
+                        ),
+                $"Line {index + 1} of '{path}' is not a row of a study. Remove it, and the repeat will be run again."
+            );
             Merge(new(cells[0], (int)numbers[0], (int)numbers[1]), numbers[2..]);
         }
     }
@@ -46,11 +58,23 @@ internal sealed class StudyFile
     }
 
     /// <summary>Writes the file again, with each repeat once and in order.</summary>
-    public void Tidy() => AtomicFile.Write(path, stream =>
-        stream.Write(Encoding.ASCII.GetBytes(string.Concat([Header, "\n", .. Rows.Keys.OrderBy(key => (key.Scenario, key.Subjects, key.Repeat)).Select(Line)]))));
+    public void Tidy() =>
+        AtomicFile.Write(path, stream =>
+            stream.Write(
+                Encoding.ASCII.GetBytes(
+                    string.Concat([
+                        Header,
+                        "\n",
+                        .. Rows.Keys.OrderBy(key => (key.Scenario, key.Subjects, key.Repeat)).Select(Line),
+                    ])
+                )
+            )
+        );
 
     private void Merge(StudyRepeat repeat, double[] scores) =>
-        Rows[repeat] = Rows.TryGetValue(repeat, out double[]? earlier) ? [.. scores.Zip(earlier, (score, before) => double.IsNaN(score) ? before : score)] : scores;
+        Rows[repeat] = Rows.TryGetValue(repeat, out double[]? earlier)
+            ? [.. scores.Zip(earlier, (score, before) => double.IsNaN(score) ? before : score)]
+            : scores;
 
     private string Line(StudyRepeat repeat) =>
         $"{repeat.Scenario},{repeat.Subjects},{repeat.Repeat},{string.Join(',', Rows[repeat].Select(score => double.IsNaN(score) ? "" : score.ToString("G6", CultureInfo.InvariantCulture)))}\n";

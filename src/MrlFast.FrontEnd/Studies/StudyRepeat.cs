@@ -9,7 +9,12 @@ namespace MrlFast.FrontEnd.Studies;
 /// <summary>One simulated cohort of the study. The repeat's number is its seed.</summary>
 internal readonly record struct StudyRepeat(string Scenario, int Subjects, int Repeat)
 {
-    public const string Ridge = "ridge", RidgeOracle = "ridge_oracle", Adaptive = "adaptive", SLearner = "s_learner", TLearner = "t_learner", Coverage = "adaptive_coverage";
+    public const string Ridge = "ridge",
+        RidgeOracle = "ridge_oracle",
+        Adaptive = "adaptive",
+        SLearner = "s_learner",
+        TLearner = "t_learner",
+        Coverage = "adaptive_coverage";
 
     public static readonly string[] Learners = [Ridge, RidgeOracle, Adaptive, SLearner, TLearner];
 
@@ -30,21 +35,36 @@ internal readonly record struct StudyRepeat(string Scenario, int Subjects, int R
         {
             if (learner is SLearner or TLearner)
             {
-                var model = learner == SLearner ? PlugInModel.FitSLearner(cohort, options, cancellation) : PlugInModel.FitTLearner(cohort, options, cancellation);
+                var model =
+                    learner == SLearner
+                        ? PlugInModel.FitSLearner(cohort, options, cancellation)
+                        : PlugInModel.FitTLearner(cohort, options, cancellation);
                 scores[learner] = points.Rmse(model.Predict(points.Table));
                 continue;
             }
 
             // These are the steps of a whole fit, without its summary, and with the nuisance functions learnt once for both methods.
-            var nuisance = learner == RidgeOracle ? CrossFitting.Train(profile, new(options with { Nuisance = NuisanceLearner.Oracle(scenario) }, cancellation)) : learnt.Value;
-            var estimate = Estimator.For(profile, options with { Method = learner == Adaptive ? FitMethod.Adaptive : FitMethod.Ridge }).Estimate(new(profile, nuisance, run));
+            var nuisance =
+                learner == RidgeOracle
+                    ? CrossFitting.Train(
+                        profile,
+                        new(options with { Nuisance = NuisanceLearner.Oracle(scenario) }, cancellation)
+                    )
+                    : learnt.Value;
+            var estimate = Estimator
+                .For(profile, options with { Method = learner == Adaptive ? FitMethod.Adaptive : FitMethod.Ridge })
+                .Estimate(new(profile, nuisance, run));
             var features = estimate.Basis.Features(points.Subjects, atExit: true);
             double[] values = VectorKernels.Best.Product(features, estimate.Coefficients);
             scores[learner] = points.Rmse(values);
             if (learner == Adaptive)
             {
-                var reaches = VectorKernels.Best.QuadraticForms(features, estimate.Uncertainty().Covariance).Select(variance => EffectSurface.Normal975 * Math.Sqrt(variance));
-                scores[Coverage] = points.Coverage(values.Zip(reaches, (value, reach) => new Estimate(value, value - reach, value + reach)));
+                var reaches = VectorKernels
+                    .Best.QuadraticForms(features, estimate.Uncertainty().Covariance)
+                    .Select(variance => EffectSurface.Normal975 * Math.Sqrt(variance));
+                scores[Coverage] = points.Coverage(
+                    values.Zip(reaches, (value, reach) => new Estimate(value, value - reach, value + reach))
+                );
             }
         }
 

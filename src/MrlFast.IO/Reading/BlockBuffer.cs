@@ -57,14 +57,23 @@ internal sealed class BlockBuffer
     {
         bool missing = CellParser.IsMissing(text);
         double number = Numbers[column][row] = missing ? double.NaN : parser.Number(text);
-        if (double.IsNaN(number) ? !missing : verbatim && !text.ContainsAnyExcept(parser.DecimalMark == '.' ? "0123456789.eE+-" : "0123456789eE+-"))
+        if (
+            double.IsNaN(number)
+                ? !missing
+                : verbatim && !text.ContainsAnyExcept(parser.DecimalMark == '.' ? "0123456789.eE+-" : "0123456789eE+-")
+        )
         {
             SetText(column, row, text);
         }
     }
 
     public TableBlock ToBlock(Func<long, string> place, double progress) =>
-        new(Count, [.. Numbers.Select((numbers, c) => new Cells(numbers.AsMemory(0, Count), texts[c]))], row => place(Lines[row])) { Progress = progress };
+        new(Count, [.. Numbers.Select((numbers, c) => new Cells(numbers.AsMemory(0, Count), texts[c]))], row =>
+            place(Lines[row])
+        )
+        {
+            Progress = progress,
+        };
 
     public static string Name(string text) => CellText.Printable(text).Trim();
 }

@@ -12,7 +12,18 @@ internal readonly partial record struct CellParser(char DecimalMark, bool Groupe
 {
     /// <summary>R's NA, the dot of Stata and SAS with their lettered kinds, SQL's NULL, and spreadsheets' spellings.</summary>
     public static bool IsMissing(ReadOnlySpan<char> text) =>
-        text is "" or "." or "NA" or "NaN" or "nan" or "N/A" or "n/a" or "#N/A" or "<NA>" or "\\N" or ['.', (>= 'a' and <= 'z') or (>= 'A' and <= 'Z') or '_']
+        text
+            is ""
+                or "."
+                or "NA"
+                or "NaN"
+                or "nan"
+                or "N/A"
+                or "n/a"
+                or "#N/A"
+                or "<NA>"
+                or "\\N"
+                or ['.', (>= 'a' and <= 'z') or (>= 'A' and <= 'Z') or '_']
         || text.Equals("null", StringComparison.OrdinalIgnoreCase);
 
     /// <summary>Without the quotes and spaces around it.</summary>
@@ -24,21 +35,29 @@ internal readonly partial record struct CellParser(char DecimalMark, bool Groupe
             field = field[1..];
         }
 
-        return field is ['"', .. var inner, '"'] ? (inner.Contains('"') ? inner.ToString().Replace("\"\"", "\"") : inner).Trim() : field;
+        return field is ['"', .. var inner, '"']
+            ? (inner.Contains('"') ? inner.ToString().Replace("\"\"", "\"") : inner).Trim()
+            : field;
     }
 
     /// <summary>Settles the style from some cells.</summary>
     /// <param name="cells">Cleaned text, with its place for a message.</param>
     /// <param name="chosen">The user's word.</param>
     /// <param name="pointIsUsual">Whether "1.234" alone means a fraction, as it does unless semicolons suggest a European locale.</param>
-    public static CellParser Infer(IEnumerable<(string Text, Func<string> Place)> cells, char? chosen, bool pointIsUsual)
+    public static CellParser Infer(
+        IEnumerable<(string Text, Func<string> Place)> cells,
+        char? chosen,
+        bool pointIsUsual
+    )
     {
         Limits.Require(chosen is null or '.' or ',', "--decimal is '.' or ','.");
-        int points = 0, commas = 0;
+        int points = 0,
+            commas = 0;
         (string Text, Func<string> Place)? doubtful = null;
         foreach (var cell in cells.Where(cell => chosen is null && cell.Text.AsSpan().ContainsAny('.', ',')))
         {
-            bool point = !double.IsNaN(new CellParser('.', true).Number(cell.Text)), comma = !double.IsNaN(new CellParser(',', true).Number(cell.Text));
+            bool point = !double.IsNaN(new CellParser('.', true).Number(cell.Text)),
+                comma = !double.IsNaN(new CellParser(',', true).Number(cell.Text));
             points += point && !comma ? 1 : 0;
             commas += comma && !point ? 1 : 0;
             doubtful ??= point && comma && (!pointIsUsual || cell.Text.Contains(',')) ? cell : null;
@@ -46,15 +65,23 @@ internal readonly partial record struct CellParser(char DecimalMark, bool Groupe
 
         if (points + commas == 0 && doubtful is var (text, place))
         {
-            throw new InputException($"{CellText.Quote(text)} {place()} may be a fraction or a number in thousands, and no other value settles it. Name the decimal mark with --decimal . or --decimal ,");
+            throw new InputException(
+                $"{CellText.Quote(text)} {place()} may be a fraction or a number in thousands, and no other value settles it. Name the decimal mark with --decimal . or --decimal ,"
+            );
         }
 
-        return new(chosen ?? (commas > points ? ',' : '.'), chosen is not null || Math.Min(points, commas) == 0 && points + commas > 0);
+        return new(
+            chosen ?? (commas > points ? ',' : '.'),
+            chosen is not null || Math.Min(points, commas) == 0 && points + commas > 0
+        );
     }
 
     /// <summary>The number in a field that holds nothing else. NaN sends the caller to the slow way.</summary>
     public double Plain(ReadOnlySpan<char> field) =>
-        field.Length > 0 && char.IsAsciiDigit(field[^1]) && FastDoubleParser.TryParseDouble(field, out int used, out double number, NumberStyles.Float, DecimalMark) && used == field.Length
+        field.Length > 0
+        && char.IsAsciiDigit(field[^1])
+        && FastDoubleParser.TryParseDouble(field, out int used, out double number, NumberStyles.Float, DecimalMark)
+        && used == field.Length
             ? number
             : double.NaN;
 
@@ -68,15 +95,25 @@ internal readonly partial record struct CellParser(char DecimalMark, bool Groupe
         }
 
         var match = Written().Match(text.ToString());
-        string mark = match.Groups["mark"].Value, group = match.Groups["group"].Value;
-        bool fits = match.Success && (mark.Length == 0 || mark[0] == DecimalMark) && (group.Length == 0 || (group[0] != DecimalMark && (Grouped || group is not ("." or ","))));
+        string mark = match.Groups["mark"].Value,
+            group = match.Groups["group"].Value;
+        bool fits =
+            match.Success
+            && (mark.Length == 0 || mark[0] == DecimalMark)
+            && (group.Length == 0 || (group[0] != DecimalMark && (Grouped || group is not ("." or ","))));
         return fits
             ? double.Parse(
-                match.Groups["sign"].Value + string.Concat(match.Groups["whole"].Value.Where(char.IsAsciiDigit)) + "." + match.Groups["rest"].Value,
-                CultureInfo.InvariantCulture)
+                match.Groups["sign"].Value
+                    + string.Concat(match.Groups["whole"].Value.Where(char.IsAsciiDigit))
+                    + "."
+                    + match.Groups["rest"].Value,
+                CultureInfo.InvariantCulture
+            )
             : double.NaN;
     }
 
-    [GeneratedRegex(@"^(?<sign>[-+]?)(?<whole>[1-9][0-9]{0,2}(?<group>[,.' \u00A0\u202F\u2019])[0-9]{3}(\k<group>[0-9]{3})*|[0-9]+)((?<mark>[.,])(?<rest>[0-9]*([eE][-+]?[0-9]+)?))?$")]
+    [GeneratedRegex(
+        @"^(?<sign>[-+]?)(?<whole>[1-9][0-9]{0,2}(?<group>[,.' \u00A0\u202F\u2019])[0-9]{3}(\k<group>[0-9]{3})*|[0-9]+)((?<mark>[.,])(?<rest>[0-9]*([eE][-+]?[0-9]+)?))?$"
+    )]
     private static partial Regex Written();
 }

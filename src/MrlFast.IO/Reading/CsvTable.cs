@@ -9,25 +9,27 @@ internal sealed class CsvTable(TextSource source, CsvDialect dialect, (double Fr
     private LineRange? range;
 
     public CsvTable(TextSource source, ReadOptions options)
-        : this(source, CsvDialect.Detect(source, options))
-    {
-    }
+        : this(source, CsvDialect.Detect(source, options)) { }
 
     public override IReadOnlyList<string> Columns => dialect.Columns;
 
     public override string Name => Path.GetFileName(source.Path);
 
     public override IReadOnlyList<string> Notices =>
-    [
-        .. dialect.TitleLines > 0 ? [$"Skipped {Cohorts.CellText.Count(dialect.TitleLines, "title line")} above the header of '{Name}'."] : Array.Empty<string>(),
-        .. source.Notice is { } notice ? [notice] : Array.Empty<string>(),
-    ];
+        [
+            .. dialect.TitleLines > 0
+                ? [$"Skipped {Cohorts.CellText.Count(dialect.TitleLines, "title line")} above the header of '{Name}'."]
+                : Array.Empty<string>(),
+            .. source.Notice is { } notice ? [notice] : Array.Empty<string>(),
+        ];
 
     public override IEnumerable<TableBlock> Read(IReadOnlyList<int> columns) => Read([.. columns], verbatim: false);
 
-    internal override IEnumerable<TableBlock> ReadVerbatim(IReadOnlyList<int> columns) => Read([.. columns], verbatim: true);
+    internal override IEnumerable<TableBlock> ReadVerbatim(IReadOnlyList<int> columns) =>
+        Read([.. columns], verbatim: true);
 
-    internal override Table Share(double from, double to) => source.CanBeCut ? new CsvTable(source, dialect, (from, to)) : base.Share(from, to);
+    internal override Table Share(double from, double to) =>
+        source.CanBeCut ? new CsvTable(source, dialect, (from, to)) : base.Share(from, to);
 
     private IEnumerable<TableBlock> Read(int[] columns, bool verbatim)
     {
@@ -40,7 +42,13 @@ internal sealed class CsvTable(TextSource source, CsvDialect dialect, (double Fr
         }
 
         var buffer = new BlockBuffer(columns.Length);
-        using var reader = Guarded(() => Sep.New(dialect.Separator).Reader(o => o with { HasHeader = false, DisableColCountCheck = true }).From(text), () => nextLine);
+        using var reader = Guarded(
+            () =>
+                Sep.New(dialect.Separator)
+                    .Reader(o => o with { HasHeader = false, DisableColCountCheck = true })
+                    .From(text),
+            () => nextLine
+        );
         while (Guarded(() => Fill(reader, columns, buffer, verbatim, ref nextLine), () => nextLine))
         {
             yield return buffer.ToBlock(Place, (double)raw.Position / raw.Length);
@@ -79,7 +87,14 @@ internal sealed class CsvTable(TextSource source, CsvDialect dialect, (double Fr
             long line = nextLine;
             int lines = whole.ContainsAny('\r', '\n') ? 1 + Math.Max(whole.Count('\r'), whole.Count('\n')) : 1;
             nextLine += lines;
-            if ((row.ColCount != dialect.Columns.Length || lines > 1 || whole.Length is 0 or > FileFormats.LongestLine || !char.IsAsciiDigit(whole[^1])) && !IsData(row, line, lines))
+            if (
+                (
+                    row.ColCount != dialect.Columns.Length
+                    || lines > 1
+                    || whole.Length is 0 or > FileFormats.LongestLine
+                    || !char.IsAsciiDigit(whole[^1])
+                ) && !IsData(row, line, lines)
+            )
             {
                 continue;
             }
@@ -113,7 +128,9 @@ internal sealed class CsvTable(TextSource source, CsvDialect dialect, (double Fr
             var field = row[c].Span.Trim(" \t");
             if (field.Contains('"') && (field is not ['"', .., '"'] || field.Count('"') % 2 == 1))
             {
-                throw new InputException($"Field {c + 1} on {Place(line)} has a quote that is not closed. Remove it, or double it and put quotes around the field.");
+                throw new InputException(
+                    $"Field {c + 1} on {Place(line)} has a quote that is not closed. Remove it, or double it and put quotes around the field."
+                );
             }
         }
 
@@ -124,8 +141,14 @@ internal sealed class CsvTable(TextSource source, CsvDialect dialect, (double Fr
         }
 
         int named = Array.FindLastIndex(dialect.Columns, name => name.Length > 0) + 1;
-        return filled > 0 && (filled <= dialect.Columns.Length && row.ColCount >= named ? true : throw new InputException(
-            $"There {(row.ColCount == 1 ? "is 1 field" : $"are {row.ColCount} fields")} on {Place(line)}, and the header has {dialect.Columns.Length}. "
-            + "Put quotes around a value that holds the separator, remove any note below the table, or name the right --separator."));
+        return filled > 0
+            && (
+                filled <= dialect.Columns.Length && row.ColCount >= named
+                    ? true
+                    : throw new InputException(
+                        $"There {(row.ColCount == 1 ? "is 1 field" : $"are {row.ColCount} fields")} on {Place(line)}, and the header has {dialect.Columns.Length}. "
+                            + "Put quotes around a value that holds the separator, remove any note below the table, or name the right --separator."
+                    )
+            );
     }
 }

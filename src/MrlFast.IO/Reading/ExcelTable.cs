@@ -15,7 +15,9 @@ internal sealed class ExcelTable : Table
     private const long MostTextBytes = 256 << 20;
 
     private readonly string path;
-    private readonly int sheet, headerRows, titleRows;
+    private readonly int sheet,
+        headerRows,
+        titleRows;
     private readonly CellParser parser;
 
     static ExcelTable() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
@@ -24,16 +26,25 @@ internal sealed class ExcelTable : Table
     {
         this.path = path;
         var sheets = Guarded(Sample);
-        var chosen = sheets.FindAll(s => options.Sheet is null ? s.Visible && s.Rows.Count > 1 : s.Name.Equals(options.Sheet, StringComparison.OrdinalIgnoreCase));
+        var chosen = sheets.FindAll(s =>
+            options.Sheet is null
+                ? s.Visible && s.Rows.Count > 1
+                : s.Name.Equals(options.Sheet, StringComparison.OrdinalIgnoreCase)
+        );
         Limits.Require(
             chosen.Count == 1,
             $"'{path}' has {(options.Sheet is not null ? $"no sheet {CellText.Quote(options.Sheet)}" : chosen.Count == 0 ? "no sheet with data" : "data in several sheets")}. "
-            + $"Its sheets are {CellText.List(sheets.Select(s => s.Name))}. Name the one to read with --sheet.");
+                + $"Its sheets are {CellText.List(sheets.Select(s => s.Name))}. Name the one to read with --sheet."
+        );
         var rows = chosen[0].Rows;
         titleRows = Header.Find([.. rows.Select(row => Array.ConvertAll(row.Cells, Text))], path);
         (sheet, headerRows) = (sheets.IndexOf(chosen[0]), rows[titleRows].Number);
         Columns = Array.ConvertAll(rows[titleRows].Cells, cell => BlockBuffer.Name(Text(cell)));
-        var texts = rows.Skip(titleRows + 1).SelectMany(row => row.Cells.OfType<string>().Select(text => (text.Trim(), (Func<string>)(() => $"on {Place(row.Number)}"))));
+        var texts = rows.Skip(titleRows + 1)
+            .SelectMany(row =>
+                row.Cells.OfType<string>()
+                    .Select(text => (text.Trim(), (Func<string>)(() => $"on {Place(row.Number)}")))
+            );
         parser = CellParser.Infer(texts, options.DecimalMark, pointIsUsual: true);
     }
 
@@ -41,20 +52,30 @@ internal sealed class ExcelTable : Table
 
     public override string Name => Path.GetFileName(path);
 
-    public override IReadOnlyList<string> Notices => titleRows > 0 ? [$"Skipped {CellText.Count(titleRows, "title row")} above the header of '{Name}'."] : [];
+    public override IReadOnlyList<string> Notices =>
+        titleRows > 0 ? [$"Skipped {CellText.Count(titleRows, "title row")} above the header of '{Name}'."] : [];
 
-    public static string DateText(DateTime time) => time.ToString(time.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFFFFF", CultureInfo.InvariantCulture);
+    public static string DateText(DateTime time) =>
+        time.ToString(
+            time.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFFFFF",
+            CultureInfo.InvariantCulture
+        );
 
     public override IEnumerable<TableBlock> Read(IReadOnlyList<int> columns) => Read(columns, verbatim: false);
 
     internal override IEnumerable<TableBlock> ReadVerbatim(IReadOnlyList<int> columns) => Read(columns, verbatim: true);
 
-    private static string Text(object? cell) => cell is DateTime time ? DateText(time) : Convert.ToString(cell, CultureInfo.InvariantCulture)?.Trim() ?? "";
+    private static string Text(object? cell) =>
+        cell is DateTime time ? DateText(time) : Convert.ToString(cell, CultureInfo.InvariantCulture)?.Trim() ?? "";
 
     /// <summary>A formula's error, such as #N/A, has no value and counts as missing.</summary>
-    private static object? Value(IExcelDataReader reader, int column) => column < reader.FieldCount ? reader.GetValue(column) : null;
+    private static object? Value(IExcelDataReader reader, int column) =>
+        column < reader.FieldCount ? reader.GetValue(column) : null;
 
-    private static bool IsEmpty(IExcelDataReader reader) => Enumerable.Range(0, reader.FieldCount).All(c => Value(reader, c) is var cell && cell is not double && Text(cell).Length == 0);
+    private static bool IsEmpty(IExcelDataReader reader) =>
+        Enumerable
+            .Range(0, reader.FieldCount)
+            .All(c => Value(reader, c) is var cell && cell is not double && Text(cell).Length == 0);
 
     private IEnumerable<TableBlock> Read(IReadOnlyList<int> columns, bool verbatim)
     {
@@ -110,10 +131,19 @@ internal sealed class ExcelTable : Table
             if (stream.ReadByte() == 'P')
             {
                 using var archive = new ZipArchive(stream, ZipArchiveMode.Read, leaveOpen: true);
-                Limits.Require(archive.Entries.Any(entry => entry.FullName.Contains("workbook", StringComparison.OrdinalIgnoreCase)), $"'{path}' is a zip archive but no Excel workbook. Unpack it, or save the table as CSV or xlsx.");
                 Limits.Require(
-                    !archive.Entries.Any(entry => entry.Name.StartsWith("sharedStrings", StringComparison.OrdinalIgnoreCase) && entry.Length > MostTextBytes),
-                    $"'{path}' holds more than {MostTextBytes >> 20} MB of text, which is the limit for a workbook. Save the table as CSV.");
+                    archive.Entries.Any(entry =>
+                        entry.FullName.Contains("workbook", StringComparison.OrdinalIgnoreCase)
+                    ),
+                    $"'{path}' is a zip archive but no Excel workbook. Unpack it, or save the table as CSV or xlsx."
+                );
+                Limits.Require(
+                    !archive.Entries.Any(entry =>
+                        entry.Name.StartsWith("sharedStrings", StringComparison.OrdinalIgnoreCase)
+                        && entry.Length > MostTextBytes
+                    ),
+                    $"'{path}' holds more than {MostTextBytes >> 20} MB of text, which is the limit for a workbook. Save the table as CSV."
+                );
             }
 
             stream.Position = 0;
@@ -136,10 +166,14 @@ internal sealed class ExcelTable : Table
             sheets.Add(new(reader.Name ?? "", reader.VisibleState is null or "visible", []));
             for (int number = 1; sheets[^1].Rows.Count < SampleRows && reader.Read(); number++)
             {
-                sheets[^1].Rows.AddRange(IsEmpty(reader) ? [] : [(number, [.. Enumerable.Range(0, reader.FieldCount).Select(c => Value(reader, c))])]);
+                sheets[^1]
+                    .Rows.AddRange(
+                        IsEmpty(reader)
+                            ? []
+                            : [(number, [.. Enumerable.Range(0, reader.FieldCount).Select(c => Value(reader, c))])]
+                    );
             }
-        }
-        while (reader.NextResult());
+        } while (reader.NextResult());
         return sheets;
     }
 
@@ -152,7 +186,10 @@ internal sealed class ExcelTable : Table
         }
         catch (Exception error) when (error is not (InputException or OutOfMemoryException))
         {
-            throw new InputException($"The workbook '{path}' is damaged or locked with a password. Save it again as xlsx or CSV. ({CellText.Printable(error.Message)})", error);
+            throw new InputException(
+                $"The workbook '{path}' is damaged or locked with a password. Save it again as xlsx or CSV. ({CellText.Printable(error.Message)})",
+                error
+            );
         }
     }
 

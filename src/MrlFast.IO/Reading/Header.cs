@@ -16,17 +16,29 @@ internal static class Header
         static bool HasNumber(string[] row) => row.Any(cell => !double.IsNaN(new CellParser('.', false).Plain(cell)));
         int[] filled = [.. rows.Skip(rows.Count / 2).Select(Filled).Order()];
         int usual = filled[filled.Length / 2];
-        int header = Enumerable.Range(0, rows.Count).FirstOrDefault(r => Filled(rows[r]) >= Math.Max(Math.Min(usual, 2), usual - 1 - usual / 5) && !rows[r][0].StartsWith("# ", StringComparison.Ordinal));
+        int header = Enumerable
+            .Range(0, rows.Count)
+            .FirstOrDefault(r =>
+                Filled(rows[r]) >= Math.Max(Math.Min(usual, 2), usual - 1 - usual / 5)
+                && !rows[r][0].StartsWith("# ", StringComparison.Ordinal)
+            );
 
         // A wordy title can pass for a header, but then the real one follows: wider, and without a number.
-        while (header + 2 < rows.Count && Filled(rows[header + 1]) > Filled(rows[header]) && !HasNumber(rows[header + 1]) && HasNumber(rows[header + 2]))
+        while (
+            header + 2 < rows.Count
+            && Filled(rows[header + 1]) > Filled(rows[header])
+            && !HasNumber(rows[header + 1])
+            && HasNumber(rows[header + 2])
+        )
         {
             header++;
         }
 
         Limits.Require(
-            2 * rows[header].Count(cell => !double.IsNaN(new CellParser('.', false).Plain(cell))) <= Filled(rows[header]),
-            $"'{path}' starts with numbers, and has no header. Put the columns' names in the first row.");
+            2 * rows[header].Count(cell => !double.IsNaN(new CellParser('.', false).Plain(cell)))
+                <= Filled(rows[header]),
+            $"'{path}' starts with numbers, and has no header. Put the columns' names in the first row."
+        );
         return header;
     }
 }

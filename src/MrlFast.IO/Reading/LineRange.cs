@@ -4,7 +4,8 @@ namespace MrlFast.IO.Reading;
 internal sealed class LineRange : ForwardStream
 {
     private readonly Stream file;
-    private readonly long start, end;
+    private readonly long start,
+        end;
 
     /// <param name="file">Closed with this stream.</param>
     /// <param name="skipped">The lines at the top, which are in no share.</param>
@@ -14,7 +15,8 @@ internal sealed class LineRange : ForwardStream
     {
         this.file = file = new BufferedStream(file);
         long first = Enumerable.Range(0, skipped).Aggregate(0L, (position, _) => NextLine(position));
-        long Bound(double share) => (long)(share * file.Length) is var position && position <= first ? first : NextLine(position - 1);
+        long Bound(double share) =>
+            (long)(share * file.Length) is var position && position <= first ? first : NextLine(position - 1);
         (start, end) = (Bound(from), Bound(to));
         file.Position = start;
     }
@@ -28,16 +30,21 @@ internal sealed class LineRange : ForwardStream
     {
         using var again = open();
         var buffer = new byte[1 << 20];
-        long feeds = 0, returns = 0;
-        for (int count; (count = again.Read(buffer, 0, (int)Math.Min(buffer.Length, start - again.Position))) > 0;)
+        long feeds = 0,
+            returns = 0;
+        for (int count; (count = again.Read(buffer, 0, (int)Math.Min(buffer.Length, start - again.Position))) > 0; )
         {
-            (feeds, returns) = (feeds + buffer.AsSpan(0, count).Count((byte)'\n'), returns + buffer.AsSpan(0, count).Count((byte)'\r'));
+            (feeds, returns) = (
+                feeds + buffer.AsSpan(0, count).Count((byte)'\n'),
+                returns + buffer.AsSpan(0, count).Count((byte)'\r')
+            );
         }
 
         return Math.Max(feeds, returns);
     }
 
-    public override int Read(Span<byte> buffer) => file.Read(buffer[..(int)Math.Min(buffer.Length, end - file.Position)]);
+    public override int Read(Span<byte> buffer) =>
+        file.Read(buffer[..(int)Math.Min(buffer.Length, end - file.Position)]);
 
     protected override void Dispose(bool disposing)
     {
@@ -50,9 +57,7 @@ internal sealed class LineRange : ForwardStream
     {
         file.Position = position;
         int next;
-        while ((next = file.ReadByte()) is not (-1 or '\n' or '\r'))
-        {
-        }
+        while ((next = file.ReadByte()) is not (-1 or '\n' or '\r')) { }
 
         position = file.Position;
         return next == '\r' && file.ReadByte() == '\n' ? position + 1 : position;

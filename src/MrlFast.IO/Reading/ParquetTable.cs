@@ -18,12 +18,22 @@ internal sealed class ParquetTable : Table
             using var file = Open();
             var schema = file.FileMetaData.Schema;
             FileFormats.RequireWidth(schema.NumColumns, path);
-            string[] names = [.. Enumerable.Range(0, schema.NumColumns).Select(c => BlockBuffer.Name(schema.Column(c).Path.ToDotString()))];
-            long[] rows = [.. Enumerable.Range(0, file.FileMetaData.NumRowGroups).Select(g =>
-            {
-                using var group = file.RowGroup(g);
-                return group.MetaData.NumRows;
-            })];
+            string[] names =
+            [
+                .. Enumerable
+                    .Range(0, schema.NumColumns)
+                    .Select(c => BlockBuffer.Name(schema.Column(c).Path.ToDotString())),
+            ];
+            long[] rows =
+            [
+                .. Enumerable
+                    .Range(0, file.FileMetaData.NumRowGroups)
+                    .Select(g =>
+                    {
+                        using var group = file.RowGroup(g);
+                        return group.MetaData.NumRows;
+                    }),
+            ];
 
             // pandas stores its row labels under this name.
             return (Array.ConvertAll(names, name => name == "__index_level_0__" ? "" : name), rows);
@@ -41,13 +51,15 @@ internal sealed class ParquetTable : Table
     internal override IEnumerable<TableBlock> ReadVerbatim(IReadOnlyList<int> columns) => Read(columns, verbatim: true);
 
     /// <summary>The row groups whose middles lie in the share.</summary>
-    internal override Table Share(double from, double to) => new PartOfTable(this, columns => Read(columns, verbatim: false, from, to));
+    internal override Table Share(double from, double to) =>
+        new PartOfTable(this, columns => Read(columns, verbatim: false, from, to));
 
     private IEnumerable<TableBlock> Read(IReadOnlyList<int> columns, bool verbatim, double from = 0, double to = 1)
     {
         using var file = Guarded(Open);
         var buffer = new BlockBuffer(columns.Count);
-        long done = 0, total = groupRows.Sum();
+        long done = 0,
+            total = groupRows.Sum();
         for (int g = 0; g < groupRows.Length; g++)
         {
             if ((done + groupRows[g] / 2.0) / total is var middle && !(middle >= from && middle < to))
@@ -77,7 +89,10 @@ internal sealed class ParquetTable : Table
                             fills[c](buffer, c);
                         }
 
-                        return buffer.ToBlock(row => $"row {row} of '{path}'", Math.Clamp(((double)done / total - from) / (to - from), 0, 1));
+                        return buffer.ToBlock(
+                            row => $"row {row} of '{path}'",
+                            Math.Clamp(((double)done / total - from) / (to - from), 0, 1)
+                        );
                     });
                 }
             }
@@ -102,10 +117,21 @@ internal sealed class ParquetTable : Table
         {
             return read();
         }
-        catch (Exception error) when (error is ParquetException or ArgumentException or InvalidOperationException or NotSupportedException or IndexOutOfRangeException or OverflowException
-            || error.GetType() == typeof(Exception))
+        catch (Exception error)
+            when (error
+                    is ParquetException
+                        or ArgumentException
+                        or InvalidOperationException
+                        or NotSupportedException
+                        or IndexOutOfRangeException
+                        or OverflowException
+                || error.GetType() == typeof(Exception)
+            )
         {
-            throw new InputException($"The Parquet file '{path}' is damaged, cut short or of a kind that cannot be read. Write or copy it again. ({Cohorts.CellText.Printable(error.Message)})", error);
+            throw new InputException(
+                $"The Parquet file '{path}' is damaged, cut short or of a kind that cannot be read. Write or copy it again. ({Cohorts.CellText.Printable(error.Message)})",
+                error
+            );
         }
     }
 
@@ -113,7 +139,10 @@ internal sealed class ParquetTable : Table
     {
         var physical = group.Column(column);
         readers.Add(physical);
-        Limits.Require(physical.ColumnDescriptor.MaxRepetitionLevel == 0, $"Column '{Columns[column]}' of '{path}' holds lists. Flatten it, or leave it out with --covariates.");
+        Limits.Require(
+            physical.ColumnDescriptor.MaxRepetitionLevel == 0,
+            $"Column '{Columns[column]}' of '{path}' holds lists. Flatten it, or leave it out with --covariates."
+        );
         var logical = physical.LogicalReader();
         readers.Insert(0, logical);
         return logical switch
@@ -184,13 +213,24 @@ internal sealed class ParquetTable : Table
                         string word => (double.NaN, CellParser.IsMissing(word.Trim()) ? null : word.Trim()),
                         bool flag => (flag ? 1 : 0, null),
                         Half half => ((double)half, null),
-                        long or ulong or decimal => (Convert.ToDouble(values[row], CultureInfo.InvariantCulture), Convert.ToString(values[row], CultureInfo.InvariantCulture)),
-                        float or byte or sbyte or short or ushort or uint => (Convert.ToDouble(values[row], CultureInfo.InvariantCulture), null),
+                        long or ulong or decimal => (
+                            Convert.ToDouble(values[row], CultureInfo.InvariantCulture),
+                            Convert.ToString(values[row], CultureInfo.InvariantCulture)
+                        ),
+                        float or byte or sbyte or short or ushort or uint => (
+                            Convert.ToDouble(values[row], CultureInfo.InvariantCulture),
+                            null
+                        ),
                         Date date => (double.NaN, ExcelTable.DateText(date.DateTime)),
                         DateTime time => (double.NaN, ExcelTable.DateText(time)),
                         DateTimeNanos time => (double.NaN, ExcelTable.DateText(time.DateTime)),
-                        Guid or TimeSpan or DateOnly or TimeOnly => (double.NaN, Convert.ToString(values[row], CultureInfo.InvariantCulture)),
-                        _ => throw new InputException($"Column '{name}' of '{table.path}' holds neither numbers nor text. Convert it, or leave it out with --covariates."),
+                        Guid or TimeSpan or DateOnly or TimeOnly => (
+                            double.NaN,
+                            Convert.ToString(values[row], CultureInfo.InvariantCulture)
+                        ),
+                        _ => throw new InputException(
+                            $"Column '{name}' of '{table.path}' holds neither numbers nor text. Convert it, or leave it out with --covariates."
+                        ),
                     };
                     if (text is not null)
                     {

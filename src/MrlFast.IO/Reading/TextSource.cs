@@ -41,12 +41,16 @@ internal sealed class TextSource
     /// <summary>Whether a line's end can be found from any byte.</summary>
     public bool CanBeCut => !IsCompressed && Encoding.GetByteCount("\n") == 1;
 
-    public string? Notice => fallback.Used ? $"'{System.IO.Path.GetFileName(Path)}' is not UTF-8, and was read as Windows-1252. If its letters look wrong, name its code page with --encoding." : null;
+    public string? Notice =>
+        fallback.Used
+            ? $"'{System.IO.Path.GetFileName(Path)}' is not UTF-8, and was read as Windows-1252. If its letters look wrong, name its code page with --encoding."
+            : null;
 
     /// <summary>The text from its start. The position in <paramref name="raw"/> shows the progress.</summary>
     public StreamReader Open(out Stream raw) => Decode(Unpacked(raw = open()));
 
-    public StreamReader Decode(Stream bytes) => new(bytes, Encoding, detectEncodingFromByteOrderMarks: false, BufferBytes);
+    public StreamReader Decode(Stream bytes) =>
+        new(bytes, Encoding, detectEncodingFromByteOrderMarks: false, BufferBytes);
 
     public Stream OpenBytes() => open();
 
@@ -60,7 +64,11 @@ internal sealed class TextSource
         catch (Exception error) when (error is InvalidDataException or DecoderFallbackException)
         {
             throw new InputException(
-                error is InvalidDataException ? $"The gzip file '{Path}' is damaged or cut short. Copy or compress it again." : $"'{Path}' is not in the encoding that --encoding names. Correct the option.", error);
+                error is InvalidDataException
+                    ? $"The gzip file '{Path}' is damaged or cut short. Copy or compress it again."
+                    : $"'{Path}' is not in the encoding that --encoding names. Correct the option.",
+                error
+            );
         }
     }
 
@@ -68,12 +76,18 @@ internal sealed class TextSource
     {
         try
         {
-            return CodePagesEncodingProvider.Instance.GetEncoding(name, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback)
-                ?? Encoding.GetEncoding(name, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback);
+            return CodePagesEncodingProvider.Instance.GetEncoding(
+                name,
+                EncoderFallback.ExceptionFallback,
+                DecoderFallback.ExceptionFallback
+            ) ?? Encoding.GetEncoding(name, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback);
         }
         catch (ArgumentException error)
         {
-            throw new InputException($"--encoding names '{name}', which is not known. Use a name such as utf-8, windows-1250 or shift_jis.", error);
+            throw new InputException(
+                $"--encoding names '{name}', which is not known. Use a name such as utf-8, windows-1250 or shift_jis.",
+                error
+            );
         }
     }
 
@@ -91,7 +105,10 @@ internal sealed class TextSource
         return head is [0xFF, 0xFE, 0, 0, ..] ? Encoding.UTF32
             : head is [0xFF, 0xFE, ..] || (zeros[1] > head.Length / 4 && zeros[0] == 0) ? Encoding.Unicode
             : head is [0xFE, 0xFF, ..] || (zeros[0] > head.Length / 4 && zeros[1] == 0) ? Encoding.BigEndianUnicode
-            : zeros.Sum() > 0 ? throw new InputException($"'{Path}' is not a text file. MrlFast reads CSV, TSV, Parquet and Excel files: save the table as one of those.")
+            : zeros.Sum() > 0
+                ? throw new InputException(
+                    $"'{Path}' is not a text file. MrlFast reads CSV, TSV, Parquet and Excel files: save the table as one of those."
+                )
             : Encoding.GetEncoding("utf-8", EncoderFallback.ReplacementFallback, fallback);
     }
 
@@ -113,7 +130,11 @@ internal sealed class TextSource
 
             public override bool Fallback(byte[] bytesUnknown, int index)
             {
-                (text, next, owner.Used) = (CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetString(bytesUnknown), 0, true);
+                (text, next, owner.Used) = (
+                    CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetString(bytesUnknown),
+                    0,
+                    true
+                );
                 return true;
             }
 

@@ -12,7 +12,8 @@ internal sealed class WholeGzipStream(Stream raw) : ForwardStream
 
     private readonly GZipStream gzip = new(new MarkedStream(raw), CompressionMode.Decompress);
     private readonly byte[] pending = new byte[(1 << 16) + Mark.Length];
-    private int start, end;
+    private int start,
+        end;
 
     public override int Read(Span<byte> buffer)
     {

@@ -40,32 +40,60 @@ internal static class AtomicFile
             var probe = CreateBeside(path, out string target);
             probe.Dispose();
             File.Delete(probe.Name);
-            Limits.Require(!inputs.Select(Resolved).Contains(target), $"The output '{path}' is also an input, and would replace it. Choose another name with -o.");
+            Limits.Require(
+                !inputs.Select(Resolved).Contains(target),
+                $"The output '{path}' is also an input, and would replace it. Choose another name with -o."
+            );
         }
     }
 
-    private static bool IsDevice(string path) => !OperatingSystem.IsWindows() && File.Exists(path) && Path.GetFullPath(path) is var full
-        && (full.StartsWith("/proc/", StringComparison.Ordinal) || (full.StartsWith("/dev/", StringComparison.Ordinal) && !full.StartsWith("/dev/shm/", StringComparison.Ordinal)));
+    private static bool IsDevice(string path) =>
+        !OperatingSystem.IsWindows()
+        && File.Exists(path)
+        && Path.GetFullPath(path) is var full
+        && (
+            full.StartsWith("/proc/", StringComparison.Ordinal)
+            || (
+                full.StartsWith("/dev/", StringComparison.Ordinal)
+                && !full.StartsWith("/dev/shm/", StringComparison.Ordinal)
+            )
+        );
 
-    private static string Resolved(string path) => (File.Exists(path) ? File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName : null) ?? Path.GetFullPath(path);
+    private static string Resolved(string path) =>
+        (File.Exists(path) ? File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName : null)
+        ?? Path.GetFullPath(path);
 
     private static FileStream CreateBeside(string path, out string target)
     {
-        Limits.Require(!string.IsNullOrWhiteSpace(path) && !Directory.Exists(path), $"The output '{path}' is not a file's name. Name a file with -o.");
+        Limits.Require(
+            !string.IsNullOrWhiteSpace(path) && !Directory.Exists(path),
+            $"The output '{path}' is not a file's name. Name a file with -o."
+        );
         try
         {
             target = Resolved(path);
-            var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write, BufferSize = 1 << 16 };
+            var options = new FileStreamOptions
+            {
+                Mode = FileMode.CreateNew,
+                Access = FileAccess.Write,
+                BufferSize = 1 << 16,
+            };
             if (!OperatingSystem.IsWindows() && File.Exists(target))
             {
                 options.UnixCreateMode = File.GetUnixFileMode(target);
             }
 
-            return new(Path.Combine(Path.GetDirectoryName(target)!, PartialPattern.Replace("*", Path.GetRandomFileName())), options);
+            return new(
+                Path.Combine(Path.GetDirectoryName(target)!, PartialPattern.Replace("*", Path.GetRandomFileName())),
+                options
+            );
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new InputException($"The output '{path}' cannot be written: {(error is DirectoryNotFoundException ? "its folder does not exist" : "its folder refuses new files")}. Choose another place with -o.", error);
+            throw new InputException(
+                $"The output '{path}' cannot be written: {(error is DirectoryNotFoundException ? "its folder does not exist" : "its folder refuses new files")}. Choose another place with -o.",
+                error
+            );
         }
     }
 }

@@ -61,7 +61,11 @@ internal sealed class CsvOutput(Stream stream) : IDisposable
     public void Number(double number)
     {
         Span<char> digits = stackalloc char[32];
-        Field(!double.IsNaN(number) && number.TryFormat(digits, out int length, provider: CultureInfo.InvariantCulture) ? digits[..length] : []);
+        Field(
+            !double.IsNaN(number) && number.TryFormat(digits, out int length, provider: CultureInfo.InvariantCulture)
+                ? digits[..length]
+                : []
+        );
     }
 
     /// <summary>An apostrophe goes before text that a spreadsheet would take for a formula.</summary>

@@ -9,7 +9,11 @@ internal static class ParquetOutput
 
     public static void Write(Table table, Stream stream, CancellationToken cancellation)
     {
-        using var file = new ParquetFileWriter(stream, [.. table.Columns.Select(name => new Column<double>(name))], leaveOpen: true);
+        using var file = new ParquetFileWriter(
+            stream,
+            [.. table.Columns.Select(name => new Column<double>(name))],
+            leaveOpen: true
+        );
         List<double>[] group = [.. table.Columns.Select(_ => new List<double>())];
         void Flush()
         {
@@ -33,7 +37,10 @@ internal static class ParquetOutput
             for (int c = 0; c < group.Length; c++)
             {
                 var cells = block.Columns[c];
-                Limits.Require(Enumerable.Range(0, block.Count).All(row => cells.Text(row) is null), $"Column '{table.Columns[c]}' holds text, and only numbers are written as Parquet. Write CSV instead.");
+                Limits.Require(
+                    Enumerable.Range(0, block.Count).All(row => cells.Text(row) is null),
+                    $"Column '{table.Columns[c]}' holds text, and only numbers are written as Parquet. Write CSV instead."
+                );
                 group[c].AddRange(cells.Numbers[..block.Count]);
             }
         }

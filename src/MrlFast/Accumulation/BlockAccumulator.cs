@@ -22,9 +22,12 @@ internal sealed class BlockAccumulator : IDisposable
     private readonly IAccumulator backend;
     private readonly Subjects[] waiting;
     private readonly SubjectBlock block;
-    private readonly int[] spans, order;
-    private readonly long[] summed, toSkip;
-    private long boundedPropensities, boundedHazards;
+    private readonly int[] spans,
+        order;
+    private readonly long[] summed,
+        toSkip;
+    private long boundedPropensities,
+        boundedHazards;
 
     /// <param name="sums">What to sum.</param>
     /// <param name="nuisance">Per fold.</param>
@@ -33,12 +36,28 @@ internal sealed class BlockAccumulator : IDisposable
     /// <param name="hash">Gives the folds.</param>
     /// <param name="backend">Does the sums.</param>
     /// <param name="workers">The threads.</param>
-    public BlockAccumulator(SumPlan sums, NuisanceModel[] nuisance, int covariates, long subjects, RowHash hash, Backend backend, Workers workers)
+    public BlockAccumulator(
+        SumPlan sums,
+        NuisanceModel[] nuisance,
+        int covariates,
+        long subjects,
+        RowHash hash,
+        Backend backend,
+        Workers workers
+    )
     {
         (plan, scores, this.nuisance, this.hash, this.workers) = (sums.Kernels, sums.Scores, nuisance, hash, workers);
         var form = nuisance[0].Form;
-        int rows = plan.Grids.Max(grid => form == NuisanceForm.Table ? grid.Spans * SubjectBlock.TableRows : (grid.PieceStarts.Length - 1) * SubjectBlock.CurveRows);
-        var shape = new BlockShape((int)Math.Min(Math.Max(Matrix.Line, MaxNuisanceValues / rows), subjects / nuisance.Length + 1), SubjectBlock.FirstCovariate + covariates + Subjects.ExtraRows + scores.Length, rows);
+        int rows = plan.Grids.Max(grid =>
+            form == NuisanceForm.Table
+                ? grid.Spans * SubjectBlock.TableRows
+                : (grid.PieceStarts.Length - 1) * SubjectBlock.CurveRows
+        );
+        var shape = new BlockShape(
+            (int)Math.Min(Math.Max(Matrix.Line, MaxNuisanceValues / rows), subjects / nuisance.Length + 1),
+            SubjectBlock.FirstCovariate + covariates + Subjects.ExtraRows + scores.Length,
+            rows
+        );
         this.backend = backend.Open(plan, shape, workers);
         int capacity = this.backend.Capacity;
         waiting = Array.ConvertAll(nuisance, _ => new Subjects(capacity, covariates));
@@ -130,7 +149,9 @@ internal sealed class BlockAccumulator : IDisposable
             Gather(subjects, first, count);
             for (int s = 0; s < scores.Length; s++)
             {
-                scores[s].Evaluate(block.Values.ColumnRange(first, count)).CopyTo(block.Values.Row(block.SourceRows + s)[first..]);
+                scores[s]
+                    .Evaluate(block.Values.ColumnRange(first, count))
+                    .CopyTo(block.Values.Row(block.SourceRows + s)[first..]);
             }
 
             var bounded = nuisance[fold].Fill(block, grid, first, count);
@@ -167,10 +188,12 @@ internal sealed class BlockAccumulator : IDisposable
     {
         for (int row = 0; row < subjects.Values.Rows; row++)
         {
-            Span<double> source = subjects.Values.Row(row), target = block.Values.Row(row);
+            Span<double> source = subjects.Values.Row(row),
+                target = block.Values.Row(row);
             for (int i = first; i < first + count; i++)
             {
-                target[i] = i >= block.Count && row == SubjectBlock.Weight ? 0 : source[order[Math.Min(i, block.Count - 1)]];
+                target[i] =
+                    i >= block.Count && row == SubjectBlock.Weight ? 0 : source[order[Math.Min(i, block.Count - 1)]];
             }
         }
     }

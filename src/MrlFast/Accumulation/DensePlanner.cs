@@ -20,10 +20,16 @@ internal sealed class DensePlanner(PlanBuilder plan)
             {
                 BasisColumn[] columns =
                 [
-                    .. members.SelectMany(r => requests[r].Basis.Columns).Distinct()
-                        .GroupBy(column => column.Time).OrderByDescending(group => group.Count()).SelectMany(group => group),
+                    .. members
+                        .SelectMany(r => requests[r].Basis.Columns)
+                        .Distinct()
+                        .GroupBy(column => column.Time)
+                        .OrderByDescending(group => group.Count())
+                        .SelectMany(group => group),
                 ];
-                var position = requests[members[0]].IsMatrix ? AddMatrix(columns, same.Key) : AddVector(columns, same.Key);
+                var position = requests[members[0]].IsMatrix
+                    ? AddMatrix(columns, same.Key)
+                    : AddVector(columns, same.Key);
                 var index = columns.Index().ToDictionary(pair => pair.Item, pair => pair.Index);
                 foreach (int r in members)
                 {
@@ -36,7 +42,13 @@ internal sealed class DensePlanner(PlanBuilder plan)
         return readouts;
     }
 
-    private static void Read(SumRequest request, int[] places, Func<int, int, int> position, ReadOnlySpan<double> sums, Matrix result)
+    private static void Read(
+        SumRequest request,
+        int[] places,
+        Func<int, int, int> position,
+        ReadOnlySpan<double> sums,
+        Matrix result
+    )
     {
         for (int i = 0; i < result.Rows; i++)
         {
@@ -49,14 +61,26 @@ internal sealed class DensePlanner(PlanBuilder plan)
         result.MirrorLower();
     }
 
-    private Slot[] Feature(BasisColumn column) => Array.ConvertAll(column.Covariates, factor => new Slot(plan.AxisFor(factor.Margin, AxisKind.Dense), factor.Function));
+    private Slot[] Feature(BasisColumn column) =>
+        Array.ConvertAll(column.Covariates, factor => new Slot(
+            plan.AxisFor(factor.Margin, AxisKind.Dense),
+            factor.Function
+        ));
 
     private Slot[][] Weighted(BasisColumn[] columns, Measure measure, Factor time) =>
-        Array.ConvertAll<BasisColumn, Slot[]>(columns, column => [.. Feature(column), plan.TimeSlot(measure, column.Time, time)]);
+        Array.ConvertAll<BasisColumn, Slot[]>(columns, column =>
+            [.. Feature(column), plan.TimeSlot(measure, column.Time, time)]
+        );
 
     private Func<int, int, int> AddVector(BasisColumn[] columns, Measure measure)
     {
-        int offset = plan.AddProduct([[]], Weighted(columns, measure, Factor.One), symmetric: false);
+        int offset = plan.AddProduct(
+            [
+                [],
+            ],
+            Weighted(columns, measure, Factor.One),
+            symmetric: false
+        );
         return (_, column) => offset + column;
     }
 
@@ -70,15 +94,21 @@ internal sealed class DensePlanner(PlanBuilder plan)
             end = Array.FindLastIndex(columns, column => column.Time == time) + 1;
             var features = Array.ConvertAll(columns[start..end], Feature);
             int within = plan.AddProduct(features, Weighted(columns[start..end], measure, time), symmetric: true);
-            int beyond = end < columns.Length ? plan.AddProduct(features, Weighted(columns[end..], measure, time), symmetric: false) : 0;
+            int beyond =
+                end < columns.Length
+                    ? plan.AddProduct(features, Weighted(columns[end..], measure, time), symmetric: false)
+                    : 0;
             groups.AsSpan(start..end).Fill((start, end, within, beyond));
         }
 
         return (a, b) =>
         {
-            int low = Math.Min(a, b), high = Math.Max(a, b);
+            int low = Math.Min(a, b),
+                high = Math.Max(a, b);
             var (start, end, within, beyond) = groups[low];
-            return high < end ? within + (high - start) * (end - start) + low - start : beyond + (low - start) * (columns.Length - end) + high - end;
+            return high < end
+                ? within + (high - start) * (end - start) + low - start
+                : beyond + (low - start) * (columns.Length - end) + high - end;
         };
     }
 }

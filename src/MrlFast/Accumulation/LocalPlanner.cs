@@ -27,7 +27,10 @@ internal sealed class LocalPlanner(PlanBuilder plan)
             }
         }
 
-        return [.. requests.Select((request, r) => (Readout)((sums, result) => Read(request, blocks[r], sums, result)))];
+        return
+        [
+            .. requests.Select((request, r) => (Readout)((sums, result) => Read(request, blocks[r], sums, result))),
+        ];
     }
 
     private static string Key(int timeAxis, IEnumerable<int> margins) => $"{timeAxis}:{string.Join(' ', margins)}";
@@ -42,21 +45,38 @@ internal sealed class LocalPlanner(PlanBuilder plan)
     }
 
     private static int[][] Terms(BasisColumn[] columns) =>
-        [.. Enumerable.Range(0, columns.Length).GroupBy(c => $"{columns[c].First.Margin} {columns[c].Second.Margin} {columns[c].Time.Margin}").Select(term => term.ToArray())];
+        [
+            .. Enumerable
+                .Range(0, columns.Length)
+                .GroupBy(c => $"{columns[c].First.Margin} {columns[c].Second.Margin} {columns[c].Time.Margin}")
+                .Select(term => term.ToArray()),
+        ];
 
     private List<Block> Blocks(SumRequest request)
     {
-        BasisColumn[] partners = request.Partners, columns = request.Basis.Columns;
-        int[][] rowTerms = Terms(partners), columnTerms = Terms(columns);
+        BasisColumn[] partners = request.Partners,
+            columns = request.Basis.Columns;
+        int[][] rowTerms = Terms(partners),
+            columnTerms = Terms(columns);
         var blocks = new List<Block>();
         for (int i = 0; i < rowTerms.Length; i++)
         {
             for (int j = 0; j < (request.IsMatrix ? i + 1 : columnTerms.Length); j++)
             {
-                BasisColumn row = partners[rowTerms[i][0]], column = columns[columnTerms[j][0]];
-                int[] margins = Array.ConvertAll<Factor, int>([.. row.Covariates, .. column.Covariates], factor => factor.Margin);
+                BasisColumn row = partners[rowTerms[i][0]],
+                    column = columns[columnTerms[j][0]];
+                int[] margins = Array.ConvertAll<Factor, int>([.. row.Covariates, .. column.Covariates], factor =>
+                    factor.Margin
+                );
                 Array.Sort(margins);
-                blocks.Add(new(rowTerms[i], columnTerms[j], margins, plan.TimeAxisFor(request.Measure, row.Time.Margin, column.Time.Margin)));
+                blocks.Add(
+                    new(
+                        rowTerms[i],
+                        columnTerms[j],
+                        margins,
+                        plan.TimeAxisFor(request.Measure, row.Time.Margin, column.Time.Margin)
+                    )
+                );
             }
         }
 
@@ -67,13 +87,21 @@ internal sealed class LocalPlanner(PlanBuilder plan)
     {
         Part[] parts =
         [
-            .. block.Margins.GroupBy(margin => margin)
-                .Select(group => new Part(group.Key, group.Count() > 1, plan.AxisFor(group.Key, group.Count() > 1 ? AxisKind.Squared : AxisKind.Local)))
+            .. block
+                .Margins.GroupBy(margin => margin)
+                .Select(group => new Part(
+                    group.Key,
+                    group.Count() > 1,
+                    plan.AxisFor(group.Key, group.Count() > 1 ? AxisKind.Squared : AxisKind.Local)
+                ))
                 .OrderBy(part => plan.Axes[part.Axis].Width),
         ];
         foreach (var part in parts)
         {
-            maps.TryAdd((part.Axis, part.Squared), new(() => MarginAxes.ToFunctions(plan.Margins[part.Margin], plan.Axes[part.Axis], part.Squared)));
+            maps.TryAdd(
+                (part.Axis, part.Squared),
+                new(() => MarginAxes.ToFunctions(plan.Margins[part.Margin], plan.Axes[part.Axis], part.Squared))
+            );
         }
 
         var host = new Host(plan.AddTensor(Array.ConvertAll(parts, part => part.Axis), block.TimeAxis), parts);
@@ -85,7 +113,8 @@ internal sealed class LocalPlanner(PlanBuilder plan)
 
     private void Read(SumRequest request, List<Block> blocks, Memory<double> sums, Matrix result)
     {
-        double[] values = [], spare = [];
+        double[] values = [],
+            spare = [];
         foreach (var served in blocks.GroupBy(block => hosts[Key(block.TimeAxis, block.Margins)]))
         {
             int timeStep = Transform(served.Key, sums.Span, ref values, ref spare);
@@ -117,7 +146,12 @@ internal sealed class LocalPlanner(PlanBuilder plan)
             length = rest * map.Columns;
             Reserve(ref spare, length);
             spare.AsSpan(0, length).Clear();
-            VectorKernels.Best.AddProduct(new(spare, rest, map.Columns), new(values, map.Rows, rest), map, transposeA: true);
+            VectorKernels.Best.AddProduct(
+                new(spare, rest, map.Columns),
+                new(values, map.Rows, rest),
+                map,
+                transposeA: true
+            );
             (values, spare) = (spare, values);
         }
 
@@ -126,14 +160,18 @@ internal sealed class LocalPlanner(PlanBuilder plan)
 
     private void Copy(SumRequest request, Block block, Host host, double[] values, int timeStep, Matrix result)
     {
-        BasisColumn[] partners = request.Partners, columns = request.Basis.Columns;
+        BasisColumn[] partners = request.Partners,
+            columns = request.Basis.Columns;
         var time = plan.TimeAxes[block.TimeAxis];
         bool rowFirst = partners[block.Rows[0]].Time.Margin == time.First;
         int[] columnOffsets = Array.ConvertAll(block.Columns, column => Offset(host, columns[column], leading: false));
-        int[] functions = Array.ConvertAll(block.Columns, column => columns[column].Time.Function), timeOffsets = new int[rowFirst ? time.SecondSize : time.FirstSize];
+        int[] functions = Array.ConvertAll(block.Columns, column => columns[column].Time.Function),
+            timeOffsets = new int[rowFirst ? time.SecondSize : time.FirstSize];
         foreach (int row in block.Rows)
         {
-            int offset = Offset(host, partners[row], leading: true), function = partners[row].Time.Function, last = result.Rows > 1 ? row : int.MaxValue;
+            int offset = Offset(host, partners[row], leading: true),
+                function = partners[row].Time.Function,
+                last = result.Rows > 1 ? row : int.MaxValue;
             for (int s = 0; s < timeOffsets.Length; s++)
             {
                 timeOffsets[s] = offset + timeStep * (rowFirst ? time.Index(function, s) : time.Index(s, function));
@@ -143,7 +181,9 @@ internal sealed class LocalPlanner(PlanBuilder plan)
             for (int j = 0; j < columnOffsets.Length; j++)
             {
                 int column = block.Columns[j];
-                (column > last ? ref result[column, row] : ref target[column]) = values[timeOffsets[functions[j]] + columnOffsets[j]];
+                (column > last ? ref result[column, row] : ref target[column]) = values[
+                    timeOffsets[functions[j]] + columnOffsets[j]
+                ];
             }
         }
     }
@@ -155,7 +195,10 @@ internal sealed class LocalPlanner(PlanBuilder plan)
         foreach (var part in host.Parts)
         {
             int size = plan.Margins[part.Margin].Size + 1;
-            int index = column.First.Margin == part.Margin ? column.First.Function + 1 : column.Second.Margin == part.Margin ? column.Second.Function + 1 : 0;
+            int index =
+                column.First.Margin == part.Margin ? column.First.Function + 1
+                : column.Second.Margin == part.Margin ? column.Second.Function + 1
+                : 0;
             offset = part.Squared ? offset * size * size + (leading ? index * size : index) : offset * size + index;
         }
 

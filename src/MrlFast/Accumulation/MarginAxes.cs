@@ -25,15 +25,29 @@ internal static class MarginAxes
             return ForLevels(margin, id, kind);
         }
 
-        int first = Axis.CellOf(splines.Knots, range.Low), last = Math.Max(first, splines.Knots.Count(knot => knot < range.High));
-        int cells = last + 1 - first, powers = kind == AxisKind.Squared ? TimeGrid.MaxPowers : BSplines.Order;
-        int width = kind switch { AxisKind.Local => BSplines.Order, AxisKind.Squared => Matrix.Line, _ => Matrix.RoundUp(margin.Size, 4) };
-        double[] origins = new double[cells], scales = new double[cells], coefficients = new double[cells * powers * width];
+        int first = Axis.CellOf(splines.Knots, range.Low),
+            last = Math.Max(first, splines.Knots.Count(knot => knot < range.High));
+        int cells = last + 1 - first,
+            powers = kind == AxisKind.Squared ? TimeGrid.MaxPowers : BSplines.Order;
+        int width = kind switch
+        {
+            AxisKind.Local => BSplines.Order,
+            AxisKind.Squared => Matrix.Line,
+            _ => Matrix.RoundUp(margin.Size, 4),
+        };
+        double[] origins = new double[cells],
+            scales = new double[cells],
+            coefficients = new double[cells * powers * width];
         int[] offsets = new int[cells];
         for (int c = 0; c < cells; c++)
         {
             (origins[c], scales[c]) = (splines.Origin(first + c), 1 / splines.Width(first + c));
-            offsets[c] = kind switch { AxisKind.Local => splines.Offset(first + c), AxisKind.Squared => c * width, _ => 0 };
+            offsets[c] = kind switch
+            {
+                AxisKind.Local => splines.Offset(first + c),
+                AxisKind.Squared => c * width,
+                _ => 0,
+            };
             if (margin.Tails == Tails.Flat && (first + c == 0 || first + c == splines.Cells - 1))
             {
                 scales[c] = 0;
@@ -41,15 +55,31 @@ internal static class MarginAxes
 
             for (int j = 0; j < (kind == AxisKind.Dense ? margin.Size : powers); j++)
             {
-                var piece = kind switch { AxisKind.Local => splines.Piece(first + c, j), AxisKind.Dense => margin.Piece(first + c, j), _ => [] };
+                var piece = kind switch
+                {
+                    AxisKind.Local => splines.Piece(first + c, j),
+                    AxisKind.Dense => margin.Piece(first + c, j),
+                    _ => [],
+                };
                 for (int power = 0; power < powers; power++)
                 {
-                    coefficients[(c * powers + power) * width + j] = kind == AxisKind.Squared ? (power == j ? 1 : 0) : piece[power];
+                    coefficients[(c * powers + power) * width + j] =
+                        kind == AxisKind.Squared ? (power == j ? 1 : 0) : piece[power];
                 }
             }
         }
 
-        return new(margin.Variable, id, splines.Knots[first..last], origins, scales, offsets, width, powers, coefficients);
+        return new(
+            margin.Variable,
+            id,
+            splines.Knots[first..last],
+            origins,
+            scales,
+            offsets,
+            width,
+            powers,
+            coefficients
+        );
     }
 
     /// <summary>
@@ -62,10 +92,17 @@ internal static class MarginAxes
         var map = Matrix.Zeros(axis.Size, squared ? size * size : size);
         if (squared && margin.Splines is { } splines)
         {
-            int first = axis.Edges.Length > 0 ? Array.IndexOf(splines.Knots, axis.Edges[0]) : Axis.CellOf(splines.Knots, axis.Origins[0]);
+            int first =
+                axis.Edges.Length > 0
+                    ? Array.IndexOf(splines.Knots, axis.Edges[0])
+                    : Axis.CellOf(splines.Knots, axis.Origins[0]);
             for (int c = 0; c < axis.Offsets.Length; c++)
             {
-                double[][] pieces = [[1, 0, 0, 0], .. Enumerable.Range(0, margin.Size).Select(j => margin.Piece(first + c, j))];
+                double[][] pieces =
+                [
+                    [1, 0, 0, 0],
+                    .. Enumerable.Range(0, margin.Size).Select(j => margin.Piece(first + c, j)),
+                ];
                 for (int pair = 0; pair < size * size; pair++)
                 {
                     double[] product = Polynomial.Multiply(pieces[pair / size], pieces[pair % size]);
@@ -93,8 +130,10 @@ internal static class MarginAxes
 
     private static Axis ForLevels(Margin margin, int id, AxisKind kind)
     {
-        int levels = margin.Transform.Rows, width = kind == AxisKind.Dense ? Matrix.RoundUp(margin.Size, 4) : 1;
-        double[] edges = new double[levels - 1], coefficients = new double[levels * width];
+        int levels = margin.Transform.Rows,
+            width = kind == AxisKind.Dense ? Matrix.RoundUp(margin.Size, 4) : 1;
+        double[] edges = new double[levels - 1],
+            coefficients = new double[levels * width];
         int[] offsets = new int[levels];
         for (int level = 0; level < levels; level++)
         {

@@ -29,9 +29,19 @@ internal sealed class PlanBuilder(Margin[] margins, IReadOnlyList<Covariate> cov
         {
             axisIndex[(margin, kind)] = index = axes.Count;
             int variable = margins[margin].Variable;
-            axes.Add(variable >= 0
-                ? MarginAxes.Create(margins[margin], margin, kind, (covariates[variable].Minimum, covariates[variable].Maximum))
-                : MarginAxes.Create(margins[margin], margin, kind, (double.MinValue, double.MaxValue)) with { Variable = covariates.Count + Cohorts.Subjects.ExtraRows + Score.Index(variable) });
+            axes.Add(
+                variable >= 0
+                    ? MarginAxes.Create(
+                        margins[margin],
+                        margin,
+                        kind,
+                        (covariates[variable].Minimum, covariates[variable].Maximum)
+                    )
+                    : MarginAxes.Create(margins[margin], margin, kind, (double.MinValue, double.MaxValue)) with
+                    {
+                        Variable = covariates.Count + Cohorts.Subjects.ExtraRows + Score.Index(variable),
+                    }
+            );
         }
 
         return index;
@@ -52,14 +62,21 @@ internal sealed class PlanBuilder(Margin[] margins, IReadOnlyList<Covariate> cov
     public Slot TimeSlot(Measure measure, Factor first, Factor second)
     {
         int axis = TimeAxisFor(measure, first.Margin, second.Margin);
-        return new(~axis, first.Margin >= second.Margin ? timeAxes[axis].Index(first.Function, second.Function) : timeAxes[axis].Index(second.Function, first.Function));
+        return new(
+            ~axis,
+            first.Margin >= second.Margin
+                ? timeAxes[axis].Index(first.Function, second.Function)
+                : timeAxes[axis].Index(second.Function, first.Function)
+        );
     }
 
     public LocalTensor AddTensor(int[] tensorAxes, int timeAxis)
     {
         int width = timeAxes[timeAxis].Axis.Width;
         Cost += 3.0 * tensorAxes.Aggregate(width, (count, a) => count * axes[a].Width) + 200;
-        tensors.Add(new(tensorAxes, timeAxis, Reserve(tensorAxes.Aggregate((long)width, (count, a) => count * axes[a].Size))));
+        tensors.Add(
+            new(tensorAxes, timeAxis, Reserve(tensorAxes.Aggregate((long)width, (count, a) => count * axes[a].Size)))
+        );
         return tensors[^1];
     }
 
@@ -73,10 +90,28 @@ internal sealed class PlanBuilder(Margin[] margins, IReadOnlyList<Covariate> cov
     public KernelPlan Build(TimeGrid[] grids, Weighting weighting)
     {
         Slot[][] Placed(Slot[][] features) =>
-            Array.ConvertAll(features, feature => Array.ConvertAll(feature, slot => slot.Factor < 0 ? slot with { Factor = axes.Count + ~slot.Factor } : slot));
+            Array.ConvertAll(features, feature =>
+                Array.ConvertAll(feature, slot =>
+                    slot.Factor < 0 ? slot with { Factor = axes.Count + ~slot.Factor } : slot
+                )
+            );
         return new(
-            [.. axes], [.. timeAxes.Select(functions => functions.Axis)], grids, [.. tensors],
-            [.. products.Select(product => product with { Left = Placed(product.Left), Right = Placed(product.Right) })], checked((int)SumCount), weighting);
+            [.. axes],
+            [.. timeAxes.Select(functions => functions.Axis)],
+            grids,
+            [.. tensors],
+            [
+                .. products.Select(product =>
+                    product with
+                    {
+                        Left = Placed(product.Left),
+                        Right = Placed(product.Right),
+                    }
+                ),
+            ],
+            checked((int)SumCount),
+            weighting
+        );
     }
 
     private int Reserve(long count)

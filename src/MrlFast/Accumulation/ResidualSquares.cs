@@ -10,7 +10,8 @@ namespace MrlFast.Accumulation;
 internal sealed class ResidualSquares : Backend
 {
     /// <summary>Subjects in a block, and in one work item. A block's residuals should fit in L3.</summary>
-    private const int BlockSubjects = 1024, Run = 64;
+    private const int BlockSubjects = 1024,
+        Run = 64;
 
     private readonly VectorKernels kernels = VectorKernels.Best;
     private readonly EffectBasis basis;
@@ -29,9 +30,15 @@ internal sealed class ResidualSquares : Backend
     public ResidualSquares(EffectBasis basis, double[] coefficients, PlanBuilder plan)
     {
         Factor[] times = [.. basis.Columns.Select(column => column.Time).Distinct()];
-        (this.basis, this.coefficients, functions) = (basis, coefficients, Array.ConvertAll(basis.Columns, column => Array.IndexOf(times, column.Time)));
+        (this.basis, this.coefficients, functions) = (
+            basis,
+            coefficients,
+            Array.ConvertAll(basis.Columns, column => Array.IndexOf(times, column.Time))
+        );
         scores = Array.ConvertAll(times, time => plan.TimeSlot(Measure.Score, time, Factor.One));
-        grams = Array.ConvertAll(times, first => Array.ConvertAll(times, second => plan.TimeSlot(Measure.Gram, first, second)));
+        grams = Array.ConvertAll(times, first =>
+            Array.ConvertAll(times, second => plan.TimeSlot(Measure.Gram, first, second))
+        );
         Sum = Matrix.Packed(basis.Size, basis.Size);
     }
 
@@ -40,13 +47,15 @@ internal sealed class ResidualSquares : Backend
     /// <summary>Of all folds together. Only the lower triangle is defined.</summary>
     public Matrix Sum { get; }
 
-    internal override IAccumulator Open(KernelPlan plan, BlockShape shape, Workers workers) => new Accumulator(this, plan, Math.Min(shape.MostSubjects, BlockSubjects), workers);
+    internal override IAccumulator Open(KernelPlan plan, BlockShape shape, Workers workers) =>
+        new Accumulator(this, plan, Math.Min(shape.MostSubjects, BlockSubjects), workers);
 
     /// <summary>Turns one subject's features into their residual.</summary>
     private void ToResidual(Span<double> features, FactorValues integrals, int subject)
     {
         double At(Slot slot) => integrals.Vectors[~slot.Factor][subject, slot.Index];
-        Span<double> effect = stackalloc double[scores.Length], residual = stackalloc double[scores.Length];
+        Span<double> effect = stackalloc double[scores.Length],
+            residual = stackalloc double[scores.Length];
         effect.Clear();
         for (int c = 0; c < features.Length; c++)
         {
@@ -68,7 +77,8 @@ internal sealed class ResidualSquares : Backend
         }
     }
 
-    private sealed class Accumulator(ResidualSquares owner, KernelPlan plan, int capacity, Workers workers) : IAccumulator
+    private sealed class Accumulator(ResidualSquares owner, KernelPlan plan, int capacity, Workers workers)
+        : IAccumulator
     {
         private readonly FactorValues integrals = new(plan, Matrix.RoundUp(capacity, Matrix.Line));
 
@@ -92,8 +102,13 @@ internal sealed class ResidualSquares : Backend
 
                 features.Transposed().CopyTo(residuals.ColumnRange(first, count));
             });
-            workers.ForRanges(residuals.Rows, BlockSizes.DiagonalBlock, (first, count) => owner.kernels.AddDots(
-                owner.Sum.Slice(first, count, 0, first + count), residuals.Slice(first, count, 0, block.Count), residuals.Slice(0, first + count, 0, block.Count)));
+            workers.ForRanges(residuals.Rows, BlockSizes.DiagonalBlock, (first, count) =>
+                owner.kernels.AddDots(
+                    owner.Sum.Slice(first, count, 0, first + count),
+                    residuals.Slice(first, count, 0, block.Count),
+                    residuals.Slice(0, first + count, 0, block.Count)
+                )
+            );
         }
 
         // The plan has no sums of its own.
@@ -101,8 +116,6 @@ internal sealed class ResidualSquares : Backend
 
         public void Write(int fold, ReadOnlySpan<double> saved) => saved.CopyTo(Read(fold).Span);
 
-        public void Dispose()
-        {
-        }
+        public void Dispose() { }
     }
 }

@@ -26,11 +26,17 @@ internal sealed record SumPlan(KernelPlan Kernels, Readout[] Readouts, Score[] S
     /// <param name="weighting">The weight w.</param>
     /// <param name="layout">Forces a layout, for tests and benchmarks.</param>
     public static SumPlan Create(
-        IReadOnlyList<SumRequest> requests, IReadOnlyList<Covariate> covariates, double longestTime, IEnumerable<IReadOnlyList<double>> nuisanceBreaks,
-        Weighting weighting, SumLayout layout = SumLayout.Cheapest)
+        IReadOnlyList<SumRequest> requests,
+        IReadOnlyList<Covariate> covariates,
+        double longestTime,
+        IEnumerable<IReadOnlyList<double>> nuisanceBreaks,
+        Weighting weighting,
+        SumLayout layout = SumLayout.Cheapest
+    )
     {
         var margins = requests[0].Basis.Margins;
-        PlanBuilder plan = new(margins, covariates), local = new(margins, covariates);
+        PlanBuilder plan = new(margins, covariates),
+            local = new(margins, covariates);
         var readouts = layout == SumLayout.Local ? [] : new DensePlanner(plan).Add(requests);
         if (layout != SumLayout.Dense && requests.All(LocalPlanner.CanServe))
         {
@@ -45,16 +51,37 @@ internal sealed record SumPlan(KernelPlan Kernels, Readout[] Readouts, Score[] S
     }
 
     /// <summary>Completes a plan with each fold's quadrature.</summary>
-    public static KernelPlan WithGrids(PlanBuilder plan, double longestTime, IEnumerable<IReadOnlyList<double>> nuisanceBreaks, Weighting weighting)
+    public static KernelPlan WithGrids(
+        PlanBuilder plan,
+        double longestTime,
+        IEnumerable<IReadOnlyList<double>> nuisanceBreaks,
+        Weighting weighting
+    )
     {
-        double[] knots = [.. plan.TimeAxes.SelectMany(axis => new[] { axis.First, axis.Second }).Where(m => m >= 0).Distinct().SelectMany(m => plan.Margins[m].Knots)];
+        double[] knots =
+        [
+            .. plan
+                .TimeAxes.SelectMany(axis => new[] { axis.First, axis.Second })
+                .Where(m => m >= 0)
+                .Distinct()
+                .SelectMany(m => plan.Margins[m].Knots),
+        ];
         return plan.Build([.. nuisanceBreaks.Select(breaks => Grid(plan, knots, breaks, longestTime))], weighting);
     }
 
-    private static TimeGrid Grid(PlanBuilder plan, double[] knots, IReadOnlyList<double> nuisanceBreaks, double longestTime)
+    private static TimeGrid Grid(
+        PlanBuilder plan,
+        double[] knots,
+        IReadOnlyList<double> nuisanceBreaks,
+        double longestTime
+    )
     {
-        double[] Inside(double[] times) => Quantiles.Distinct(Quantiles.Sorted([0, .. Array.FindAll(times, time => time > 0 && time < longestTime), longestTime]));
-        double[] pieces = Inside([.. nuisanceBreaks]), cuts = Inside([.. knots, .. pieces]);
+        double[] Inside(double[] times) =>
+            Quantiles.Distinct(
+                Quantiles.Sorted([0, .. Array.FindAll(times, time => time > 0 && time < longestTime), longestTime])
+            );
+        double[] pieces = Inside([.. nuisanceBreaks]),
+            cuts = Inside([.. knots, .. pieces]);
         var breaks = new List<double> { 0 };
         for (int i = 1; i < cuts.Length; i++)
         {
@@ -69,6 +96,10 @@ internal sealed record SumPlan(KernelPlan Kernels, Readout[] Readouts, Score[] S
         }
 
         double[] all = [.. breaks];
-        return new(all, Array.ConvertAll(pieces, time => Array.BinarySearch(all, time)), [.. plan.TimeAxes.Select(functions => functions.Coefficients(all))]);
+        return new(
+            all,
+            Array.ConvertAll(pieces, time => Array.BinarySearch(all, time)),
+            [.. plan.TimeAxes.Select(functions => functions.Coefficients(all))]
+        );
     }
 }

@@ -11,9 +11,16 @@ internal sealed record SumRequest(EffectBasis Basis, Measure Measure)
     public BasisColumn[] Partners => IsMatrix ? Basis.Columns : [BasisColumn.Intercept];
 
     /// <summary>G, h, M, and the sums that give the cohort's average.</summary>
-    public static SumRequest[] All(EffectBasis basis) => [new(basis, Measure.Gram), new(basis, Measure.Score), new(basis, Measure.Variance), new(basis.WithoutTime(), Measure.Count)];
+    public static SumRequest[] All(EffectBasis basis) =>
+        [
+            new(basis, Measure.Gram),
+            new(basis, Measure.Score),
+            new(basis, Measure.Variance),
+            new(basis.WithoutTime(), Measure.Count),
+        ];
 
-    public bool Asks(SumRequest other) => Measure == other.Measure && Basis.Columns.AsSpan().SequenceEqual(other.Basis.Columns);
+    public bool Asks(SumRequest other) =>
+        Measure == other.Measure && Basis.Columns.AsSpan().SequenceEqual(other.Basis.Columns);
 
     /// <summary>Zeros in the result's shape. A vector is one row.</summary>
     public Matrix NewResult() => Matrix.Zeros(Partners.Length, Basis.Size);

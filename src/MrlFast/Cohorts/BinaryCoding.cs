@@ -13,7 +13,8 @@ internal sealed class BinaryCoding
 
     private readonly Code[] aside;
     private readonly bool bothGiven;
-    private Code? one, zero;
+    private Code? one,
+        zero;
 
     public BinaryCoding(string? one, string? zero, IEnumerable<string> aside)
     {
@@ -36,12 +37,24 @@ internal sealed class BinaryCoding
 
     /// <summary>Whether several readers' <see cref="Labels"/> mean the same codes.</summary>
     public static bool Agree(IEnumerable<string?[]> labels) =>
-        Enumerable.Range(0, 2).All(side => labels.Select(pair => pair[side]).OfType<string>().DistinctBy(label => Code.Of(double.NaN, label)).Count() < 2);
+        Enumerable
+            .Range(0, 2)
+            .All(side =>
+                labels
+                    .Select(pair => pair[side])
+                    .OfType<string>()
+                    .DistinctBy(label => Code.Of(double.NaN, label))
+                    .Count() < 2
+            );
 
     public int Read(double number, string? text)
     {
         var code = Code.Of(number, text);
-        int value = code == one ? 1 : aside.Length > 0 && Array.IndexOf(aside, code) >= 0 ? Aside : code == zero ? 0 : Other(code);
+        int value =
+            code == one ? 1
+            : aside.Length > 0 && Array.IndexOf(aside, code) >= 0 ? Aside
+            : code == zero ? 0
+            : Other(code);
         if (value is 0 or 1)
         {
             Labels[value] ??= text ?? CellText.Format(number);
@@ -52,7 +65,11 @@ internal sealed class BinaryCoding
 
     private int Other(Code code)
     {
-        int value = bothGiven ? Aside : one is null ? 1 : zero is null ? 0 : Unknown;
+        int value =
+            bothGiven ? Aside
+            : one is null ? 1
+            : zero is null ? 0
+            : Unknown;
         one ??= code;
         zero ??= code;
         return value;
@@ -68,11 +85,15 @@ internal sealed class BinaryCoding
                 return new(number, null);
             }
 
-            number = text.Equals("yes", StringComparison.OrdinalIgnoreCase) ? 1 : text.Equals("no", StringComparison.OrdinalIgnoreCase) ? 0 : CellText.Parse(text);
+            number =
+                text.Equals("yes", StringComparison.OrdinalIgnoreCase) ? 1
+                : text.Equals("no", StringComparison.OrdinalIgnoreCase) ? 0
+                : CellText.Parse(text);
             return double.IsNaN(number) ? new(0, text) : new(number, null);
         }
 
-        public bool Equals(Code other) => Number == other.Number && string.Equals(Text, other.Text, StringComparison.OrdinalIgnoreCase);
+        public bool Equals(Code other) =>
+            Number == other.Number && string.Equals(Text, other.Text, StringComparison.OrdinalIgnoreCase);
 
         public override int GetHashCode() => Number.GetHashCode();
     }

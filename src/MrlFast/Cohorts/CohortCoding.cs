@@ -1,28 +1,50 @@
 namespace MrlFast.Cohorts;
 
 /// <summary>The options that say how a cohort's rows were read, kept with its model so that a report can read them again.</summary>
-internal sealed record CohortCoding(string? EventValue, string[] Competing, string? Treated, string? Control, string? Entry, string? Weights, double? Horizon, bool DropsMissing)
+internal sealed record CohortCoding(
+    string? EventValue,
+    string[] Competing,
+    string? Treated,
+    string? Control,
+    string? Entry,
+    string? Weights,
+    double? Horizon,
+    bool DropsMissing
+)
 {
     public static CohortCoding Of(FitOptions options) =>
-        new(options.EventValue, [.. options.Competing], options.Treated, options.Control, options.Entry, options.Weights, options.Horizon, options.Missing == MissingValues.Drop);
+        new(
+            options.EventValue,
+            [.. options.Competing],
+            options.Treated,
+            options.Control,
+            options.Entry,
+            options.Weights,
+            options.Horizon,
+            options.Missing == MissingValues.Drop
+        );
 
-    public FitOptions ToOptions(ModelSummary summary) => new()
-    {
-        Time = summary.Time,
-        Event = summary.Event,
-        Treatment = summary.Treatment,
-        Dose = summary.IsDose,
-        Covariates = [.. summary.Covariates.Select(covariate => covariate.Name)],
-        Factors = [.. summary.Covariates.Where(covariate => covariate.IsCategorical).Select(covariate => covariate.Name)],
-        Modifiers = [],
-        EventValue = EventValue,
-        Competing = Competing,
-        Treated = Treated,
-        Control = Control,
-        Entry = Entry,
-        Weights = Weights,
-        Horizon = Horizon,
-        Missing = DropsMissing ? MissingValues.Drop : MissingValues.Error,
-        Seed = summary.Seed,
-    };
+    public FitOptions ToOptions(ModelSummary summary) =>
+        new()
+        {
+            Time = summary.Time,
+            Event = summary.Event,
+            Treatment = summary.Treatment,
+            Dose = summary.IsDose,
+            Covariates = [.. summary.Covariates.Select(covariate => covariate.Name)],
+            Factors =
+            [
+                .. summary.Covariates.Where(covariate => covariate.IsCategorical).Select(covariate => covariate.Name),
+            ],
+            Modifiers = [],
+            EventValue = EventValue,
+            Competing = Competing,
+            Treated = Treated,
+            Control = Control,
+            Entry = Entry,
+            Weights = Weights,
+            Horizon = Horizon,
+            Missing = DropsMissing ? MissingValues.Drop : MissingValues.Error,
+            Seed = summary.Seed,
+        };
 }

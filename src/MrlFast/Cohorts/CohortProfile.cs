@@ -19,15 +19,20 @@ internal sealed class CohortProfile
     {
         (this.table, this.options, roles) = (table, options, ColumnRoles.Resolve(table, options));
         share = new(table, roles, options, workers);
-        var reader = new CohortReader(share.Table, roles, options, share.Coders, workers.Cancellation) { NextRow = share.FirstRow };
+        var reader = new CohortReader(share.Table, roles, options, share.Coders, workers.Cancellation)
+        {
+            NextRow = share.FirstRow,
+        };
         var hash = new RowHash(options.Seed, options.Folds);
         own = CohortTotals.Empty(share.Coders.Length);
-        Reservoir events = new(options.NuisanceSample, share.Coders.Length, hash), others = new(options.NuisanceSample, share.Coders.Length, hash);
+        Reservoir events = new(options.NuisanceSample, share.Coders.Length, hash),
+            others = new(options.NuisanceSample, share.Coders.Length, hash);
         foreach (var batch in Prefetch.Ahead(reader.Read(Prefetch.Buffers), workers))
         {
             own.Add(batch, options.Dose);
             Fingerprint = options.Checkpoint is null ? 0 : RowHash.Absorb(Fingerprint, batch);
-            Span<double> flags = batch.Events, rows = batch.Rows;
+            Span<double> flags = batch.Events,
+                rows = batch.Rows;
             for (int i = 0; i < batch.Count; i++)
             {
                 (flags[i] > 0 ? events : others).Offer(batch, i, hash.Priority((long)rows[i]));
@@ -40,12 +45,25 @@ internal sealed class CohortProfile
         Check(reader.Refusals);
         long otherCount = Totals.Count - Totals.EventCount;
         var sample = new TrainingSample(
-            share.Merge(events.Finish(), Totals.EventCount, options.NuisanceSample, hash), share.Merge(others.Finish(), otherCount, options.NuisanceSample, hash), Totals.EventCount, otherCount, hash);
+            share.Merge(events.Finish(), Totals.EventCount, options.NuisanceSample, hash),
+            share.Merge(others.Finish(), otherCount, options.NuisanceSample, hash),
+            Totals.EventCount,
+            otherCount,
+            hash
+        );
         ScaleDoses(sample.Events, Totals);
         ScaleDoses(sample.Others, Totals);
 
         Notices = [.. table.Notices, .. roles.Notices, .. Tally.Notices()];
-        var settled = new CovariateSettlement(table, roles, Totals, sample, options.NuisanceSample, Array.ConvertAll(share.Coders, coder => coder.Levels), workers);
+        var settled = new CovariateSettlement(
+            table,
+            roles,
+            Totals,
+            sample,
+            options.NuisanceSample,
+            Array.ConvertAll(share.Coders, coder => coder.Levels),
+            workers
+        );
         (candidates, Sample, Uniform, Sorted) = (settled.Candidates, settled.Sample, settled.Uniform, settled.Sorted);
         Notices.AddRange(settled.Notices);
         Covariates = [.. candidates.OfType<Covariate>()];
@@ -104,17 +122,33 @@ internal sealed class CohortProfile
     /// <summary>Other rows with this cohort's columns and codes, all in one batch. None may be left out.</summary>
     public Subjects Encode(Table rows, CancellationToken cancellation)
     {
-        var named = options with { Covariates = [.. Covariates.Select(covariate => covariate.Name)], Modifiers = [], Factors = [], Missing = MissingValues.Error };
-        var reader = new CohortReader(rows, ColumnRoles.Resolve(rows, named), named, Array.ConvertAll(Covariates, covariate => new CovariateCoder(covariate)), cancellation);
+        var named = options with
+        {
+            Covariates = [.. Covariates.Select(covariate => covariate.Name)],
+            Modifiers = [],
+            Factors = [],
+            Missing = MissingValues.Error,
+        };
+        var reader = new CohortReader(
+            rows,
+            ColumnRoles.Resolve(rows, named),
+            named,
+            Array.ConvertAll(Covariates, covariate => new CovariateCoder(covariate)),
+            cancellation
+        );
         Subjects[] batches = [.. reader.Read(1).Select(batch => batch.Select([.. Enumerable.Range(0, batch.Count)]))];
-        Limits.Require(reader.Tally.LeftOut == 0, $"A block's rows must all be used, to match their nuisance values. {string.Join(' ', reader.Tally.Notices())} Remove those rows first.");
+        Limits.Require(
+            reader.Tally.LeftOut == 0,
+            $"A block's rows must all be used, to match their nuisance values. {string.Join(' ', reader.Tally.Notices())} Remove those rows first."
+        );
         var all = new Subjects(batches.Sum(batch => batch.Count), Covariates.Length);
         Array.ForEach(batches, batch => all.Append(batch, [.. Enumerable.Range(0, batch.Count)]));
         ScaleDoses(all, Totals);
         return all;
     }
 
-    private static InputException Changed() => new("The data changed while they were being read. Fit again when nothing is writing to them.");
+    private static InputException Changed() =>
+        new("The data changed while they were being read. Fit again when nothing is writing to them.");
 
     /// <summary>Reads the cohort again. A batch is valid until the next is asked for. <paramref name="inspect"/> sees each on the reading thread.</summary>
     public IEnumerable<Subjects> Read(string stage, Workers workers, Action<Subjects>? inspect = null)
@@ -128,7 +162,16 @@ internal sealed class CohortProfile
 
     private IEnumerable<Subjects> ReadUnchanged(Action<Subjects>? inspect, CancellationToken cancellation)
     {
-        var reader = new CohortReader(share.Table, roles, options, Array.ConvertAll(candidates, c => c is null ? null : new CovariateCoder(c)), cancellation) { NextRow = share.FirstRow };
+        var reader = new CohortReader(
+            share.Table,
+            roles,
+            options,
+            Array.ConvertAll(candidates, c => c is null ? null : new CovariateCoder(c)),
+            cancellation
+        )
+        {
+            NextRow = share.FirstRow,
+        };
         var seen = CohortTotals.Empty(0);
         foreach (var batch in reader.Read(Prefetch.Buffers))
         {
@@ -169,7 +212,18 @@ internal sealed class CohortProfile
         int least = Math.Max(Limits.MinSubjects, 2 * options.Folds);
         Limits.Require(
             totals.Count >= least,
-            string.Join(' ', [$"The data have {CellText.Count(totals.Count, "usable row")}, and a fit needs at least {least}.", .. Tally.Notices(), "Give it more subjects."]));
-        Limits.Require(totals.Weighted[2] > 0, $"Column {CellText.Quote(options.Time)} gives no subject any follow-up. Name the column of follow-up times with --time.");
+            string.Join(
+                ' ',
+                [
+                    $"The data have {CellText.Count(totals.Count, "usable row")}, and a fit needs at least {least}.",
+                    .. Tally.Notices(),
+                    "Give it more subjects.",
+                ]
+            )
+        );
+        Limits.Require(
+            totals.Weighted[2] > 0,
+            $"Column {CellText.Quote(options.Time)} gives no subject any follow-up. Name the column of follow-up times with --time."
+        );
     }
 }

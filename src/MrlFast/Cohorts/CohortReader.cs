@@ -3,32 +3,63 @@ namespace MrlFast.Cohorts;
 /// <summary>One pass over a table: checks every cell that the fit uses, and yields subjects.</summary>
 internal sealed class CohortReader
 {
-    private const int TimeColumn = 0, EventColumn = 1, TreatmentColumn = 2;
+    private const int TimeColumn = 0,
+        EventColumn = 1,
+        TreatmentColumn = 2;
 
     private readonly Table table;
     private readonly FitOptions options;
     private readonly Refusals refusals;
     private readonly int[] columns;
-    private readonly int entryColumn, weightColumn, firstCovariate;
+    private readonly int entryColumn,
+        weightColumn,
+        firstCovariate;
     private readonly CovariateCoder[] coders;
-    private readonly BinaryCoding events, arms;
+    private readonly BinaryCoding events,
+        arms;
 
     /// <param name="table">The source.</param>
     /// <param name="roles">Its columns' parts.</param>
     /// <param name="options">The codes, the horizon and the rule for missing values.</param>
     /// <param name="coders">Per candidate covariate. Null for one that is only checked for missing values.</param>
     /// <param name="cancellation">Stops the search for an error's cause.</param>
-    public CohortReader(Table table, ColumnRoles roles, FitOptions options, CovariateCoder?[] coders, CancellationToken cancellation)
+    public CohortReader(
+        Table table,
+        ColumnRoles roles,
+        FitOptions options,
+        CovariateCoder?[] coders,
+        CancellationToken cancellation
+    )
     {
         (this.table, this.options) = (table, options);
-        int[] parts = [roles.Time, roles.Event, roles.Treatment, .. new[] { roles.Entry, roles.Weights }.Where(column => column >= 0)];
-        (entryColumn, weightColumn, firstCovariate) = (Array.IndexOf(parts, roles.Entry), Array.IndexOf(parts, roles.Weights), parts.Length);
-        columns = [.. parts, .. roles.Covariates.Index().OrderBy(candidate => coders[candidate.Index] is null).Select(candidate => candidate.Item.Column)];
+        int[] parts =
+        [
+            roles.Time,
+            roles.Event,
+            roles.Treatment,
+            .. new[] { roles.Entry, roles.Weights }.Where(column => column >= 0),
+        ];
+        (entryColumn, weightColumn, firstCovariate) = (
+            Array.IndexOf(parts, roles.Entry),
+            Array.IndexOf(parts, roles.Weights),
+            parts.Length
+        );
+        columns =
+        [
+            .. parts,
+            .. roles
+                .Covariates.Index()
+                .OrderBy(candidate => coders[candidate.Index] is null)
+                .Select(candidate => candidate.Item.Column),
+        ];
         this.coders = [.. coders.OfType<CovariateCoder>()];
         refusals = new(table, columns, options, cancellation);
         events = new(options.EventValue, null, options.Competing);
         arms = new(options.Treated, options.Control, []);
-        Limits.Require(!events.Conflicts, "--competing lists the code of the event itself. Name the event with --event-value, and only the other causes with --competing.");
+        Limits.Require(
+            !events.Conflicts,
+            "--competing lists the code of the event itself. Name the event with --event-value, and only the other causes with --competing."
+        );
         Limits.Require(!arms.Conflicts, "--treated and --control name the same arm. Give two different codes.");
     }
 
@@ -65,7 +96,12 @@ internal sealed class CohortReader
 
     private void Encode(TableBlock block, Subjects batch, List<int> kept)
     {
-        int[] gappy = [.. Enumerable.Range(0, columns.Length).Where(c => block.Columns[c].Numbers[..block.Count].Contains(double.NaN))];
+        int[] gappy =
+        [
+            .. Enumerable
+                .Range(0, columns.Length)
+                .Where(c => block.Columns[c].Numbers[..block.Count].Contains(double.NaN)),
+        ];
         kept.Clear();
         for (int row = 0; row < block.Count; row++)
         {
@@ -97,12 +133,14 @@ internal sealed class CohortReader
     private bool ReadFollowUp(TableBlock block, int row, int[] gappy, Matrix target, int column)
     {
         var treatments = block.Columns[TreatmentColumn];
-        double treatment = treatments.IsMissing(row) ? 0
+        double treatment =
+            treatments.IsMissing(row) ? 0
             : options.Dose ? Number(block, TreatmentColumn, row, signed: true)
             : arms.Read(treatments.Numbers[row], treatments.Text(row));
         if (!options.Dose && treatment is BinaryCoding.Unknown or BinaryCoding.Aside)
         {
-            Tally.OtherArms += treatment == BinaryCoding.Aside ? 1 : throw refusals.Treatment(block, TreatmentColumn, row);
+            Tally.OtherArms +=
+                treatment == BinaryCoding.Aside ? 1 : throw refusals.Treatment(block, TreatmentColumn, row);
             return false;
         }
 
@@ -111,13 +149,16 @@ internal sealed class CohortReader
             return false;
         }
 
-        double exit = Number(block, TimeColumn, row), entry = entryColumn < 0 ? 0 : Number(block, entryColumn, row);
+        double exit = Number(block, TimeColumn, row),
+            entry = entryColumn < 0 ? 0 : Number(block, entryColumn, row);
         double weight = weightColumn < 0 ? 1 : Number(block, weightColumn, row);
         var codes = block.Columns[EventColumn];
         int status = events.Read(codes.Numbers[row], codes.Text(row));
         if (status == BinaryCoding.Unknown || entry > exit)
         {
-            throw entry > exit ? refusals.EntryAfterExit(block, entryColumn, row, entry, exit) : refusals.Event(block, EventColumn, row);
+            throw entry > exit
+                ? refusals.EntryAfterExit(block, entryColumn, row, entry, exit)
+                : refusals.Event(block, EventColumn, row);
         }
 
         if (weight == 0 || entry >= options.Horizon)
@@ -144,7 +185,10 @@ internal sealed class CohortReader
         {
             if (block.Columns[c].IsMissing(row))
             {
-                string name = options.Missing == MissingValues.Drop ? table.Columns[columns[c]] : throw refusals.Missing(block, c, row);
+                string name =
+                    options.Missing == MissingValues.Drop
+                        ? table.Columns[columns[c]]
+                        : throw refusals.Missing(block, c, row);
                 Tally.MissingByColumn[name] = Tally.MissingByColumn.GetValueOrDefault(name) + 1;
                 found = true;
             }
@@ -157,6 +201,8 @@ internal sealed class CohortReader
     private double Number(TableBlock block, int column, int row, bool signed = false)
     {
         double number = block.Columns[column].Numbers[row];
-        return number <= Limits.Magnitude && number >= (signed ? -Limits.Magnitude : 0) ? number + 0.0 : throw refusals.Number(block, column, row);
+        return number <= Limits.Magnitude && number >= (signed ? -Limits.Magnitude : 0)
+            ? number + 0.0
+            : throw refusals.Number(block, column, row);
     }
 }

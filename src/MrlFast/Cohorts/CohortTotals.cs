@@ -44,26 +44,42 @@ internal sealed class CohortTotals
 
     public long EventCount => Events[0] + Events[1];
 
-    public static CohortTotals Empty(int covariates) => new() { Extents = [.. Enumerable.Repeat(new Extent(), SubjectBlock.FirstCovariate + covariates)] };
+    public static CohortTotals Empty(int covariates) =>
+        new() { Extents = [.. Enumerable.Repeat(new Extent(), SubjectBlock.FirstCovariate + covariates)] };
 
-    public static CohortTotals Sum(CohortTotals[] parts) => new()
-    {
-        Subjects = [.. parts[0].Subjects.Select((_, k) => parts.Sum(part => part.Subjects[k]))],
-        Events = [.. parts[0].Events.Select((_, k) => parts.Sum(part => part.Events[k]))],
-        PersonTime = [.. parts[0].PersonTime.Select((_, k) => parts.Sum(part => part.PersonTime[k]))],
-        Weighted = [.. parts[0].Weighted.Select((_, k) => parts.Sum(part => part.Weighted[k]))],
-        ZeroFollowUps = parts.Sum(part => part.ZeroFollowUps),
-        Extents = [.. parts[0].Extents.Select((_, k) => parts.Select(part => part.Extents[k]).Where(extent => extent.Low <= extent.High).Aggregate(new Extent(), (all, extent) =>
+    public static CohortTotals Sum(CohortTotals[] parts) =>
+        new()
         {
-            all.Add(extent.Low);
-            all.Add(extent.High);
-            return all with { ManyValues = all.ManyValues || extent.ManyValues };
-        }))],
-    };
+            Subjects = [.. parts[0].Subjects.Select((_, k) => parts.Sum(part => part.Subjects[k]))],
+            Events = [.. parts[0].Events.Select((_, k) => parts.Sum(part => part.Events[k]))],
+            PersonTime = [.. parts[0].PersonTime.Select((_, k) => parts.Sum(part => part.PersonTime[k]))],
+            Weighted = [.. parts[0].Weighted.Select((_, k) => parts.Sum(part => part.Weighted[k]))],
+            ZeroFollowUps = parts.Sum(part => part.ZeroFollowUps),
+            Extents =
+            [
+                .. parts[0]
+                    .Extents.Select(
+                        (_, k) =>
+                            parts
+                                .Select(part => part.Extents[k])
+                                .Where(extent => extent.Low <= extent.High)
+                                .Aggregate(new Extent(), (all, extent) =>
+                                {
+                                    all.Add(extent.Low);
+                                    all.Add(extent.High);
+                                    return all with { ManyValues = all.ManyValues || extent.ManyValues };
+                                })
+                    ),
+            ],
+        };
 
     public void Add(Subjects batch, bool dose)
     {
-        Span<double> entries = batch.Entries, exits = batch.Exits, events = batch.Events, treatments = batch.Treatments, weights = batch.Weights;
+        Span<double> entries = batch.Entries,
+            exits = batch.Exits,
+            events = batch.Events,
+            treatments = batch.Treatments,
+            weights = batch.Weights;
         for (int i = 0; i < batch.Count; i++)
         {
             int arm = dose ? 0 : (int)treatments[i];

@@ -44,9 +44,10 @@ internal sealed class ColumnSurvey
     public string[] Codes => LevelCodes.Sorted(codes.Keys);
 
     /// <summary>The values, with their counts if they are few.</summary>
-    public string Describe() => codes.Count > MostCodes
-        ? CellText.List(Codes, MostCodes)
-        : string.Join(", ", Codes.Select(code => $"{CellText.Quote(code)} ({CellText.Count(codes[code], "row")})"));
+    public string Describe() =>
+        codes.Count > MostCodes
+            ? CellText.List(Codes, MostCodes)
+            : string.Join(", ", Codes.Select(code => $"{CellText.Quote(code)} ({CellText.Count(codes[code], "row")})"));
 
     public sealed class Tally
     {

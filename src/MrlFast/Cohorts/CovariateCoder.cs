@@ -6,7 +6,8 @@ namespace MrlFast.Cohorts;
 /// </summary>
 internal sealed class CovariateCoder
 {
-    private readonly bool learns, declaredFactor;
+    private readonly bool learns,
+        declaredFactor;
     private bool decided;
 
     public CovariateCoder(bool declaredFactor, string[]? knownLevels = null)
@@ -47,6 +48,8 @@ internal sealed class CovariateCoder
         }
 
         int code = learns && text is not null ? Levels.FindExact(text) : Levels.Find(number, text);
-        return code >= 0 ? code : learns && Levels.Labels.Count < Limits.Levels ? Levels.Add(text ?? CellText.Format(number)) : double.NaN;
+        return code >= 0 ? code
+            : learns && Levels.Labels.Count < Limits.Levels ? Levels.Add(text ?? CellText.Format(number))
+            : double.NaN;
     }
 }

@@ -5,10 +5,20 @@ namespace MrlFast.Cohorts;
 /// <summary>After the first pass, decides what each candidate column is, and puts the sample in those terms.</summary>
 internal sealed class CovariateSettlement
 {
-    public CovariateSettlement(Table table, ColumnRoles roles, CohortTotals totals, TrainingSample raw, int sampleSize, LevelCodes?[] seenLevels, Workers workers)
+    public CovariateSettlement(
+        Table table,
+        ColumnRoles roles,
+        CohortTotals totals,
+        TrainingSample raw,
+        int sampleSize,
+        LevelCodes?[] seenLevels,
+        Workers workers
+    )
     {
         var uniform = raw.Uniform(sampleSize);
-        double[][] sorted = workers.Map(seenLevels.Length, c => seenLevels[c] is null ? Quantiles.Sorted(uniform.Covariate(c)) : []);
+        double[][] sorted = workers.Map(seenLevels.Length, c =>
+            seenLevels[c] is null ? Quantiles.Sorted(uniform.Covariate(c)) : []
+        );
         Candidates = new Covariate?[seenLevels.Length];
         for (int c = 0; c < Candidates.Length; c++)
         {
@@ -24,7 +34,14 @@ internal sealed class CovariateSettlement
             }
             else
             {
-                Candidates[c] = Settle(new() { Name = name, IsModifier = roles.Covariates[c].IsModifier }, extent, seenLevels[c], sorted[c], c, [uniform, raw.Events, raw.Others]);
+                Candidates[c] = Settle(
+                    new() { Name = name, IsModifier = roles.Covariates[c].IsModifier },
+                    extent,
+                    seenLevels[c],
+                    sorted[c],
+                    c,
+                    [uniform, raw.Events, raw.Others]
+                );
             }
         }
 
@@ -48,7 +65,10 @@ internal sealed class CovariateSettlement
 
     /// <summary>Whole numbers, all different, and packed more closely than chance would allow.</summary>
     private static bool IsSerialNumber(double[] sorted, long subjects) =>
-        sorted.Length >= 50 && sorted[^1] - sorted[0] < 3.0 * subjects && Array.TrueForAll(sorted, double.IsInteger) && Quantiles.Distinct(sorted).Length == sorted.Length;
+        sorted.Length >= 50
+        && sorted[^1] - sorted[0] < 3.0 * subjects
+        && Array.TrueForAll(sorted, double.IsInteger)
+        && Quantiles.Distinct(sorted).Length == sorted.Length;
 
     private static Subjects Keep(Subjects subjects, int[] covariates)
     {
@@ -58,7 +78,12 @@ internal sealed class CovariateSettlement
         }
 
         var kept = new Subjects(subjects.Count, covariates.Length) { Count = subjects.Count };
-        int[] rows = [.. Enumerable.Range(0, SubjectBlock.FirstCovariate), .. covariates.Select(c => SubjectBlock.FirstCovariate + c), subjects.Values.Rows - 1];
+        int[] rows =
+        [
+            .. Enumerable.Range(0, SubjectBlock.FirstCovariate),
+            .. covariates.Select(c => SubjectBlock.FirstCovariate + c),
+            subjects.Values.Rows - 1,
+        ];
         for (int row = 0; row < rows.Length; row++)
         {
             subjects.Row(rows[row]).CopyTo(kept.Row(row));
@@ -68,7 +93,14 @@ internal sealed class CovariateSettlement
     }
 
     /// <summary>Describes the covariate from the first of <paramref name="samples"/>, and recodes its levels in all of them.</summary>
-    private Covariate Settle(Covariate covariate, Extent extent, LevelCodes? seen, double[] sorted, int index, Subjects[] samples)
+    private Covariate Settle(
+        Covariate covariate,
+        Extent extent,
+        LevelCodes? seen,
+        double[] sorted,
+        int index,
+        Subjects[] samples
+    )
     {
         var uniform = samples[0];
         double total = uniform.Weights.ToArray().Sum();
@@ -83,13 +115,18 @@ internal sealed class CovariateSettlement
             };
         }
 
-        string[] levels = seen is null ? [CellText.Format(extent.Low), CellText.Format(extent.High)] : LevelCodes.Sorted(seen.Labels);
+        string[] levels = seen is null
+            ? [CellText.Format(extent.Low), CellText.Format(extent.High)]
+            : LevelCodes.Sorted(seen.Labels);
         int[] codes = seen is null ? [] : [.. seen.Labels.Select(label => Array.IndexOf(levels, label))];
         foreach (var sample in samples)
         {
             foreach (ref double value in sample.Covariate(index))
             {
-                value = seen is not null ? codes[(int)value] : value == extent.Low ? 0 : 1;
+                value =
+                    seen is not null ? codes[(int)value]
+                    : value == extent.Low ? 0
+                    : 1;
             }
         }
 
@@ -99,11 +136,22 @@ internal sealed class CovariateSettlement
             shares[(int)uniform.Covariate(index)[i]] += uniform.Weights[i] / total;
         }
 
-        foreach (var alike in levels.GroupBy(level => level, StringComparer.OrdinalIgnoreCase).Where(group => group.Count() > 1).Take(1))
+        foreach (
+            var alike in levels
+                .GroupBy(level => level, StringComparer.OrdinalIgnoreCase)
+                .Where(group => group.Count() > 1)
+                .Take(1)
+        )
         {
-            Notices.Add($"Column {CellText.Quote(covariate.Name)} has levels that differ only in letter case ({CellText.List(alike)}). They are kept apart.");
+            Notices.Add(
+                $"Column {CellText.Quote(covariate.Name)} has levels that differ only in letter case ({CellText.List(alike)}). They are kept apart."
+            );
         }
 
-        return covariate with { Levels = levels, Shares = shares };
+        return covariate with
+        {
+            Levels = levels,
+            Shares = shares,
+        };
     }
 }

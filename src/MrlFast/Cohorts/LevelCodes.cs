@@ -40,5 +40,7 @@ internal sealed class LevelCodes
 
     /// <summary>The level of a cell that is not missing, or −1.</summary>
     public int Find(double number, string? text) =>
-        text is not null && byText.TryGetValue(text, out int code) ? code : byNumber.GetValueOrDefault(text is null ? number : CellText.Parse(text), -1);
+        text is not null && byText.TryGetValue(text, out int code)
+            ? code
+            : byNumber.GetValueOrDefault(text is null ? number : CellText.Parse(text), -1);
 }

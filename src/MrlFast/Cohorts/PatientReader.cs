@@ -15,10 +15,22 @@ internal sealed class PatientReader
     public PatientReader(Table table, IReadOnlyList<Covariate> covariates, string? time)
     {
         (this.table, covariateCount) = (table, covariates.Count);
-        modifiers = [.. covariates.Index().Where(pair => pair.Item.IsModifier).Select(pair => (pair.Index, new CovariateCoder(pair.Item)))];
+        modifiers =
+        [
+            .. covariates
+                .Index()
+                .Where(pair => pair.Item.IsModifier)
+                .Select(pair => (pair.Index, new CovariateCoder(pair.Item))),
+        ];
         Columns =
         [
-            .. modifiers.Select(modifier => ColumnRoles.Find(table, covariates[modifier.Index].Name, "The effect varies with it, so add it to the data.")),
+            .. modifiers.Select(modifier =>
+                ColumnRoles.Find(
+                    table,
+                    covariates[modifier.Index].Name,
+                    "The effect varies with it, so add it to the data."
+                )
+            ),
             .. time is null ? Array.Empty<int>() : [ColumnRoles.Find(table, time, "Add it, or pass --times.")],
         ];
     }
@@ -32,13 +44,17 @@ internal sealed class PatientReader
         var subjects = Matrix.Zeros(SubjectBlock.FirstCovariate + covariateCount, block.Count);
         for (int c = 0; c < Columns.Length; c++)
         {
-            var target = subjects.Row(c < modifiers.Length ? SubjectBlock.FirstCovariate + modifiers[c].Index : SubjectBlock.Exit);
+            var target = subjects.Row(
+                c < modifiers.Length ? SubjectBlock.FirstCovariate + modifiers[c].Index : SubjectBlock.Exit
+            );
             for (int row = 0; row < block.Count; row++)
             {
                 double number = cells[c].Numbers[row];
-                target[row] = cells[c].IsMissing(row) ? double.NaN
+                target[row] =
+                    cells[c].IsMissing(row) ? double.NaN
                     : c < modifiers.Length ? modifiers[c].Coder.Read(number, cells[c].Text(row))
-                    : number is >= 0 and <= Limits.Magnitude ? number : double.NaN;
+                    : number is >= 0 and <= Limits.Magnitude ? number
+                    : double.NaN;
                 if (double.IsNaN(target[row]))
                 {
                     throw Refusal(block, cells[c], c, row);
@@ -54,11 +70,15 @@ internal sealed class PatientReader
         string name = $"Column {Quote(table.Columns[Columns[column]])}";
         if (cells.IsMissing(row))
         {
-            return new($"{name} has a missing value on {block.Locate(row)}. A prediction needs it: fill it in, or remove the row.");
+            return new(
+                $"{name} has a missing value on {block.Locate(row)}. A prediction needs it: fill it in, or remove the row."
+            );
         }
 
-        string fault = column == modifiers.Length ? "is not a time of 0 or more. Correct it."
-            : modifiers[column].Coder.Levels is { } levels ? $"is not a level that the fit saw. Use one of {List(levels.Labels, 30)}."
+        string fault =
+            column == modifiers.Length ? "is not a time of 0 or more. Correct it."
+            : modifiers[column].Coder.Levels is { } levels
+                ? $"is not a level that the fit saw. Use one of {List(levels.Labels, 30)}."
             : "is not a usable number. Correct it.";
         return new($"{name} has {Quote(Label(cells, row))} on {block.Locate(row)}, which {fault}");
     }

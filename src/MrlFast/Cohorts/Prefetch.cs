@@ -38,7 +38,10 @@ internal static class Prefetch
                     queue.CompleteAdding();
                 }
             },
-            CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
         try
         {
             foreach (var item in queue.GetConsumingEnumerable())

@@ -38,5 +38,6 @@ internal readonly record struct RowHash(long Seed, int Folds)
         return x ^ (x >> 31);
     }
 
-    private ulong Bits(long row, int stream) => Mix(Mix(Mix((ulong)Seed + Golden) + (ulong)stream * Golden) + (ulong)(row + 1) * Golden);
+    private ulong Bits(long row, int stream) =>
+        Mix(Mix(Mix((ulong)Seed + Golden) + (ulong)stream * Golden) + (ulong)(row + 1) * Golden);
 }

@@ -35,7 +35,8 @@ internal sealed class Subjects(int capacity, int covariates)
 
     public void Append(Subjects source, int index)
     {
-        Matrix from = source.Values, to = Values;
+        Matrix from = source.Values,
+            to = Values;
         for (int row = 0; row < to.Rows; row++)
         {
             to[row, Count] = from[row, index];
@@ -49,7 +50,8 @@ internal sealed class Subjects(int capacity, int covariates)
     {
         for (int row = 0; row < Values.Rows; row++)
         {
-            Span<double> from = source.Values.Row(row), to = Values.Row(row).Slice(Count, indices.Length);
+            Span<double> from = source.Values.Row(row),
+                to = Values.Row(row).Slice(Count, indices.Length);
             for (int i = 0; i < indices.Length; i++)
             {
                 to[i] = from[indices[i]];

@@ -14,8 +14,10 @@ internal sealed record TrainingSample(Subjects Events, Subjects Others, long Eve
     /// <summary>At most <paramref name="size"/> subjects, each as likely as any other: the whole cohort, if it is no larger.</summary>
     public Subjects Uniform(int size)
     {
-        int events = 0, others = 0;
-        ulong Next(Subjects stratum, int index) => index < stratum.Count ? Hash.Priority((long)stratum.Rows[index]) : ulong.MaxValue;
+        int events = 0,
+            others = 0;
+        ulong Next(Subjects stratum, int index) =>
+            index < stratum.Count ? Hash.Priority((long)stratum.Rows[index]) : ulong.MaxValue;
         while (events + others < Math.Min(size, Events.Count + Others.Count))
         {
             _ = Next(Events, events) < Next(Others, others) ? events++ : others++;
@@ -30,9 +32,14 @@ internal sealed record TrainingSample(Subjects Events, Subjects Others, long Eve
     /// </summary>
     public Subjects Draw(int size, int withoutFold)
     {
-        int[] events = Outside(Events, withoutFold), others = Outside(Others, withoutFold);
-        double eventTotal = (double)EventCount * events.Length / Math.Max(1, Events.Count), otherTotal = (double)OtherCount * others.Length / Math.Max(1, Others.Count);
-        int eventCount = Math.Min(events.Length, Math.Max(size - others.Length, (int)(size * Math.Max(0.5, eventTotal / (eventTotal + otherTotal)))));
+        int[] events = Outside(Events, withoutFold),
+            others = Outside(Others, withoutFold);
+        double eventTotal = (double)EventCount * events.Length / Math.Max(1, Events.Count),
+            otherTotal = (double)OtherCount * others.Length / Math.Max(1, Others.Count);
+        int eventCount = Math.Min(
+            events.Length,
+            Math.Max(size - others.Length, (int)(size * Math.Max(0.5, eventTotal / (eventTotal + otherTotal))))
+        );
         int otherCount = Math.Min(others.Length, size - eventCount);
         var drawn = Join(events.AsSpan(0, eventCount), others.AsSpan(0, otherCount));
 
@@ -54,7 +61,8 @@ internal sealed record TrainingSample(Subjects Events, Subjects Others, long Eve
         return drawn;
     }
 
-    private int[] Outside(Subjects stratum, int fold) => [.. Enumerable.Range(0, stratum.Count).Where(i => Hash.Fold((long)stratum.Rows[i]) != fold)];
+    private int[] Outside(Subjects stratum, int fold) =>
+        [.. Enumerable.Range(0, stratum.Count).Where(i => Hash.Fold((long)stratum.Rows[i]) != fold)];
 
     private Subjects Join(ReadOnlySpan<int> events, ReadOnlySpan<int> others)
     {

@@ -5,11 +5,20 @@ internal static class EffectColumns
 {
     public const string Supported = "supported";
 
-    private static readonly string[] Quantities = ["hazard_difference", "cumulative_hazard_difference", "survival_ratio"];
+    private static readonly string[] Quantities =
+    [
+        "hazard_difference",
+        "cumulative_hazard_difference",
+        "survival_ratio",
+    ];
 
     /// <summary>With competing events there is no survival ratio.</summary>
     public static string[] Names(ModelSummary summary) =>
-        [.. Quantities.Take(summary.IsCauseSpecific ? 2 : 3).SelectMany<string, string>(name => [name, $"{name}_lower", $"{name}_upper"])];
+        [
+            .. Quantities
+                .Take(summary.IsCauseSpecific ? 2 : 3)
+                .SelectMany<string, string>(name => [name, $"{name}_lower", $"{name}_upper"]),
+        ];
 
     /// <summary>Writes the numbers in the order of <see cref="Names"/>.</summary>
     public static void Write(Effect effect, Span<double> row)

@@ -19,10 +19,17 @@ internal sealed class EffectSurface
     /// <param name="start">The time from which the effect is cumulated.</param>
     public EffectSurface(EffectBasis basis, double[] coefficients, Matrix covariance, double start)
     {
-        int[][] groups = [.. Enumerable.Range(0, basis.Size).GroupBy(c => basis.Columns[c].Time).Select(group => group.ToArray())];
+        int[][] groups =
+        [
+            .. Enumerable.Range(0, basis.Size).GroupBy(c => basis.Columns[c].Time).Select(group => group.ToArray()),
+        ];
         int[] order = [.. groups.SelectMany(group => group)];
         Basis = basis with { Columns = Array.ConvertAll(order, c => basis.Columns[c]) };
-        (Coefficients, Covariance, Start) = (Array.ConvertAll(order, c => coefficients[c]), covariance.Select(order, order), start);
+        (Coefficients, Covariance, Start) = (
+            Array.ConvertAll(order, c => coefficients[c]),
+            covariance.Select(order, order),
+            start
+        );
         TimeFunctions = Array.ConvertAll(groups, group => basis.Columns[group[0]].Time);
         groupStarts = new int[groups.Length + 1];
         for (int g = 0; g < groups.Length; g++)
@@ -47,20 +54,34 @@ internal sealed class EffectSurface
     {
         var kernels = VectorKernels.Best;
         int groups = TimeFunctions.Length;
-        EffectCurve[] curves = [.. Enumerable.Range(0, features.Rows).Select(_ => new EffectCurve(new double[groups], new(new double[groups * groups], groups, groups)))];
+        EffectCurve[] curves =
+        [
+            .. Enumerable
+                .Range(0, features.Rows)
+                .Select(_ => new EffectCurve(new double[groups], new(new double[groups * groups], groups, groups))),
+        ];
         var images = Scratch.Rent(features.Rows, Basis.Size);
         for (int g = 0; g < groups; g++)
         {
-            int first = groupStarts[g], size = groupStarts[g + 1] - first, rest = Basis.Size - first;
+            int first = groupStarts[g],
+                size = groupStarts[g + 1] - first,
+                rest = Basis.Size - first;
             images.Clear();
-            kernels.AddProduct(images.ColumnRange(first, rest), features.ColumnRange(first, size), Covariance.Slice(first, size, first, rest));
+            kernels.AddProduct(
+                images.ColumnRange(first, rest),
+                features.ColumnRange(first, size),
+                Covariance.Slice(first, size, first, rest)
+            );
             for (int i = 0; i < features.Rows; i++)
             {
                 curves[i].Means[g] = kernels.Dot(features.Row(i).Slice(first, size), Coefficients.AsSpan(first));
                 for (int other = g; other < groups; other++)
                 {
                     var columns = groupStarts[other]..groupStarts[other + 1];
-                    curves[i].Covariance[g, other] = curves[i].Covariance[other, g] = kernels.Dot(features.Row(i)[columns], images.Row(i)[columns]);
+                    curves[i].Covariance[g, other] = curves[i].Covariance[other, g] = kernels.Dot(
+                        features.Row(i)[columns],
+                        images.Row(i)[columns]
+                    );
                 }
             }
         }
@@ -73,7 +94,8 @@ internal sealed class EffectSurface
     public TimePoint At(double time)
     {
         var point = new TimePoint(time, new double[TimeFunctions.Length], new double[TimeFunctions.Length]);
-        Span<double> values = stackalloc double[Limits.Df], integrals = stackalloc double[Limits.Df];
+        Span<double> values = stackalloc double[Limits.Df],
+            integrals = stackalloc double[Limits.Df];
         for (int g = 0, current = -1; g < TimeFunctions.Length; g++)
         {
             var (margin, function) = TimeFunctions[g];
@@ -83,7 +105,8 @@ internal sealed class EffectSurface
                 Basis.Margins[margin].Integrate(Start, time, integrals);
             }
 
-            (point.Values[g], point.Integrals[g]) = margin < 0 ? (1, time - Start) : (values[function], integrals[function]);
+            (point.Values[g], point.Integrals[g]) =
+                margin < 0 ? (1, time - Start) : (values[function], integrals[function]);
         }
 
         return point;
@@ -95,13 +118,15 @@ internal sealed record TimePoint(double Time, double[] Values, double[] Integral
 /// <summary>The coefficient of each function of time for one patient, and their covariance.</summary>
 internal sealed record EffectCurve(double[] Means, Matrix Covariance)
 {
-    public static Estimate Ratio(Estimate cumulative) => new(Survival(cumulative.Value), Survival(cumulative.Upper), Survival(cumulative.Lower));
+    public static Estimate Ratio(Estimate cumulative) =>
+        new(Survival(cumulative.Value), Survival(cumulative.Upper), Survival(cumulative.Lower));
 
     /// <summary>The combination with <paramref name="weights"/>, give or take <paramref name="reach"/> standard errors.</summary>
     public Estimate Combine(double[] weights, double reach = EffectSurface.Normal975)
     {
         var kernels = VectorKernels.Best;
-        double value = kernels.Dot(weights, Means), error = Math.Sqrt(Math.Max(0, kernels.Dot(weights, kernels.Product(Covariance, weights))));
+        double value = kernels.Dot(weights, Means),
+            error = Math.Sqrt(Math.Max(0, kernels.Dot(weights, kernels.Product(Covariance, weights))));
         return new(value, value - reach * error, value + reach * error);
     }
 

@@ -18,7 +18,10 @@ internal sealed class Predictor
 
     public Predictor(EffectModel model, Table table, IReadOnlyList<double>? times, Workers workers)
     {
-        Limits.Require(times is null || (times.Count > 0 && times.All(time => time is >= 0 and <= Limits.Magnitude)), "--times must be one or more times that are 0 or more, such as 1,2,5.");
+        Limits.Require(
+            times is null || (times.Count > 0 && times.All(time => time is >= 0 and <= Limits.Magnitude)),
+            "--times must be one or more times that are 0 or more, such as 1,2,5."
+        );
         (this.model, this.workers, this.times) = (model, workers, times?.Select(model.Surface.At).ToArray());
         reader = new(table, model.Summary.Covariates, times is null ? model.Summary.Time : null);
     }
@@ -47,7 +50,8 @@ internal sealed class Predictor
                     for (int k = 0; k < TimesPerRow; k++)
                     {
                         var point = times?[k] ?? model.Surface.At(patients[SubjectBlock.Exit, i]);
-                        effects[(first + i) * TimesPerRow + k] = curves[i].At(point, model.Support.Holds(supported[i], point.Time), model.Summary.IsCauseSpecific);
+                        effects[(first + i) * TimesPerRow + k] = curves[i]
+                            .At(point, model.Support.Holds(supported[i], point.Time), model.Summary.IsCauseSpecific);
                     }
                 }
             });

@@ -25,7 +25,10 @@ internal sealed record SupportMap(double[] Times, ulong Cohort, SupportMap.Bins[
             var values = Values(bins, subjects, new double[subjects.Columns]);
             for (int i = 0; i < masks.Length; i++)
             {
-                masks[i] &= values[i] >= bins.Low && values[i] <= bins.High ? bins.Intervals[Axis.CellOf(bins.Edges, values[i])] : 0;
+                masks[i] &=
+                    values[i] >= bins.Low && values[i] <= bins.High
+                        ? bins.Intervals[Axis.CellOf(bins.Edges, values[i])]
+                        : 0;
             }
         }
 
@@ -33,7 +36,9 @@ internal sealed record SupportMap(double[] Times, ulong Cohort, SupportMap.Bins[
     }
 
     public bool Holds(ulong intervals, double time) =>
-        time >= Times[0] && time <= Times[^1] && (intervals >> Axis.CellOf(Times.AsSpan(1), Math.BitDecrement(time)) & 1) != 0;
+        time >= Times[0]
+        && time <= Times[^1]
+        && (intervals >> Axis.CellOf(Times.AsSpan(1), Math.BitDecrement(time)) & 1) != 0;
 
     public ReadOnlySpan<double> Values(Bins bins, Matrix subjects, Span<double> buffer)
     {

@@ -31,7 +31,8 @@ internal sealed class Draws(long seed, int stream)
     /// <summary>An index, with chances proportional to exp of <paramref name="logs"/>, which it overwrites.</summary>
     public int Choose(Span<double> logs)
     {
-        double most = double.MinValue, total = 0;
+        double most = double.MinValue,
+            total = 0;
         foreach (double log in logs)
         {
             most = log > most ? log : most;

@@ -36,10 +36,16 @@ internal sealed class EstimatingEquations(CohortProfile profile, CrossFitting nu
     /// M counts events alone, which is right if the weights were settled at entry. Unequal weights may depend on the outcome,
     /// as in a case-cohort study, and then <see cref="SumResiduals"/> must take its place. A stream has no second pass for that.
     /// </summary>
-    public bool NeedsResiduals => supplied is null && profile.Totals.Extents[SubjectBlock.Weight] is var weights && weights.Low < weights.High;
+    public bool NeedsResiduals =>
+        supplied is null && profile.Totals.Extents[SubjectBlock.Weight] is var weights && weights.Low < weights.High;
 
     /// <summary>One pass over the whole cohort.</summary>
-    public FoldSums Sum(string stage, IReadOnlyList<SumRequest> requests, Weighting weighting, SumLayout layout = SumLayout.Cheapest)
+    public FoldSums Sum(
+        string stage,
+        IReadOnlyList<SumRequest> requests,
+        Weighting weighting,
+        SumLayout layout = SumLayout.Cheapest
+    )
     {
         if (supplied is not null)
         {
@@ -51,7 +57,11 @@ internal sealed class EstimatingEquations(CohortProfile profile, CrossFitting nu
         var plan = Plan(requests, weighting, layout);
         Backend ??= run.Options.Backend.Settle(profile.OwnCount, candidate => Trial(plan, candidate));
         using var accumulator = Open(plan, profile.OwnCount, Backend);
-        var folds = Accumulate(accumulator, profile.Read(stage, run.Workers, counts is null ? null : counts.Add), $"{Backend.Name} {accumulator.Capacity} {plan.Kernels.SumCount} {VectorKernels.Best.Bits}");
+        var folds = Accumulate(
+            accumulator,
+            profile.Read(stage, run.Workers, counts is null ? null : counts.Add),
+            $"{Backend.Name} {accumulator.Capacity} {plan.Kernels.SumCount} {VectorKernels.Best.Bits}"
+        );
 
         var team = run.Options.Team;
         Array.ForEach(folds, fold => team.Sum(fold.Span));
@@ -67,43 +77,61 @@ internal sealed class EstimatingEquations(CohortProfile profile, CrossFitting nu
         run.Record("transfer", times.Transfer);
 
         // A device works while the host reads, so the stages may add up to more than the pass.
-        var rest = Stopwatch.GetElapsedTime(start) - accumulator.NuisanceTime - times.Moments - times.Sums - times.Transfer;
+        var rest =
+            Stopwatch.GetElapsedTime(start) - accumulator.NuisanceTime - times.Moments - times.Sums - times.Transfer;
         run.Record("later passes: planning and reading", rest > TimeSpan.Zero ? rest : TimeSpan.Zero);
         return sums;
     }
 
     /// <summary>The variance of h under any sampling of independent subjects, from a pass over their residuals. It saves no checkpoint.</summary>
-    public Matrix SumResiduals(EffectBasis basis, double[] coefficients, Weighting weighting) => run.Timed("residuals", () =>
-    {
-        var plan = new PlanBuilder(basis.Margins, profile.Covariates);
-        var squares = new ResidualSquares(basis, coefficients, plan);
-        using var accumulator = Open(new(SumPlan.WithGrids(plan, profile.LastExit, nuisance.Models.Select(model => model.Breaks), weighting), [], []), profile.OwnCount, squares);
-        foreach (var batch in profile.Read("Summing the residuals", run.Workers))
+    public Matrix SumResiduals(EffectBasis basis, double[] coefficients, Weighting weighting) =>
+        run.Timed("residuals", () =>
         {
-            accumulator.Add(batch);
-        }
+            var plan = new PlanBuilder(basis.Margins, profile.Covariates);
+            var squares = new ResidualSquares(basis, coefficients, plan);
+            using var accumulator = Open(
+                new(
+                    SumPlan.WithGrids(plan, profile.LastExit, nuisance.Models.Select(model => model.Breaks), weighting),
+                    [],
+                    []
+                ),
+                profile.OwnCount,
+                squares
+            );
+            foreach (var batch in profile.Read("Summing the residuals", run.Workers))
+            {
+                accumulator.Add(batch);
+            }
 
-        accumulator.Flush();
-        run.Options.Team.Sum(squares.Sum.Data.AsSpan(squares.Sum.Offset, basis.Size * basis.Size));
-        squares.Sum.MirrorLower();
-        return squares.Sum;
-    });
+            accumulator.Flush();
+            run.Options.Team.Sum(squares.Sum.Data.AsSpan(squares.Sum.Offset, basis.Size * basis.Size));
+            squares.Sum.MirrorLower();
+            return squares.Sum;
+        });
 
     /// <summary>Takes the results of a pass that was made elsewhere, in place of any of its own.</summary>
-    public void Supply(FoldSums sums, RiskCounts atRisk, Backend backend) => (supplied, AtRisk, Backend) = (sums, atRisk, backend);
+    public void Supply(FoldSums sums, RiskCounts atRisk, Backend backend) =>
+        (supplied, AtRisk, Backend) = (sums, atRisk, backend);
 
     /// <summary>The same sums over a sample.</summary>
     public FoldSums SumPilot(IReadOnlyList<SumRequest> requests, Weighting weighting) => run.Timed("pilot", () =>
-    {
-        var plan = Plan(requests, weighting, SumLayout.Cheapest);
-        var sample = profile.Sample.Draw(PilotSubjects, withoutFold: -1);
-        using var accumulator = Open(plan, sample.Count, run.Options.Backend);
-        accumulator.Add(sample);
-        return new FoldSums(requests, plan.Readouts, accumulator.Finish());
-    });
+        {
+            var plan = Plan(requests, weighting, SumLayout.Cheapest);
+            var sample = profile.Sample.Draw(PilotSubjects, withoutFold: -1);
+            using var accumulator = Open(plan, sample.Count, run.Options.Backend);
+            accumulator.Add(sample);
+            return new FoldSums(requests, plan.Readouts, accumulator.Finish());
+        });
 
     public SumPlan Plan(IReadOnlyList<SumRequest> requests, Weighting weighting, SumLayout layout) =>
-        SumPlan.Create(requests, profile.Covariates, profile.LastExit, nuisance.Models.Select(model => model.Breaks), weighting, layout);
+        SumPlan.Create(
+            requests,
+            profile.Covariates,
+            profile.LastExit,
+            nuisance.Models.Select(model => model.Breaks),
+            weighting,
+            layout
+        );
 
     public BlockAccumulator Open(SumPlan plan, long subjects, Backend backend) =>
         new(plan, nuisance.Models, profile.Covariates.Length, subjects, profile.Sample.Hash, backend, run.Workers);

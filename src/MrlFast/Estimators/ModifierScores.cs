@@ -24,7 +24,16 @@ internal sealed class ModifierScores
             var sample = profile.Sample.Draw(options.NuisanceSample, withoutFold: -1);
             return (sample, AdditivePredictor.Terms(sample, profile.Covariates, profile.Modifiers, Df));
         });
-        treatment = new(() => profile.Modifiers.Length < 2 ? null : AdditivePredictor.Fit(data.Value.Terms, data.Value.Sample.Treatments.ToArray(), data.Value.Sample.Weights, cancellation));
+        treatment = new(() =>
+            profile.Modifiers.Length < 2
+                ? null
+                : AdditivePredictor.Fit(
+                    data.Value.Terms,
+                    data.Value.Sample.Treatments.ToArray(),
+                    data.Value.Sample.Weights,
+                    cancellation
+                )
+        );
     }
 
     /// <summary>The log odds of treatment.</summary>
@@ -44,6 +53,16 @@ internal sealed class ModifierScores
         // In units of the mean follow-up, and never quite 0, where an event would make the rate infinite.
         double mean = exposures.Average();
         exposures = Array.ConvertAll(exposures, exposure => Math.Max(exposure / mean, 1e-3));
-        return [new(AdditivePredictor.Fit(terms, sample.Events.ToArray(), sample.Weights, cancellation, exposures) with { Intercept = 0 }, true), new(Treatment, false)];
+        return
+        [
+            new(
+                AdditivePredictor.Fit(terms, sample.Events.ToArray(), sample.Weights, cancellation, exposures) with
+                {
+                    Intercept = 0,
+                },
+                true
+            ),
+            new(Treatment, false),
+        ];
     }
 }

@@ -10,18 +10,26 @@ internal static class Loosened
 
     /// <summary>How far their coefficients would then move, with the others held.</summary>
     public static double[] Pull(Uncertainty sums, double[] coefficients, int[] columns) =>
-        LinearSolver.Solve(Factor(sums, columns, out _), Array.ConvertAll(columns, c => sums.Score[c] - VectorKernels.Best.Dot(sums.Gram.Row(c), coefficients)));
+        LinearSolver.Solve(
+            Factor(sums, columns, out _),
+            Array.ConvertAll(columns, c => sums.Score[c] - VectorKernels.Best.Dot(sums.Gram.Row(c), coefficients))
+        );
 
     public static Matrix Factor(Uncertainty sums, int[] columns, out double[] penalties)
     {
         var system = sums.Gram.Select(columns, columns);
-        penalties = Array.ConvertAll(columns, c => PenaltyShare * sums.Penalties[c] + 1e-10 * sums.Gram[c, c] + 1e-14 * sums.Gram[0, 0]);
+        penalties = Array.ConvertAll(columns, c =>
+            PenaltyShare * sums.Penalties[c] + 1e-10 * sums.Gram[c, c] + 1e-14 * sums.Gram[0, 0]
+        );
         for (int i = 0; i < columns.Length; i++)
         {
             system[i, i] += penalties[i];
         }
 
-        Limits.Require(LinearSolver.Managed.TryFactor(system), "The estimating equations are too ill-conditioned to test. Look for extreme times or weights, or choose fewer --modifiers.");
+        Limits.Require(
+            LinearSolver.Managed.TryFactor(system),
+            "The estimating equations are too ill-conditioned to test. Look for extreme times or weights, or choose fewer --modifiers."
+        );
         return system;
     }
 }

@@ -18,22 +18,32 @@ internal static class ModifierRanking
             sample.Exits[i] = profile.Sample.Events.Exits[^(1 + i % profile.Sample.Events.Count)];
         }
 
-        double[] Effects(Matrix subjects) => VectorKernels.Best.Product(surface.Basis.Features(subjects, atExit: true), surface.Coefficients);
-        double[] effects = Effects(sample.Values), weights = sample.Weights.ToArray();
+        double[] Effects(Matrix subjects) =>
+            VectorKernels.Best.Product(surface.Basis.Features(subjects, atExit: true), surface.Coefficients);
+        double[] effects = Effects(sample.Values),
+            weights = sample.Weights.ToArray();
         return
         [
-            .. workers.Map(profile.Modifiers.Length, m =>
-            {
-                var changed = sample.Values.Copy();
-                int row = SubjectBlock.FirstCovariate + profile.Modifiers[m];
-                for (int i = 0; i < sample.Count; i++)
+            .. workers
+                .Map(profile.Modifiers.Length, m =>
                 {
-                    changed[row, i] = sample.Values[row, (i + sample.Count / 2) % sample.Count];
-                }
+                    var changed = sample.Values.Copy();
+                    int row = SubjectBlock.FirstCovariate + profile.Modifiers[m];
+                    for (int i = 0; i < sample.Count; i++)
+                    {
+                        changed[row, i] = sample.Values[row, (i + sample.Count / 2) % sample.Count];
+                    }
 
-                double squares = Effects(changed).Select((effect, i) => weights[i] * (effect - effects[i]) * (effect - effects[i])).Sum();
-                return new ModifierImportance { Modifier = profile.Covariates[profile.Modifiers[m]].Name, Spread = Math.Sqrt(squares / weights.Sum() / 2) };
-            }).OrderByDescending(importance => importance.Spread),
+                    double squares = Effects(changed)
+                        .Select((effect, i) => weights[i] * (effect - effects[i]) * (effect - effects[i]))
+                        .Sum();
+                    return new ModifierImportance
+                    {
+                        Modifier = profile.Covariates[profile.Modifiers[m]].Name,
+                        Spread = Math.Sqrt(squares / weights.Sum() / 2),
+                    };
+                })
+                .OrderByDescending(importance => importance.Spread),
         ];
     }
 }

@@ -26,8 +26,15 @@ internal sealed class ScoreTests(CohortProfile profile, EffectBasis basis, Uncer
     {
         var directions = Directions();
         Func<BasisColumn, bool>[] nulls = [_ => false, column => column.Time.IsOne, column => column.First.IsOne];
-        double?[] results = workers.Map(nulls.Length, n => Test(nulls[n], directions.FindAll(direction => !nulls[n](direction.Term))));
-        return new() { NoEffect = results[0], NoChangeOverTime = results[1], NoHeterogeneity = results[2] };
+        double?[] results = workers.Map(nulls.Length, n =>
+            Test(nulls[n], directions.FindAll(direction => !nulls[n](direction.Term)))
+        );
+        return new()
+        {
+            NoEffect = results[0],
+            NoChangeOverTime = results[1],
+            NoHeterogeneity = results[2],
+        };
     }
 
     private List<Direction> Directions()
@@ -35,23 +42,53 @@ internal sealed class ScoreTests(CohortProfile profile, EffectBasis basis, Uncer
         double[] eventTimes = Quantiles.Sorted(profile.Sample.Events.Exits);
 
         // The adaptive method's margins are already lists of modes.
-        Matrix[] modes = Array.ConvertAll(basis.Margins, margin => method == FitMethod.Adaptive || margin.Splines is null
-            ? Matrix.Identity(margin.Size)
-            : SmoothMargin.Modes(margin, margin.Variable == Margin.Time ? eventTimes : profile.Sorted[margin.Variable]));
+        Matrix[] modes = Array.ConvertAll(basis.Margins, margin =>
+            method == FitMethod.Adaptive || margin.Splines is null
+                ? Matrix.Identity(margin.Size)
+                : SmoothMargin.Modes(
+                    margin,
+                    margin.Variable == Margin.Time ? eventTimes : profile.Sorted[margin.Variable]
+                )
+        );
         var directions = new List<Direction>();
-        foreach (var term in Enumerable.Range(0, basis.Size).GroupBy(c => string.Join(' ', basis.Columns[c].Factors.Select(factor => factor.Margin))))
+        foreach (
+            var term in Enumerable
+                .Range(0, basis.Size)
+                .GroupBy(c => string.Join(' ', basis.Columns[c].Factors.Select(factor => factor.Margin)))
+        )
         {
             int[] margins = Array.ConvertAll(basis.Columns[term.First()].Factors, factor => factor.Margin);
             IEnumerable<int> Linear(int m) => Enumerable.Range(0, basis.Margins[m].Splines is null ? modes[m].Rows : 1);
             IEnumerable<(int Group, int[] Modes)> chosen = margins switch
             {
                 [] => [(0, [])],
-                [var m] => [.. Linear(m).Select(j => (1, new[] { j })), .. Enumerable.Range(0, modes[m].Rows).Except(Linear(m)).Take(2).Select(j => (2, new[] { j }))],
+                [var m] =>
+                [
+                    .. Linear(m).Select(j => (1, new[] { j })),
+                    .. Enumerable.Range(0, modes[m].Rows).Except(Linear(m)).Take(2).Select(j => (2, new[] { j })),
+                ],
                 [var a, var b] => Linear(a).SelectMany(i => Linear(b).Select(j => (3, new[] { i, j }))),
                 _ => [],
             };
-            directions.AddRange(chosen.Select(choice => new Direction(choice.Group, basis.Columns[term.First()],
-                [.. term.Select(c => (c, basis.Columns[c].Factors.Select((factor, k) => modes[factor.Margin][choice.Modes[k], factor.Function]).Aggregate(1.0, (x, y) => x * y)))])));
+            directions.AddRange(
+                chosen.Select(choice => new Direction(
+                    choice.Group,
+                    basis.Columns[term.First()],
+                    [
+                        .. term.Select(c =>
+                            (
+                                c,
+                                basis
+                                    .Columns[c]
+                                    .Factors.Select(
+                                        (factor, k) => modes[factor.Margin][choice.Modes[k], factor.Function]
+                                    )
+                                    .Aggregate(1.0, (x, y) => x * y)
+                            )
+                        ),
+                    ]
+                ))
+            );
         }
 
         return directions;
@@ -60,7 +97,13 @@ internal sealed class ScoreTests(CohortProfile profile, EffectBasis basis, Uncer
     private double? Test(Func<BasisColumn, bool> allows, List<Direction> directions)
     {
         int most = (int)Math.Clamp(profile.Totals.EventCount / EventsPerDirection, 1, 40);
-        directions = [.. directions.GroupBy(direction => direction.Group).OrderBy(group => group.Key).SelectMany(group => group.Take(most))];
+        directions =
+        [
+            .. directions
+                .GroupBy(direction => direction.Group)
+                .OrderBy(group => group.Key)
+                .SelectMany(group => group.Take(most)),
+        ];
         var contrasts = Matrix.Zeros(directions.Count, basis.Size);
         foreach (var (d, direction) in directions.Index())
         {
@@ -69,12 +112,21 @@ internal sealed class ScoreTests(CohortProfile profile, EffectBasis basis, Uncer
 
         var leak = Clear(contrasts, [.. Enumerable.Range(0, basis.Size).Where(c => allows(basis.Columns[c]))]);
 
-        var covariance = Larger(Sandwich.Of(contrasts, sums.Variance, Workers.Single), Sandwich.Of(contrasts, sums.Gram, Workers.Single));
+        var covariance = Larger(
+            Sandwich.Of(contrasts, sums.Variance, Workers.Single),
+            Sandwich.Of(contrasts, sums.Gram, Workers.Single)
+        );
         kernels.AddDots(covariance, leak, leak);
 
         // A covariance that is estimated from few events for its size makes statistics too large.
         double shrink = Math.Sqrt(profile.Totals.EventCount / (profile.Totals.EventCount + 3.0 * directions.Count));
-        return Combine(directions, Whiten(covariance, Array.ConvertAll(kernels.Product(contrasts, sums.Score), statistic => shrink * statistic)));
+        return Combine(
+            directions,
+            Whiten(
+                covariance,
+                Array.ConvertAll(kernels.Product(contrasts, sums.Score), statistic => shrink * statistic)
+            )
+        );
     }
 
     /// <summary>
@@ -84,17 +136,29 @@ internal sealed class ScoreTests(CohortProfile profile, EffectBasis basis, Uncer
     private Matrix Larger(Matrix observed, Matrix expected)
     {
         int size = observed.Rows;
-        double[] scales = [.. Enumerable.Range(0, size).Select(d => Math.Sqrt(Math.Max(Dispersion * expected[d, d] + observed[d, d], double.Epsilon)))];
+        double[] scales =
+        [
+            .. Enumerable
+                .Range(0, size)
+                .Select(d => Math.Sqrt(Math.Max(Dispersion * expected[d, d] + observed[d, d], double.Epsilon))),
+        ];
         var gap = Matrix.Zeros(size, size);
         for (int i = 0; i < size * size; i++)
         {
-            gap[i / size, i % size] = (Dispersion * expected[i / size, i % size] - observed[i / size, i % size]) / scales[i / size] / scales[i % size];
+            gap[i / size, i % size] =
+                (Dispersion * expected[i / size, i % size] - observed[i / size, i % size])
+                / scales[i / size]
+                / scales[i % size];
         }
 
         var (values, vectors) = SmallEigen.Decompose(gap);
         for (int k = 0; k < size; k++)
         {
-            kernels.Multiply(vectors.Row(k), vectors.Row(k), Array.ConvertAll(scales, scale => scale * Math.Sqrt(Math.Max(values[k], 0))));
+            kernels.Multiply(
+                vectors.Row(k),
+                vectors.Row(k),
+                Array.ConvertAll(scales, scale => scale * Math.Sqrt(Math.Max(values[k], 0)))
+            );
         }
 
         kernels.AddProduct(observed, vectors, vectors, transposeA: true);
@@ -104,10 +168,22 @@ internal sealed class ScoreTests(CohortProfile profile, EffectBasis basis, Uncer
     /// <summary>Bonferroni's rule over the groups.</summary>
     private static double? Combine(List<Direction> directions, double?[] normals)
     {
-        var groups = directions.Zip(normals).Where(pair => pair.Second is not null).GroupBy(pair => pair.First.Group, pair => pair.Second!.Value).ToArray();
+        var groups = directions
+            .Zip(normals)
+            .Where(pair => pair.Second is not null)
+            .GroupBy(pair => pair.First.Group, pair => pair.Second!.Value)
+            .ToArray();
         double total = groups.Sum(group => Shares[group.Key]);
-        return groups.Length == 0 ? null
-            : Math.Min(1, groups.Min(group => SpecialFunctions.GammaUpperRegularized(group.Count() / 2.0, group.Sum(z => z * z) / 2) * total / Shares[group.Key]));
+        return groups.Length == 0
+            ? null
+            : Math.Min(
+                1,
+                groups.Min(group =>
+                    SpecialFunctions.GammaUpperRegularized(group.Count() / 2.0, group.Sum(z => z * z) / 2)
+                    * total
+                    / Shares[group.Key]
+                )
+            );
     }
 
     /// <summary>Takes from each contrast its regression on the allowed columns. Returns the loadings of what the penalty leaves of them.</summary>

@@ -10,10 +10,16 @@ internal sealed class ComposedLearner : NuisanceLearner
 
     public override NuisanceModel Train(TrainingData data)
     {
-        Limits.Require(!data.Options.Dose, "--nuisance splines compares two arms. With --dose use --nuisance direct, which is then the default.");
+        Limits.Require(
+            !data.Options.Dose,
+            "--nuisance splines compares two arms. With --dose use --nuisance direct, which is then the default."
+        );
         var hazard = HazardRegression.Train(data, withTreatment: true);
         return new CurveModel(
-            AdditivePredictor.Fit(data.Subjects, data.Profile.Covariates, data.Cancellation), hazard, NuisanceForm.DepletingCurves,
-            CurveModel.HazardBound(hazard, data.Subjects, data.Profile.EventRate));
+            AdditivePredictor.Fit(data.Subjects, data.Profile.Covariates, data.Cancellation),
+            hazard,
+            NuisanceForm.DepletingCurves,
+            CurveModel.HazardBound(hazard, data.Subjects, data.Profile.EventRate)
+        );
     }
 }

@@ -20,6 +20,10 @@ internal sealed class CurveValues
     public double At(int subject, double time)
     {
         int piece = Axis.CellOf(times.AsSpan(1..^1), time);
-        return double.Lerp(ends[2 * piece, subject], ends[2 * piece + 1, subject], Math.Min(1, (time - times[piece]) / (times[piece + 1] - times[piece])));
+        return double.Lerp(
+            ends[2 * piece, subject],
+            ends[2 * piece + 1, subject],
+            Math.Min(1, (time - times[piece]) / (times[piece + 1] - times[piece]))
+        );
     }
 }

@@ -17,6 +17,10 @@ internal sealed class DirectLearner : NuisanceLearner
     {
         var hazard = HazardRegression.Train(data, withTreatment: !data.Options.Dose);
         return new CurveModel(
-            RiskSetPropensity.Fit(data.Subjects, data.Profile.Covariates, data.Cancellation), hazard, NuisanceForm.Curves, CurveModel.HazardBound(hazard, data.Subjects, data.Profile.EventRate));
+            RiskSetPropensity.Fit(data.Subjects, data.Profile.Covariates, data.Cancellation),
+            hazard,
+            NuisanceForm.Curves,
+            CurveModel.HazardBound(hazard, data.Subjects, data.Profile.EventRate)
+        );
     }
 }

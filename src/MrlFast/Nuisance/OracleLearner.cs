@@ -9,10 +9,18 @@ internal sealed class OracleLearner(Scenario scenario) : NuisanceLearner
 
     public override NuisanceModel Train(TrainingData data)
     {
-        int[] places = [.. scenario.Covariates.Select(name => Array.FindIndex(data.Profile.Covariates, c => !c.IsCategorical && c.Name.Equals(name, StringComparison.OrdinalIgnoreCase)))];
+        int[] places =
+        [
+            .. scenario.Covariates.Select(name =>
+                Array.FindIndex(data.Profile.Covariates, c =>
+                    !c.IsCategorical && c.Name.Equals(name, StringComparison.OrdinalIgnoreCase)
+                )
+            ),
+        ];
         Limits.Require(
             !places.Contains(-1) && !data.Options.Dose,
-            $"--nuisance {Name} needs two arms and the continuous covariates {string.Join(", ", scenario.Covariates)}, as `mrlfast simulate --scenario {scenario.Name}` writes them. Use another --nuisance for these data.");
+            $"--nuisance {Name} needs two arms and the continuous covariates {string.Join(", ", scenario.Covariates)}, as `mrlfast simulate --scenario {scenario.Name}` writes them. Use another --nuisance for these data."
+        );
         return new Truth(scenario, places);
     }
 

@@ -33,20 +33,33 @@ internal static class RouteChoice
         double[] exits = sample.Exits.ToArray();
         int[] order = [.. Enumerable.Range(0, sample.Count)];
         Array.Sort(exits, order);
-        double atRisk = sample.Weights.ToArray().Sum(), treated = VectorKernels.Best.Dot(sample.Weights, sample.Treatments), hazard = 0, expected = 0, score = 0, variance = 0;
+        double atRisk = sample.Weights.ToArray().Sum(),
+            treated = VectorKernels.Best.Dot(sample.Weights, sample.Treatments),
+            hazard = 0,
+            expected = 0,
+            score = 0,
+            variance = 0;
         for (int start = 0, end; start < order.Length; start = end)
         {
             end = Axis.CellOf(exits, exits[start]);
             double share = treated / atRisk;
 
             // Those who are left at the very end all go, whatever their arm.
-            double censored = end == order.Length ? 0 : order[start..end].Sum(i => sample.Weights[i] * (1 - sample.Events[i]));
+            double censored =
+                end == order.Length ? 0 : order[start..end].Sum(i => sample.Weights[i] * (1 - sample.Events[i]));
             (hazard, expected) = (hazard + censored / atRisk, expected + share * censored / atRisk);
             foreach (int i in order[start..end])
             {
-                double weight = sample.Weights[i], arm = sample.Treatments[i];
-                double own = weight * ((censored > 0 ? 1 - sample.Events[i] : 0) * (arm - share) - (arm * hazard - expected));
-                (score, variance, atRisk, treated) = (score + own, variance + own * own, atRisk - weight, treated - weight * arm);
+                double weight = sample.Weights[i],
+                    arm = sample.Treatments[i];
+                double own =
+                    weight * ((censored > 0 ? 1 - sample.Events[i] : 0) * (arm - share) - (arm * hazard - expected));
+                (score, variance, atRisk, treated) = (
+                    score + own,
+                    variance + own * own,
+                    atRisk - weight,
+                    treated - weight * arm
+                );
             }
         }
 

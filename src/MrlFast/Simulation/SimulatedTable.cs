@@ -18,7 +18,7 @@ internal sealed class SimulatedTable(string name, string[] names, long subjects,
     {
         var values = Matrix.Zeros(Columns.Count, (int)Math.Min(BlockRows, subjects));
         var subject = new double[Columns.Count];
-        for (long next = 0; next < subjects;)
+        for (long next = 0; next < subjects; )
         {
             long first = next;
             int count = (int)Math.Min(BlockRows, subjects - first);
@@ -31,7 +31,11 @@ internal sealed class SimulatedTable(string name, string[] names, long subjects,
                 }
             }
 
-            yield return new(count, [.. columns.Select(c => new Cells(values.Data.AsMemory(values.Offset + c * values.Stride, count)))], row => $"row {first + row + 1}")
+            yield return new(
+                count,
+                [.. columns.Select(c => new Cells(values.Data.AsMemory(values.Offset + c * values.Stride, count)))],
+                row => $"row {first + row + 1}"
+            )
             {
                 Progress = (double)next / subjects,
             };

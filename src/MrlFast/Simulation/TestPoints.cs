@@ -15,18 +15,30 @@ internal sealed class TestPoints
 
     public TestPoints(Scenario scenario)
     {
-        double[][] rows = [.. Enumerable.Range(0, Drawn).Select(row =>
-        {
-            var subject = new double[3 + scenario.Covariates.Count];
-            scenario.Draw(new(Seed, 1), row, subject);
-            return subject;
-        })];
+        double[][] rows =
+        [
+            .. Enumerable
+                .Range(0, Drawn)
+                .Select(row =>
+                {
+                    var subject = new double[3 + scenario.Covariates.Count];
+                    scenario.Draw(new(Seed, 1), row, subject);
+                    return subject;
+                }),
+        ];
         double last = Quantiles.Of(Quantiles.Sorted(Array.ConvertAll(rows, row => row[0])), 0.85);
         rows = Array.FindAll(rows, row => row[0] <= last);
-        Table = scenario.Covariates.Index().Aggregate(
-            new MemoryTable().Add("time", Array.ConvertAll(rows, row => row[0])), (table, z) => table.Add(z.Item, Array.ConvertAll(rows, row => row[3 + z.Index])));
+        Table = scenario
+            .Covariates.Index()
+            .Aggregate(new MemoryTable().Add("time", Array.ConvertAll(rows, row => row[0])), (table, z) =>
+                table.Add(z.Item, Array.ConvertAll(rows, row => row[3 + z.Index]))
+            );
         Truth = Array.ConvertAll(rows, row => scenario.HazardDifference(row[0], row.AsSpan(3)));
-        Subjects = new Matrix([.. rows.SelectMany<double[], double>(row => [0, row[0], 0, 0, 0, .. row[3..]])], rows.Length, SubjectBlock.FirstCovariate + scenario.Covariates.Count).Transposed();
+        Subjects = new Matrix(
+            [.. rows.SelectMany<double[], double>(row => [0, row[0], 0, 0, 0, .. row[3..]])],
+            rows.Length,
+            SubjectBlock.FirstCovariate + scenario.Covariates.Count
+        ).Transposed();
     }
 
     public MemoryTable Table { get; }
@@ -36,7 +48,11 @@ internal sealed class TestPoints
     /// <summary>The points in the rows of a <see cref="SubjectBlock"/>.</summary>
     public Matrix Subjects { get; }
 
-    public double Rmse(IEnumerable<double> estimates) => Math.Sqrt(estimates.Zip(Truth, (estimate, truth) => (estimate - truth) * (estimate - truth)).Average());
+    public double Rmse(IEnumerable<double> estimates) =>
+        Math.Sqrt(estimates.Zip(Truth, (estimate, truth) => (estimate - truth) * (estimate - truth)).Average());
 
-    public double Coverage(IEnumerable<Estimate> estimates) => estimates.Zip(Truth, (estimate, truth) => estimate.Lower <= truth && truth <= estimate.Upper ? 1.0 : 0).Average();
+    public double Coverage(IEnumerable<Estimate> estimates) =>
+        estimates
+            .Zip(Truth, (estimate, truth) => estimate.Lower <= truth && truth <= estimate.Upper ? 1.0 : 0)
+            .Average();
 }

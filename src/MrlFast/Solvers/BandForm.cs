@@ -45,7 +45,9 @@ internal sealed class BandForm
     {
         foreach (var (start, ends, t) in back ? panels.AsEnumerable().Reverse() : panels)
         {
-            Matrix v = work.Slice(0, Width, 0, start), part = rows.ColumnRange(0, start), along = Matrix.Zeros(rows.Rows, Width);
+            Matrix v = work.Slice(0, Width, 0, start),
+                part = rows.ColumnRange(0, start),
+                along = Matrix.Zeros(rows.Rows, Width);
             matrix.Slice(start, Width, 0, start - ends.Columns).CopyTo(v);
             ends.CopyTo(v.ColumnRange(start - ends.Columns, ends.Columns));
             kernels.AddDots(along, part, v, -1);
@@ -59,8 +61,11 @@ internal sealed class BandForm
         v.Clear();
         for (int k = 0; k < Width && panel.Columns - k > 1; k++)
         {
-            Span<double> row = panel.Row(Width - 1 - k)[..^k], u = v.Row(k)[..^k];
-            double norm = Math.Sqrt(kernels.Dot(row, row)), kept = -Math.CopySign(norm, row[^1]), scale = norm > 1e-140 ? 1 / Math.Sqrt(norm * (norm + Math.Abs(row[^1]))) : 0;
+            Span<double> row = panel.Row(Width - 1 - k)[..^k],
+                u = v.Row(k)[..^k];
+            double norm = Math.Sqrt(kernels.Dot(row, row)),
+                kept = -Math.CopySign(norm, row[^1]),
+                scale = norm > 1e-140 ? 1 / Math.Sqrt(norm * (norm + Math.Abs(row[^1]))) : 0;
             row[^1] -= kept;
             kernels.AddScaled(u, scale, row);
             row[^1] = kept;
@@ -73,7 +78,8 @@ internal sealed class BandForm
 
     private Matrix Couplings(Matrix v)
     {
-        Matrix overlaps = kernels.Dots(v, v), t = Matrix.Identity(Width);
+        Matrix overlaps = kernels.Dots(v, v),
+            t = Matrix.Identity(Width);
         for (int k = 1; k < Width; k++)
         {
             for (int i = 0; i < k; i++)
@@ -89,13 +95,19 @@ internal sealed class BandForm
     private void Update(int size, Matrix t)
     {
         Matrix Part(int index, int count = 1) => work.Slice(index * Width, count * Width, 0, size);
-        Matrix v = Part(0), w = Part(1), y = Part(4);
+        Matrix v = Part(0),
+            w = Part(1),
+            y = Part(4);
         Part(1, 4).Clear();
         for (int top = 0; top < size; top += Strip)
         {
             int height = Math.Min(Strip, size - top);
             kernels.AddDots(y.ColumnRange(top, height), v.ColumnRange(0, top), matrix.Slice(top, height, 0, top));
-            kernels.AddProduct(y.ColumnRange(0, top + height), v.ColumnRange(top, height), matrix.Slice(top, height, 0, top + height));
+            kernels.AddProduct(
+                y.ColumnRange(0, top + height),
+                v.ColumnRange(top, height),
+                matrix.Slice(top, height, 0, top + height)
+            );
         }
 
         kernels.AddProduct(w, t, y, transposeA: true);
@@ -111,7 +123,12 @@ internal sealed class BandForm
         for (int top = 0; top < size; top += Strip)
         {
             int height = Math.Min(Strip, size - top);
-            kernels.AddProduct(matrix.Slice(top, height, 0, top + height), Part(0, 2).ColumnRange(top, height), Part(2, 2).ColumnRange(0, top + height), transposeA: true);
+            kernels.AddProduct(
+                matrix.Slice(top, height, 0, top + height),
+                Part(0, 2).ColumnRange(top, height),
+                Part(2, 2).ColumnRange(0, top + height),
+                transposeA: true
+            );
         }
     }
 }

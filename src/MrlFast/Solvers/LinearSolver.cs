@@ -11,11 +11,19 @@ internal abstract class LinearSolver
 
     private static readonly string[] Libraries =
     [
-        "libmkl_rt.so.2", "libmkl_rt.so", "mkl_rt.2.dll", "libmkl_rt.2.dylib",
-        "libopenblas.so.0", "libopenblas.so", "libopenblas.dll", "libopenblas.dylib",
+        "libmkl_rt.so.2",
+        "libmkl_rt.so",
+        "mkl_rt.2.dll",
+        "libmkl_rt.2.dylib",
+        "libopenblas.so.0",
+        "libopenblas.so",
+        "libopenblas.dll",
+        "libopenblas.dylib",
     ];
 
-    private static readonly Lazy<LinearSolver> Installed = new(() => Find(Environment.GetEnvironmentVariable(Variable)));
+    private static readonly Lazy<LinearSolver> Installed = new(() =>
+        Find(Environment.GetEnvironmentVariable(Variable))
+    );
 
     public static LinearSolver Managed { get; } = new ManagedSolver(VectorKernels.Best);
 
@@ -28,13 +36,18 @@ internal abstract class LinearSolver
     {
         if (string.IsNullOrEmpty(choice))
         {
-            return Libraries.Select(name => LapackSolver.TryLoad(name, out _)).FirstOrDefault(solver => solver is not null) ?? Managed;
+            return Libraries
+                .Select(name => LapackSolver.TryLoad(name, out _))
+                .FirstOrDefault(solver => solver is not null)
+                ?? Managed;
         }
 
         return choice.Equals("managed", StringComparison.OrdinalIgnoreCase)
             ? Managed
             : LapackSolver.TryLoad(choice, out string problem)
-                ?? throw new InputException($"{Variable} names '{choice}', which {problem}. Name an MKL or OpenBLAS library, set it to 'managed', or unset it.");
+                ?? throw new InputException(
+                    $"{Variable} names '{choice}', which {problem}. Name an MKL or OpenBLAS library, set it to 'managed', or unset it."
+                );
     }
 
     /// <summary>Solves L y = b.</summary>
@@ -80,7 +93,13 @@ internal abstract class LinearSolver
     /// <param name="entry">Given a row, and how far left of the diagonal.</param>
     /// <param name="b">The right side.</param>
     /// <param name="shifts">Added to the diagonal.</param>
-    protected static Matrix SolveBanded(VectorKernels kernels, int width, Func<int, int, double> entry, ReadOnlySpan<double> b, ReadOnlySpan<double> shifts)
+    protected static Matrix SolveBanded(
+        VectorKernels kernels,
+        int width,
+        Func<int, int, double> entry,
+        ReadOnlySpan<double> b,
+        ReadOnlySpan<double> shifts
+    )
     {
         var band = Matrix.Packed(b.Length, width + 1);
         for (int j = 0; j < b.Length; j++)

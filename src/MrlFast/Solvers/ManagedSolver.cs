@@ -14,7 +14,8 @@ internal sealed class ManagedSolver(VectorKernels kernels) : LinearSolver
         var columns = Matrix.Zeros(Math.Min(Panel, size), size);
         for (int start = 0; start < size; start += Panel)
         {
-            int width = Math.Min(Panel, size - start), height = size - start;
+            int width = Math.Min(Panel, size - start),
+                height = size - start;
             var panel = a.Slice(start, height, start, width);
             kernels.AddDots(panel, a.Slice(start, height, 0, start), a.Slice(start, width, 0, start), -1);
 
@@ -62,7 +63,10 @@ internal sealed class ManagedSolver(VectorKernels kernels) : LinearSolver
             for (int column = 0; column < start; column += Panel)
             {
                 kernels.AddProduct(
-                    inverse.Slice(start, height, column, Panel), factor.Slice(start, height, column, start - column), inverse.Slice(column, start - column, column, Panel));
+                    inverse.Slice(start, height, column, Panel),
+                    factor.Slice(start, height, column, start - column),
+                    inverse.Slice(column, start - column, column, Panel)
+                );
             }
 
             for (int i = start; i < start + height; i++)
@@ -86,8 +90,13 @@ internal sealed class ManagedSolver(VectorKernels kernels) : LinearSolver
         factor.Clear();
         for (int start = 0; start < size; start += Panel)
         {
-            int height = Math.Min(Panel, size - start), end = start + height;
-            kernels.AddDots(factor.Slice(start, height, 0, end), columns.Slice(start, height, start, size - start), columns.Slice(0, end, start, size - start));
+            int height = Math.Min(Panel, size - start),
+                end = start + height;
+            kernels.AddDots(
+                factor.Slice(start, height, 0, end),
+                columns.Slice(start, height, start, size - start),
+                columns.Slice(0, end, start, size - start)
+            );
         }
 
         factor.MirrorLower();
@@ -99,7 +108,13 @@ internal sealed class ManagedSolver(VectorKernels kernels) : LinearSolver
         var rotated = Matrix.Zeros(1, a.Rows);
         b.CopyTo(rotated.Row(0));
         band.Rotate(rotated, back: false);
-        var solutions = SolveBanded(kernels, BandForm.Width, (row, offset) => a[row, row - offset], rotated.Row(0), shifts);
+        var solutions = SolveBanded(
+            kernels,
+            BandForm.Width,
+            (row, offset) => a[row, row - offset],
+            rotated.Row(0),
+            shifts
+        );
         band.Rotate(solutions, back: true);
         return solutions;
     }

@@ -7,7 +7,8 @@ internal static class SmallEigen
     public static (double[] Values, Matrix Vectors) Decompose(Matrix symmetric)
     {
         int size = symmetric.Rows;
-        Matrix a = symmetric.Copy(), vectors = Matrix.Identity(size);
+        Matrix a = symmetric.Copy(),
+            vectors = Matrix.Identity(size);
         bool rotated = true;
         for (int sweep = 0; sweep < 60 && rotated; sweep++)
         {
@@ -23,7 +24,8 @@ internal static class SmallEigen
 
                     double ratio = (a[q, q] - a[p, p]) / (2 * a[p, q]);
                     double tangent = Math.CopySign(1, ratio) / (Math.Abs(ratio) + double.Hypot(ratio, 1));
-                    double cosine = 1 / double.Hypot(tangent, 1), sine = tangent * cosine;
+                    double cosine = 1 / double.Hypot(tangent, 1),
+                        sine = tangent * cosine;
                     for (int k = 0; k < size; k++)
                     {
                         Rotate(ref a[p, k], ref a[q, k], cosine, sine);
@@ -60,5 +62,6 @@ internal static class SmallEigen
         return (values, a);
     }
 
-    private static void Rotate(ref double x, ref double y, double cosine, double sine) => (x, y) = (cosine * x - sine * y, sine * x + cosine * y);
+    private static void Rotate(ref double x, ref double y, double cosine, double sine) =>
+        (x, y) = (cosine * x - sine * y, sine * x + cosine * y);
 }

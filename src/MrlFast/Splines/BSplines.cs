@@ -29,7 +29,9 @@ internal sealed class BSplines
 
         double slope = tails == Tails.Linear ? 1 : 0;
         pieces[0] = Array.ConvertAll(pieces[1], p => new[] { p[0], slope * p[1], 0, 0 });
-        pieces[^1] = Array.ConvertAll(pieces[^2], p => new[] { p[0] + p[1] + p[2] + p[3], slope * (p[1] + 2 * p[2] + 3 * p[3]), 0, 0 });
+        pieces[^1] = Array.ConvertAll(pieces[^2], p =>
+            new[] { p[0] + p[1] + p[2] + p[3], slope * (p[1] + 2 * p[2] + 3 * p[3]), 0, 0 }
+        );
     }
 
     public double[] Knots { get; }
@@ -97,14 +99,18 @@ internal sealed class BSplines
     private double[][] CoxDeBoor(int cell)
     {
         double Knot(int index) => (Knots[Math.Clamp(index, 0, Knots.Length - 1)] - Origin(cell)) / Width(cell);
-        double[][] splines = [[1, 0, 0, 0]];
+        double[][] splines =
+        [
+            [1, 0, 0, 0],
+        ];
         for (int degree = 1; degree < Order; degree++)
         {
             var raised = new double[degree + 1][];
             raised[0] = new double[Order];
             for (int j = 0; j < degree; j++)
             {
-                double low = Knot(cell - degree + j), high = Knot(cell + j);
+                double low = Knot(cell - degree + j),
+                    high = Knot(cell + j);
                 raised[j + 1] = Polynomial.Multiply(splines[j], [-low / (high - low), 1 / (high - low)])[..Order];
                 for (int power = 0; power < Order; power++)
                 {

@@ -14,7 +14,11 @@ internal readonly record struct BasisColumn(Factor First, Factor Second, Factor 
 {
     public static BasisColumn Intercept => new(Factor.One, Factor.One, Factor.One, Factor.One);
 
-    public Factor[] Covariates => First.IsOne ? [] : Second.IsOne ? [First] : Third.IsOne ? [First, Second] : [First, Second, Third];
+    public Factor[] Covariates =>
+        First.IsOne ? []
+        : Second.IsOne ? [First]
+        : Third.IsOne ? [First, Second]
+        : [First, Second, Third];
 
     public Factor[] Factors => Time.IsOne ? Covariates : [.. Covariates, Time];
 
@@ -23,9 +27,12 @@ internal readonly record struct BasisColumn(Factor First, Factor Second, Factor 
         var column = Intercept;
         foreach (var factor in factors)
         {
-            column = margins[factor.Margin].Variable == Margin.Time ? column with { Time = factor }
-                : column.First.IsOne || factor.Margin < column.First.Margin ? new(factor, column.First, column.Second, column.Time)
-                : column.Second.IsOne || factor.Margin < column.Second.Margin ? new(column.First, factor, column.Second, column.Time)
+            column =
+                margins[factor.Margin].Variable == Margin.Time ? column with { Time = factor }
+                : column.First.IsOne || factor.Margin < column.First.Margin
+                    ? new(factor, column.First, column.Second, column.Time)
+                : column.Second.IsOne || factor.Margin < column.Second.Margin
+                    ? new(column.First, factor, column.Second, column.Time)
                 : column with { Third = factor };
         }
 
@@ -50,10 +57,15 @@ internal sealed record EffectBasis(Margin[] Margins, BasisColumn[] Columns)
         double[][] variables = Array.ConvertAll(Margins, margin => Values(margin.Variable, subjects));
 
         // One subject's values lie in one array: the constant, and then each margin's functions.
-        int[] starts = [.. Enumerable.Range(0, Margins.Length + 1).Select(m => 1 + Margins.Take(m).Sum(margin => margin.Size))];
+        int[] starts =
+        [
+            .. Enumerable.Range(0, Margins.Length + 1).Select(m => 1 + Margins.Take(m).Sum(margin => margin.Size)),
+        ];
         double[] values = [.. Enumerable.Repeat(1.0, starts[^1])];
         int Place(Factor factor) => factor.IsOne ? 0 : starts[factor.Margin] + factor.Function;
-        var places = Array.ConvertAll(Columns, column => (Place(column.First), Place(column.Second), Place(column.Third), Place(column.Time)));
+        var places = Array.ConvertAll(Columns, column =>
+            (Place(column.First), Place(column.Second), Place(column.Third), Place(column.Time))
+        );
         for (int i = 0; i < subjects.Columns; i++)
         {
             for (int m = 0; m < Margins.Length; m++)
@@ -78,18 +90,35 @@ internal sealed record EffectBasis(Margin[] Margins, BasisColumn[] Columns)
     /// <summary>The same functions, with only the margins that they use.</summary>
     public EffectBasis Trimmed()
     {
-        int[] used = [.. Columns.SelectMany(column => column.Factors).Select(factor => factor.Margin).Distinct().Order()];
-        Factor Moved(Factor factor) => factor.IsOne ? factor : factor with { Margin = Array.IndexOf(used, factor.Margin) };
+        int[] used =
+        [
+            .. Columns.SelectMany(column => column.Factors).Select(factor => factor.Margin).Distinct().Order(),
+        ];
+        Factor Moved(Factor factor) =>
+            factor.IsOne ? factor : factor with { Margin = Array.IndexOf(used, factor.Margin) };
         return this with
         {
             Margins = Array.ConvertAll(used, m => Margins[m]),
-            Columns = Array.ConvertAll(Columns, c => new BasisColumn(Moved(c.First), Moved(c.Second), Moved(c.Third), Moved(c.Time))),
+            Columns = Array.ConvertAll(Columns, c => new BasisColumn(
+                Moved(c.First),
+                Moved(c.Second),
+                Moved(c.Third),
+                Moved(c.Time)
+            )),
         };
     }
 
     /// <summary>The distinct parts of the functions that do not depend on time.</summary>
-    public EffectBasis WithoutTime() => this with { Columns = [.. Columns.Select(column => column with { Time = Factor.One }).Distinct()] };
+    public EffectBasis WithoutTime() =>
+        this with
+        {
+            Columns = [.. Columns.Select(column => column with { Time = Factor.One }).Distinct()],
+        };
 
     private double[] Values(int variable, Matrix subjects) =>
-        variable < Margin.Time ? Scores[Score.Index(variable)].Evaluate(subjects) : subjects.Row(variable == Margin.Time ? SubjectBlock.Exit : SubjectBlock.FirstCovariate + variable).ToArray();
+        variable < Margin.Time
+            ? Scores[Score.Index(variable)].Evaluate(subjects)
+            : subjects
+                .Row(variable == Margin.Time ? SubjectBlock.Exit : SubjectBlock.FirstCovariate + variable)
+                .ToArray();
 }

@@ -30,10 +30,12 @@ internal sealed class Margin
 
     public int Size => Transform.Columns;
 
-    public static Margin Natural(int variable, double[] knots) => new(variable, knots, Tails.Linear, new BSplines(knots, Tails.Linear).NaturalBasis());
+    public static Margin Natural(int variable, double[] knots) =>
+        new(variable, knots, Tails.Linear, new BSplines(knots, Tails.Linear).NaturalBasis());
 
     /// <summary>An indicator for each level but the first.</summary>
-    public static Margin Indicators(int variable, int levels) => new(variable, [], Tails.Flat, Matrix.Identity(levels).ColumnRange(1, levels - 1));
+    public static Margin Indicators(int variable, int levels) =>
+        new(variable, [], Tails.Flat, Matrix.Identity(levels).ColumnRange(1, levels - 1));
 
     public void Evaluate(double value, Span<double> functions)
     {
@@ -56,17 +58,29 @@ internal sealed class Margin
     public void Integrate(double from, double to, Span<double> integrals)
     {
         var splines = Splines!;
-        double sign = to < from ? -1 : 1, low = Math.Min(from, to), high = Math.Max(from, to);
+        double sign = to < from ? -1 : 1,
+            low = Math.Min(from, to),
+            high = Math.Max(from, to);
         integrals[..Size].Clear();
         for (int cell = Axis.CellOf(Knots, low); low < high; cell++)
         {
-            double end = cell < Knots.Length ? Math.Min(Knots[cell], high) : high, width = splines.Width(cell);
-            double a = (low - splines.Origin(cell)) / width, b = (end - splines.Origin(cell)) / width;
+            double end = cell < Knots.Length ? Math.Min(Knots[cell], high) : high,
+                width = splines.Width(cell);
+            double a = (low - splines.Origin(cell)) / width,
+                b = (end - splines.Origin(cell)) / width;
             for (int j = 0; j < BSplines.Order; j++)
             {
                 var p = splines.Piece(cell, j);
-                double mean = p[0] + (a + b) * p[1] / 2 + (a * a + a * b + b * b) * p[2] / 3 + (a + b) * (a * a + b * b) * p[3] / 4;
-                VectorKernels.Best.AddScaled(integrals[..Size], sign * (end - low) * mean, Transform.Row(splines.Offset(cell) + j));
+                double mean =
+                    p[0]
+                    + (a + b) * p[1] / 2
+                    + (a * a + a * b + b * b) * p[2] / 3
+                    + (a + b) * (a * a + b * b) * p[3] / 4;
+                VectorKernels.Best.AddScaled(
+                    integrals[..Size],
+                    sign * (end - low) * mean,
+                    Transform.Row(splines.Offset(cell) + j)
+                );
             }
 
             low = end;

@@ -8,7 +8,9 @@ internal static class Quantiles
     {
         double position = (sorted.Length - 1) * probability;
         int below = (int)position;
-        return below + 1 < sorted.Length ? sorted[below] + (position - below) * (sorted[below + 1] - sorted[below]) : sorted[^1];
+        return below + 1 < sorted.Length
+            ? sorted[below] + (position - below) * (sorted[below + 1] - sorted[below])
+            : sorted[^1];
     }
 
     public static double[] Sorted(ReadOnlySpan<double> values)

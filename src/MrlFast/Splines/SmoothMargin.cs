@@ -46,7 +46,8 @@ internal sealed record SmoothMargin(Margin Margin, double[] Roughness)
         var transform = Matrix.Zeros(levels, levels - 1);
         for (int j = 0; j < levels - 1; j++)
         {
-            double scale = Math.Sqrt(2.0 / ((j + 1) * (j + 2))), mean = 0;
+            double scale = Math.Sqrt(2.0 / ((j + 1) * (j + 2))),
+                mean = 0;
             for (int level = 0; level <= j + 1; level++)
             {
                 transform[level, j] = level <= j ? -scale : (j + 1) * scale;
@@ -63,14 +64,18 @@ internal sealed record SmoothMargin(Margin Margin, double[] Roughness)
     }
 
     /// <summary>A row for each mode of any spline margin, from the linear one to the roughest: its weights on the margin's functions.</summary>
-    public static Matrix Modes(Margin margin, ReadOnlySpan<double> sorted) => Modes(margin.Splines!, margin.Transform, Moments(margin.Splines!, sorted).Covariance).Modes;
+    public static Matrix Modes(Margin margin, ReadOnlySpan<double> sorted) =>
+        Modes(margin.Splines!, margin.Transform, Moments(margin.Splines!, sorted).Covariance).Modes;
 
     /// <summary>Whitens the functions against the data, and then turns them to the eigenvectors of the roughness.</summary>
     private static (Matrix Modes, double[] Roughness) Modes(BSplines splines, Matrix functions, Matrix covariance)
     {
         var kernels = VectorKernels.Best;
-        var (variances, whitening) = SmallEigen.Decompose(kernels.Product(functions, kernels.Product(covariance, functions), transposeA: true));
-        int size = variances.Count(variance => variance > 1e-12 * variances[^1]), dropped = variances.Length - size;
+        var (variances, whitening) = SmallEigen.Decompose(
+            kernels.Product(functions, kernels.Product(covariance, functions), transposeA: true)
+        );
+        int size = variances.Count(variance => variance > 1e-12 * variances[^1]),
+            dropped = variances.Length - size;
         whitening = whitening.RowRange(dropped, size);
         for (int i = 0; i < size; i++)
         {
@@ -81,13 +86,17 @@ internal sealed record SmoothMargin(Margin Margin, double[] Roughness)
         }
 
         var white = kernels.Dots(functions, whitening);
-        var (roughness, rotation) = SmallEigen.Decompose(kernels.Product(white, kernels.Product(Curvature(splines), white), transposeA: true));
+        var (roughness, rotation) = SmallEigen.Decompose(
+            kernels.Product(white, kernels.Product(Curvature(splines), white), transposeA: true)
+        );
         var modes = kernels.Product(rotation, whitening);
 
         // Each rises at its upper end, so that rounding cannot choose its sign.
         for (int i = 0; i < size; i++)
         {
-            double rise = kernels.Dot(modes.Row(i), functions.Row(functions.Rows - 1)) - kernels.Dot(modes.Row(i), functions.Row(functions.Rows - 2));
+            double rise =
+                kernels.Dot(modes.Row(i), functions.Row(functions.Rows - 1))
+                - kernels.Dot(modes.Row(i), functions.Row(functions.Rows - 2));
             kernels.AddScaled(modes.Row(i), rise < 0 ? -2 : 0, modes.Row(i));
         }
 
@@ -134,14 +143,22 @@ internal sealed record SmoothMargin(Margin Margin, double[] Roughness)
         Span<double> values = stackalloc double[BSplines.Order];
 
         // The knots are counted once more, so that no function can hide between the points.
-        int points = Math.Min(Points, sorted.Length), total = points + splines.Knots.Length;
+        int points = Math.Min(Points, sorted.Length),
+            total = points + splines.Knots.Length;
         for (int i = 0; i < total; i++)
         {
-            int first = splines.Evaluate(i < points ? sorted[(int)((i + 0.5) * sorted.Length / points)] : splines.Knots[i - points], values);
+            int first = splines.Evaluate(
+                i < points ? sorted[(int)((i + 0.5) * sorted.Length / points)] : splines.Knots[i - points],
+                values
+            );
             for (int j = 0; j < BSplines.Order; j++)
             {
                 means[first + j] += values[j] / total;
-                VectorKernels.Best.AddScaled(covariance.Row(first + j).Slice(first, BSplines.Order), values[j] / total, values);
+                VectorKernels.Best.AddScaled(
+                    covariance.Row(first + j).Slice(first, BSplines.Order),
+                    values[j] / total,
+                    values
+                );
             }
         }
 
@@ -163,8 +180,10 @@ internal sealed record SmoothMargin(Margin Margin, double[] Roughness)
             {
                 for (int j = 0; j < BSplines.Order; j++)
                 {
-                    ReadOnlySpan<double> a = splines.Piece(cell, i), b = splines.Piece(cell, j);
-                    curvature[splines.Offset(cell) + i, splines.Offset(cell) + j] += 4 * a[2] * b[2] + 6 * (a[2] * b[3] + a[3] * b[2]) + 12 * a[3] * b[3];
+                    ReadOnlySpan<double> a = splines.Piece(cell, i),
+                        b = splines.Piece(cell, j);
+                    curvature[splines.Offset(cell) + i, splines.Offset(cell) + j] +=
+                        4 * a[2] * b[2] + 6 * (a[2] * b[3] + a[3] * b[2]) + 12 * a[3] * b[3];
                 }
             }
         }

@@ -46,15 +46,19 @@ internal static class CommandText
         return string.Join(' ', words);
     }
 
-    private static string? Text(object? value) => value switch
-    {
-        null => null,
-        double number => CellText.Format(number),
-        Enum choice => choice.ToString().ToLowerInvariant(),
-        IEnumerable<string> names => names.Any() ? string.Join(',', names) : "none",
-        IEnumerable<int> numbers => string.Join(',', numbers),
-        _ => Invariant($"{value}"),
-    };
+    private static string? Text(object? value) =>
+        value switch
+        {
+            null => null,
+            double number => CellText.Format(number),
+            Enum choice => choice.ToString().ToLowerInvariant(),
+            IEnumerable<string> names => names.Any() ? string.Join(',', names) : "none",
+            IEnumerable<int> numbers => string.Join(',', numbers),
+            _ => Invariant($"{value}"),
+        };
 
-    private static string Shell(string word) => word.Length > 0 && word.All(c => char.IsLetterOrDigit(c) || "_-.,:/+".Contains(c)) ? word : $"'{word.Replace("'", "'\\''")}'";
+    private static string Shell(string word) =>
+        word.Length > 0 && word.All(c => char.IsLetterOrDigit(c) || "_-.,:/+".Contains(c))
+            ? word
+            : $"'{word.Replace("'", "'\\''")}'";
 }

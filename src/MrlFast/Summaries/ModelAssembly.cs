@@ -9,13 +9,27 @@ namespace MrlFast.Summaries;
 /// <summary>Puts an estimate on the data's scale, and gathers all that a model says about itself.</summary>
 internal static class ModelAssembly
 {
-    public static string Version { get; } = typeof(ModelAssembly).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion.Split('+')[0];
+    public static string Version { get; } =
+        typeof(ModelAssembly)
+            .Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!
+            .InformationalVersion.Split('+')[0];
 
-    public static EffectModel Assemble(string dataName, EstimatingEquations equations, EffectEstimate estimate, Uncertainty uncertainty, params string[] warnings)
+    public static EffectModel Assemble(
+        string dataName,
+        EstimatingEquations equations,
+        EffectEstimate estimate,
+        Uncertainty uncertainty,
+        params string[] warnings
+    )
     {
         var (profile, run, options) = (equations.Profile, equations.Run, equations.Run.Options);
         double doseRange = profile.Doses.High - profile.Doses.Low;
-        var surface = PerUnit(estimate, uncertainty.Covariance, doseRange, options.Start ?? (options.Entry is null ? 0 : profile.FirstEntry));
+        var surface = PerUnit(
+            estimate,
+            uncertainty.Covariance,
+            doseRange,
+            options.Start ?? (options.Entry is null ? 0 : profile.FirstEntry)
+        );
         var support = equations.AtRisk!.ToMap();
         var overlap = new OverlapCheck(equations);
         var summary = new ModelSummary
@@ -41,14 +55,32 @@ internal static class ModelAssembly
             Arms = Arms(profile, options.Dose),
             Covariates = profile.Covariates,
             Choice = estimate.Choice,
-            AverageEffects = AverageEffect.Of(surface, estimate, uncertainty, doseRange, overlap.Summary, options.Competing.Count > 0),
+            AverageEffects = AverageEffect.Of(
+                surface,
+                estimate,
+                uncertainty,
+                doseRange,
+                overlap.Summary,
+                options.Competing.Count > 0
+            ),
             Tests = new ScoreTests(profile, estimate.Basis, uncertainty, options.Method).Run(run.Workers),
             Ranking = ModifierRanking.Of(profile, surface, run.Workers),
             Overlap = overlap.Summary,
             Notices = [.. profile.Notices, .. Ties.Notice(profile) is { } notice ? [notice] : Array.Empty<string>()],
             Warnings = [.. overlap.Warnings, .. warnings],
         };
-        return new(summary with { TypicalEffects = TypicalSubjects.Effects(summary, surface, support, profile.EventTimes) }, surface, support, CohortCoding.Of(options)) { Timings = run.Timings };
+        return new(
+            summary with
+            {
+                TypicalEffects = TypicalSubjects.Effects(summary, surface, support, profile.EventTimes),
+            },
+            surface,
+            support,
+            CohortCoding.Of(options)
+        )
+        {
+            Timings = run.Timings,
+        };
     }
 
     private static EffectSurface PerUnit(EffectEstimate estimate, Matrix covariance, double doseRange, double start)
@@ -62,18 +94,30 @@ internal static class ModelAssembly
             }
         }
 
-        Limits.Require(finite, "The fit's sums overflowed. Rescale the time, the weights or the dose, or look for extreme values in them.");
-        return new(estimate.Basis, Array.ConvertAll(estimate.Coefficients, value => value / doseRange), covariance, start);
+        Limits.Require(
+            finite,
+            "The fit's sums overflowed. Rescale the time, the weights or the dose, or look for extreme values in them."
+        );
+        return new(
+            estimate.Basis,
+            Array.ConvertAll(estimate.Coefficients, value => value / doseRange),
+            covariance,
+            start
+        );
     }
 
     private static ArmSummary[] Arms(CohortProfile profile, bool dose) =>
-    [
-        .. Enumerable.Range(0, dose ? 1 : 2).Select(arm => new ArmSummary
-        {
-            Label = dose ? $"{Wording.Number(profile.Doses.Low)} to {Wording.Number(profile.Doses.High)}" : profile.ArmLabels[arm],
-            Subjects = profile.Totals.Subjects[arm],
-            Events = profile.Totals.Events[arm],
-            PersonTime = profile.Totals.PersonTime[arm],
-        }),
-    ];
+        [
+            .. Enumerable
+                .Range(0, dose ? 1 : 2)
+                .Select(arm => new ArmSummary
+                {
+                    Label = dose
+                        ? $"{Wording.Number(profile.Doses.Low)} to {Wording.Number(profile.Doses.High)}"
+                        : profile.ArmLabels[arm],
+                    Subjects = profile.Totals.Subjects[arm],
+                    Events = profile.Totals.Events[arm],
+                    PersonTime = profile.Totals.PersonTime[arm],
+                }),
+        ];
 }

@@ -9,11 +9,16 @@ internal static class Wording
     public static string Number(double value)
     {
         double size = Math.Abs(value);
-        return size is (> 0 and < 1e-5) or >= 1e9 ? value.ToString("0.##e0", CultureInfo.InvariantCulture)
-            : (size >= 1000 ? Math.Round(value) : Round(value, 3) + 0.0).ToString(size >= 10_000 ? "#,0" : "0.########", CultureInfo.InvariantCulture);
+        return size is (> 0 and < 1e-5) or >= 1e9
+            ? value.ToString("0.##e0", CultureInfo.InvariantCulture)
+            : (size >= 1000 ? Math.Round(value) : Round(value, 3) + 0.0).ToString(
+                size >= 10_000 ? "#,0" : "0.########",
+                CultureInfo.InvariantCulture
+            );
     }
 
-    public static double Round(double value, int digits) => double.Parse(value.ToString($"G{digits}", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+    public static double Round(double value, int digits) =>
+        double.Parse(value.ToString($"G{digits}", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 
     public static string Interval(Estimate estimate, double scale = 1) =>
         $"{Number(estimate.Value * scale)} ({Number(estimate.Lower * scale)} to {Number(estimate.Upper * scale)})";
@@ -22,9 +27,17 @@ internal static class Wording
     public static string Columns(string[][] rows, int indent = 0)
     {
         int[] widths = [.. rows[0].Select((_, column) => rows.Max(row => row[column].Length))];
-        return string.Concat(rows.Select(row =>
-            new string(' ', indent) + Cohorts.CellText.Printable(string.Join("   ", row.Select((cell, column) => cell.PadRight(widths[column])))).TrimEnd() + '\n'));
+        return string.Concat(
+            rows.Select(row =>
+                new string(' ', indent)
+                + Cohorts
+                    .CellText.Printable(string.Join("   ", row.Select((cell, column) => cell.PadRight(widths[column]))))
+                    .TrimEnd()
+                + '\n'
+            )
+        );
     }
 
-    public static string Percent(double share) => share is > 0 and < 0.005 ? "under 1%" : Invariant($"{100 * share:F0}%");
+    public static string Percent(double share) =>
+        share is > 0 and < 0.005 ? "under 1%" : Invariant($"{100 * share:F0}%");
 }

@@ -23,18 +23,30 @@ internal sealed class CohortShare
 
         var reader = new CohortReader(Table, roles, options, Coders, workers.Cancellation);
         long count = Prefetch.Ahead(reader.Read(Prefetch.Buffers), workers).Sum(batch => (long)batch.Count);
-        var shares = team.Gather((Count: count, Levels: Array.ConvertAll(Coders, coder => coder.Levels?.Labels.ToArray()), Arms: reader.ArmLabels, Events: reader.EventLabels));
+        var shares = team.Gather(
+            (
+                Count: count,
+                Levels: Array.ConvertAll(Coders, coder => coder.Levels?.Labels.ToArray()),
+                Arms: reader.ArmLabels,
+                Events: reader.EventLabels
+            )
+        );
         FirstRow = shares.Take(team.Rank).Sum(share => share.Count);
         for (int c = 0; c < Coders.Length; c++)
         {
             string[] levels = [.. shares.SelectMany(share => share.Levels[c] ?? []).Distinct()];
-            Limits.Require(levels.Length <= Limits.Levels, $"Column {CellText.Quote(whole.Columns[roles.Covariates[c].Column])} has more than {Limits.Levels} levels. Group them, or leave it out with --covariates.");
+            Limits.Require(
+                levels.Length <= Limits.Levels,
+                $"Column {CellText.Quote(whole.Columns[roles.Covariates[c].Column])} has more than {Limits.Levels} levels. Group them, or leave it out with --covariates."
+            );
             Coders[c] = new(roles.Covariates[c].IsFactor, levels);
         }
 
         Limits.Require(
-            BinaryCoding.Agree(shares.Select(share => share.Arms)) && BinaryCoding.Agree(shares.Select(share => share.Events)),
-            "The parts of the data use different codes for an arm or for censoring. Name them with --treated and --control, or with --event-value and --competing.");
+            BinaryCoding.Agree(shares.Select(share => share.Arms))
+                && BinaryCoding.Agree(shares.Select(share => share.Events)),
+            "The parts of the data use different codes for an arm or for censoring. Name them with --treated and --control, or with --event-value and --competing."
+        );
     }
 
     public Table Table { get; }
@@ -47,7 +59,15 @@ internal sealed class CohortShare
 
     public RowTally Merge(RowTally mine) => team.Size == 1 ? mine : RowTally.Sum(team.Gather(mine));
 
-    public string[] Merge(string?[] armLabels) => team.Gather(armLabels) is var all ? [.. Enumerable.Range(0, 2).Select(arm => all.Select(labels => labels[arm]).FirstOrDefault(label => label is not null) ?? "")] : [];
+    public string[] Merge(string?[] armLabels) =>
+        team.Gather(armLabels) is var all
+            ?
+            [
+                .. Enumerable
+                    .Range(0, 2)
+                    .Select(arm => all.Select(labels => labels[arm]).FirstOrDefault(label => label is not null) ?? ""),
+            ]
+            : [];
 
     /// <summary>Each rank sends only those of its sample who could be in the whole cohort's, so the traffic does not grow with the ranks.</summary>
     /// <param name="mine">In order of priority.</param>
@@ -65,11 +85,17 @@ internal sealed class CohortShare
         double threshold = (size + 10 * Math.Sqrt(size) + 100) / Math.Max(population, 1) * ulong.MaxValue;
         int sent = mine.Rows.ToArray().Count(row => hash.Priority((long)row) <= threshold);
         var merged = new Reservoir(size, mine.CovariateCount, hash);
-        foreach (byte[] bytes in team.Gather(MemoryMarshal.AsBytes(mine.Values.ColumnRange(0, sent).ToArray().AsSpan()).ToArray()))
+        foreach (
+            byte[] bytes in team.Gather(
+                MemoryMarshal.AsBytes(mine.Values.ColumnRange(0, sent).ToArray().AsSpan()).ToArray()
+            )
+        )
         {
             int count = bytes.Length / sizeof(double) / mine.Values.Rows;
             var part = new Subjects(count, mine.CovariateCount) { Count = count };
-            new Matrix(MemoryMarshal.Cast<byte, double>(bytes.AsSpan()).ToArray(), mine.Values.Rows, count).CopyTo(part.Values);
+            new Matrix(MemoryMarshal.Cast<byte, double>(bytes.AsSpan()).ToArray(), mine.Values.Rows, count).CopyTo(
+                part.Values
+            );
             for (int i = 0; i < count; i++)
             {
                 merged.Offer(part, i, hash.Priority((long)part.Rows[i]));

@@ -19,7 +19,12 @@ internal abstract class Team
     public abstract void Sum(Span<double> values);
 
     /// <summary>Every rank's value, in order of rank. It travels as JSON, in which doubles keep their bits.</summary>
-    public T[] Gather<T>(T mine) => Size == 1 ? [mine] : Array.ConvertAll(Gather(JsonSerializer.SerializeToUtf8Bytes(mine, Wire.Options)), bytes => JsonSerializer.Deserialize<T>(bytes, Wire.Options)!);
+    public T[] Gather<T>(T mine) =>
+        Size == 1
+            ? [mine]
+            : Array.ConvertAll(Gather(JsonSerializer.SerializeToUtf8Bytes(mine, Wire.Options)), bytes =>
+                JsonSerializer.Deserialize<T>(bytes, Wire.Options)!
+            );
 
     /// <summary>Counts stay exact as doubles up to 2^53.</summary>
     public void Sum(Span<long> counts)
@@ -33,7 +38,11 @@ internal abstract class Team
 
     private static class Wire
     {
-        public static readonly JsonSerializerOptions Options = new() { NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals, IncludeFields = true };
+        public static readonly JsonSerializerOptions Options = new()
+        {
+            NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
+            IncludeFields = true,
+        };
     }
 
     private sealed class OneProcess : Team
@@ -44,8 +53,6 @@ internal abstract class Team
 
         public override byte[][] Gather(byte[] mine) => [mine];
 
-        public override void Sum(Span<double> values)
-        {
-        }
+        public override void Sum(Span<double> values) { }
     }
 }

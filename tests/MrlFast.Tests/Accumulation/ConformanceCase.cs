@@ -45,7 +45,12 @@ internal sealed class ConformanceCase
         {
             var random = new Random(seed);
             double[] exits = table.Column("time");
-            table.Add("entry", Array.ConvertAll(exits, exit => random.Next(2) * Math.Round(random.NextDouble(), 1) * exit)).Add("weight", Array.ConvertAll(exits, _ => 0.2 + random.NextDouble()));
+            table
+                .Add(
+                    "entry",
+                    Array.ConvertAll(exits, exit => random.Next(2) * Math.Round(random.NextDouble(), 1) * exit)
+                )
+                .Add("weight", Array.ConvertAll(exits, _ => 0.2 + random.NextDouble()));
             options = options with { Entry = "entry", Weights = "weight" };
         }
 
@@ -56,8 +61,16 @@ internal sealed class ConformanceCase
         int[] variables = design.Continuous + design.Categorical == 0 ? [] : [Margin.Time, .. profile.Modifiers];
         EffectBasis[] bases = design.Smooth
             ? [SmoothBasis(variables, design.Dfs[0], design.Layout == SumLayout.Dense ? 3 : 2)]
-            : [.. new PairwiseBases(profile, variables, design.Budget).Create(design.Dfs, () => [.. variables.Select(v => 2.0 + v)]).Select(candidate => candidate.Basis)];
-        requests = [.. bases.SelectMany(basis => Enum.GetValues<Measure>().Select(measure => new SumRequest(basis, measure)))];
+            :
+            [
+                .. new PairwiseBases(profile, variables, design.Budget)
+                    .Create(design.Dfs, () => [.. variables.Select(v => 2.0 + v)])
+                    .Select(candidate => candidate.Basis),
+            ];
+        requests =
+        [
+            .. bases.SelectMany(basis => Enum.GetValues<Measure>().Select(measure => new SumRequest(basis, measure))),
+        ];
         var equations = new EstimatingEquations(profile, nuisance, run);
         var grids = equations.Plan(requests, weighting, design.Layout).Kernels.Grids;
         expected = Array.ConvertAll(requests, request => PseudoData.Sum(equations, request, grids, weighting));
@@ -65,36 +78,66 @@ internal sealed class ConformanceCase
 
     public static IEnumerable<string> Names => Designs.Keys;
 
-    public static ConformanceCase Named(string name) => Made.GetOrAdd(name, _ => new(() => new(Designs[name], Names.ToList().IndexOf(name)))).Value;
+    public static ConformanceCase Named(string name) =>
+        Made.GetOrAdd(name, _ => new(() => new(Designs[name], Names.ToList().IndexOf(name)))).Value;
 
     /// <summary>Checks all the sums at once, and then the variance alone, for which kernels skip the integrals.</summary>
     public void Verify(Backend backend)
     {
-        var equations = new EstimatingEquations(profile, nuisance, new(new() { Backend = new SmallBlocks(backend, design.Capacity) }, default));
-        foreach (var asked in new[] { requests, Array.FindAll(requests, request => request.Measure == Measure.Variance) })
+        var equations = new EstimatingEquations(
+            profile,
+            nuisance,
+            new(new() { Backend = new SmallBlocks(backend, design.Capacity) }, default)
+        );
+        foreach (
+            var asked in new[] { requests, Array.FindAll(requests, request => request.Measure == Measure.Variance) }
+        )
         {
             var sums = equations.Sum("", asked, weighting, design.Layout);
-            Assert.All(asked, request => Check.Close(expected[Array.IndexOf(requests, request)], sums.Total(request), 1e-10));
+            Assert.All(asked, request =>
+                Check.Close(expected[Array.IndexOf(requests, request)], sums.Total(request), 1e-10)
+            );
         }
     }
 
     /// <summary>All products of up to <paramref name="order"/> margins, whose knots leave values in both tails.</summary>
     private EffectBasis SmoothBasis(int[] variables, int df, int order)
     {
-        Margin[] margins = Array.ConvertAll(variables, v => v != Margin.Time && profile.Covariates[v].IsCategorical
-            ? SmoothMargin.Categorical(v, [.. profile.Covariates[v].Shares]).Margin
-            : SmoothMargin.Continuous(v, (v == Margin.Time ? profile.EventTimes : profile.Sorted[v]).AsSpan(5..^5), df).Margin);
-        List<Factor[]> products = [[]];
+        Margin[] margins = Array.ConvertAll(variables, v =>
+            v != Margin.Time && profile.Covariates[v].IsCategorical
+                ? SmoothMargin.Categorical(v, [.. profile.Covariates[v].Shares]).Margin
+                : SmoothMargin
+                    .Continuous(v, (v == Margin.Time ? profile.EventTimes : profile.Sorted[v]).AsSpan(5..^5), df)
+                    .Margin
+        );
+        List<Factor[]> products =
+        [
+            [],
+        ];
         for (int m = 0; m < margins.Length; m++)
         {
-            products.AddRange([.. products.Where(p => p.Length < order).SelectMany(p => Enumerable.Range(0, margins[m].Size).Select(f => p.Append(new(m, f)).ToArray()))]);
+            products.AddRange([
+                .. products
+                    .Where(p => p.Length < order)
+                    .SelectMany(p => Enumerable.Range(0, margins[m].Size).Select(f => p.Append(new(m, f)).ToArray())),
+            ]);
         }
 
         return new(margins, [.. products.Select(factors => BasisColumn.Of(margins, factors))]);
     }
 
     private sealed record Design(
-        int Subjects, int Continuous, int Categorical, int[] Dfs, SumLayout Layout, int Capacity, int Budget = 1500, bool Registry = false, bool Steps = false, bool Smooth = false);
+        int Subjects,
+        int Continuous,
+        int Categorical,
+        int[] Dfs,
+        SumLayout Layout,
+        int Capacity,
+        int Budget = 1500,
+        bool Registry = false,
+        bool Steps = false,
+        bool Smooth = false
+    );
 
     /// <summary>An outside model with steps and jumps, some of them at tied exit times.</summary>
     private sealed class Steps : NuisanceLearner
@@ -108,7 +151,13 @@ internal sealed class ConformanceCase
             public override IReadOnlyList<double> Breaks => [0.1, 0.25, 0.5, 1];
 
             public override NuisanceValue Evaluate(Subject subject, double time) =>
-                new(0.2 + 0.1 * Breaks.Count(step => step < time) + 0.2 * subject.Covariates[0], 1 + Math.Sin(time + subject.Row)) { Variance = 1 + time };
+                new(
+                    0.2 + 0.1 * Breaks.Count(step => step < time) + 0.2 * subject.Covariates[0],
+                    1 + Math.Sin(time + subject.Row)
+                )
+                {
+                    Variance = 1 + time,
+                };
 
             public override double Jump(Subject subject, double time) => 0.1 * time * subject.Covariates[0];
         }

@@ -15,5 +15,6 @@ public class ConformanceTests
 
     [Theory]
     [MemberData(nameof(CasesAndWidths))]
-    public void Simd_matches_literal_pseudo_data(string name, int bits) => ConformanceCase.Named(name).Verify(new SimdBackend(VectorKernels.Of(bits)));
+    public void Simd_matches_literal_pseudo_data(string name, int bits) =>
+        ConformanceCase.Named(name).Verify(new SimdBackend(VectorKernels.Of(bits)));
 }

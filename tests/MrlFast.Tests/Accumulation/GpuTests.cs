@@ -18,7 +18,11 @@ public partial class GpuTests
     /// <summary>ILGPU's emulator, with a thread of the operating system for each thread of a group.</summary>
     private static readonly Lazy<GpuDevice> Emulator = new(() =>
     {
-        var device = new CPUDevice(numThreadsPerWarp: 4, numWarpsPerMultiprocessor: GpuDevice.LargestGroup / 4, numMultiprocessors: 1);
+        var device = new CPUDevice(
+            numThreadsPerWarp: 4,
+            numWarpsPerMultiprocessor: GpuDevice.LargestGroup / 4,
+            numMultiprocessors: 1
+        );
         return new(DeviceCatalog.CreateContext(builder => builder.CPU(device)), device);
     });
 
@@ -27,11 +31,18 @@ public partial class GpuTests
     /// <summary>Between them they launch every kernel, in sizes that an emulator can run.</summary>
     public static TheoryData<string> SmallCases => ["constant", "tiny", "tiny dense", "tiny steps"];
 
-    private static MethodInfo[] Kernels => [.. typeof(GpuBackends).Assembly.GetTypes().SelectMany(type => type.GetMethods()).Where(method => method.IsDefined(typeof(KernelAttribute)))];
+    private static MethodInfo[] Kernels =>
+        [
+            .. typeof(GpuBackends)
+                .Assembly.GetTypes()
+                .SelectMany(type => type.GetMethods())
+                .Where(method => method.IsDefined(typeof(KernelAttribute))),
+        ];
 
     [Theory]
     [MemberData(nameof(SmallCases))]
-    public void The_CPU_accelerator_matches_literal_pseudo_data(string name) => ConformanceCase.Named(name).Verify(new GpuBackend("emulator", Emulator, 1 << 28));
+    public void The_CPU_accelerator_matches_literal_pseudo_data(string name) =>
+        ConformanceCase.Named(name).Verify(new GpuBackend("emulator", Emulator, 1 << 28));
 
     [Theory]
     [MemberData(nameof(Cases))]
@@ -60,11 +71,28 @@ public partial class GpuTests
         Check.Optional(File.Exists(OclgrindDriver), "Oclgrind is not installed");
         using var files = new Files();
         files.Write("oclgrind.icd", [OclgrindDriver]);
-        var outcome = Programs.Run(
-            [Programs.MrlFastCommand[0], typeof(GpuTests).Assembly.Location, "-explicit", "only", "-method", $"*{nameof(Small_cases_on_OpenCL)}"],
-            ("OCL_ICD_VENDORS", files.Folder), ("OCLGRIND_DATA_RACES", "1"), ("OCLGRIND_UNIFORM_WRITES", "1"), ("OCLGRIND_INST_COUNTS", "1"), ("OCLGRIND_LOG", files["log"])).Succeeded();
+        var outcome = Programs
+            .Run(
+                [
+                    Programs.MrlFastCommand[0],
+                    typeof(GpuTests).Assembly.Location,
+                    "-explicit",
+                    "only",
+                    "-method",
+                    $"*{nameof(Small_cases_on_OpenCL)}",
+                ],
+                ("OCL_ICD_VENDORS", files.Folder),
+                ("OCLGRIND_DATA_RACES", "1"),
+                ("OCLGRIND_UNIFORM_WRITES", "1"),
+                ("OCLGRIND_INST_COUNTS", "1"),
+                ("OCLGRIND_LOG", files["log"])
+            )
+            .Succeeded();
         Assert.Equal("", File.ReadAllText(files["log"]));
-        Check.Mentions(outcome.Output, ["ran on opencl (Oclgrind", .. Kernels.Select(kernel => $"Kernel_{kernel.Name}'")]);
+        Check.Mentions(
+            outcome.Output,
+            ["ran on opencl (Oclgrind", .. Kernels.Select(kernel => $"Kernel_{kernel.Name}'")]
+        );
     }
 
     [Fact]
@@ -77,7 +105,12 @@ public partial class GpuTests
         {
             string ptx = ((PTXCompiledKernel)backend.Compile(GpuDevice.EntryPoint(kernel), default)).PTXAssembly;
             Assert.Contains($".entry Kernel_{kernel.Name}", ptx);
-            Assert.Empty(Calls().Matches(ptx).Select(call => call.Groups[1].Value).Except(Definitions().Matches(ptx).Select(function => function.Groups[1].Value)));
+            Assert.Empty(
+                Calls()
+                    .Matches(ptx)
+                    .Select(call => call.Groups[1].Value)
+                    .Except(Definitions().Matches(ptx).Select(function => function.Groups[1].Value))
+            );
             Assert.DoesNotContain(".f32", ptx);
             Assert.DoesNotContain("atom.", ptx);
         });
@@ -91,28 +124,65 @@ public partial class GpuTests
         using var files = new Files();
         var models = Array.ConvertAll(["simd", "opencl"], backend =>
         {
-            Programs.Run([.. Programs.MrlFastCommand, "fit", Files.Rotterdam, "--time", "dtime", "--event", "death", "--treatment", "hormon", "--method", $"{method}", "--backend", backend, "-o", files[backend]])
+            Programs
+                .Run([
+                    .. Programs.MrlFastCommand,
+                    "fit",
+                    Files.Rotterdam,
+                    "--time",
+                    "dtime",
+                    "--event",
+                    "death",
+                    "--treatment",
+                    "hormon",
+                    "--method",
+                    $"{method}",
+                    "--backend",
+                    backend,
+                    "-o",
+                    files[backend],
+                ])
                 .Succeeded();
             return ModelFile.Load(files[backend]);
         });
         Assert.StartsWith("opencl", models[1].Summary.Backend);
-        Check.Close(models[0].Predict(TableFile.Open(Files.Rotterdam)).Numbers(), models[1].Predict(TableFile.Open(Files.Rotterdam)).Numbers(), 1e-8);
+        Check.Close(
+            models[0].Predict(TableFile.Open(Files.Rotterdam)).Numbers(),
+            models[1].Predict(TableFile.Open(Files.Rotterdam)).Numbers(),
+            1e-8
+        );
     }
 
     [Fact]
     public void Too_little_device_memory_shrinks_the_block_or_ends_with_a_message()
     {
         var cohort = Scenario.Named("C").Simulate(20_000, 1);
-        double[] Fit(Backend backend) => MartingaleRLearner.Fit(cohort, new() { Method = FitMethod.Ridge, Df = [5, 6], Backend = backend }).HazardDifferences(Scenario.Named("C").Simulate(50, 2));
+        double[] Fit(Backend backend) =>
+            MartingaleRLearner
+                .Fit(
+                    cohort,
+                    new()
+                    {
+                        Method = FitMethod.Ridge,
+                        Df = [5, 6],
+                        Backend = backend,
+                    }
+                )
+                .HazardDifferences(Scenario.Named("C").Simulate(50, 2));
         Check.Close(Fit(Backend.Simd), Fit(((GpuBackend)OpenCl()).WithMemory(10 << 20)), 1e-8);
-        Check.Mentions(Assert.Throws<InsufficientMemoryException>(() => Fit(((GpuBackend)OpenCl()).WithMemory(1 << 18))).Message, "out of memory", "--backend simd");
+        Check.Mentions(
+            Assert.Throws<InsufficientMemoryException>(() => Fit(((GpuBackend)OpenCl()).WithMemory(1 << 18))).Message,
+            "out of memory",
+            "--backend simd"
+        );
     }
 
     [Fact]
     public void Auto_takes_a_device_only_for_a_large_cohort_and_a_clear_win()
     {
         var auto = new AutoBackend(() => [Backend.Scalar]);
-        Backend Settle(long subjects, Func<double> seconds) => auto.Settle(subjects, backend => TimeSpan.FromSeconds(backend == Backend.Simd ? 1 : seconds()));
+        Backend Settle(long subjects, Func<double> seconds) =>
+            auto.Settle(subjects, backend => TimeSpan.FromSeconds(backend == Backend.Simd ? 1 : seconds()));
         Assert.Same(Backend.Scalar, Settle(AutoBackend.FewestSubjects, () => 0.5));
         Assert.Same(Backend.Simd, Settle(AutoBackend.FewestSubjects, () => 0.95));
         Assert.Same(Backend.Simd, Settle(AutoBackend.FewestSubjects, () => throw new InsufficientMemoryException()));
@@ -123,7 +193,8 @@ public partial class GpuTests
     public void A_calibration_leaves_no_trace_in_the_sums()
     {
         var cohort = Scenario.Named("A").Simulate(AutoBackend.FewestSubjects, 1).InMemory();
-        byte[] Fit(Backend backend) => ModelFile.ToBytes(MartingaleRLearner.Fit(cohort, new() { Backend = backend, NuisanceSample = 5000 }));
+        byte[] Fit(Backend backend) =>
+            ModelFile.ToBytes(MartingaleRLearner.Fit(cohort, new() { Backend = backend, NuisanceSample = 5000 }));
         Assert.Equal(Fit(Backend.Simd), Fit(new AutoBackend(() => [Backend.Simd])));
     }
 
@@ -132,8 +203,13 @@ public partial class GpuTests
     {
         Assert.SkipWhen(Present(DeviceInfo.Cuda), "There is a CUDA device");
         using var files = new Files();
-        Programs.MrlFast("fit", Files.Fixture("scenario-c/cohort.csv"), "--backend", "cuda", "-o", files["model"]).Refused("--backend cuda", "--backend simd");
-        Assert.Matches(@"cpu .*-bit vectors\nlapack .*\n(.*\n)*cuda .*unusable: ", Programs.MrlFast("devices").Succeeded().Output);
+        Programs
+            .MrlFast("fit", Files.Fixture("scenario-c/cohort.csv"), "--backend", "cuda", "-o", files["model"])
+            .Refused("--backend cuda", "--backend simd");
+        Assert.Matches(
+            @"cpu .*-bit vectors\nlapack .*\n(.*\n)*cuda .*unusable: ",
+            Programs.MrlFast("devices").Succeeded().Output
+        );
     }
 
     [Fact]
@@ -141,26 +217,41 @@ public partial class GpuTests
     {
         Assert.SkipWhen(DriverProbe.HasGpu(), "There is a GPU to try");
         using var files = new Files();
-        foreach (string file in Directory.GetFiles(AppContext.BaseDirectory).Where(file => !Path.GetFileName(file).StartsWith("ILGPU", StringComparison.Ordinal)))
+        foreach (
+            string file in Directory
+                .GetFiles(AppContext.BaseDirectory)
+                .Where(file => !Path.GetFileName(file).StartsWith("ILGPU", StringComparison.Ordinal))
+        )
         {
             File.Copy(file, files[Path.GetFileName(file)]);
         }
 
         string cohort = files.Write("cohort.csv", Scenario.Named("A").Simulate(AutoBackend.FewestSubjects, 1));
-        Programs.Run([Programs.MrlFastCommand[0], files["MrlFast.Cli.dll"], "fit", cohort, "-o", files["model"]]).Succeeded();
+        Programs
+            .Run([Programs.MrlFastCommand[0], files["MrlFast.Cli.dll"], "fit", cohort, "-o", files["model"]])
+            .Succeeded();
         Assert.Equal(Backend.Simd.Name, ModelFile.Load(files["model"]).Summary.Backend);
     }
 
     [Fact]
     public void Bench_compares_every_backend_with_the_scalar_one()
     {
-        JsonElement[] results = [.. JsonDocument.Parse(Programs.MrlFast("bench", "-n", "500", "--json").Succeeded().Output).RootElement.EnumerateArray()];
-        Assert.Equal(FrontEnd.Machine.Backends.Select(backend => backend.Name), results.Select(result => result.GetProperty("backend").GetString()));
+        JsonElement[] results =
+        [
+            .. JsonDocument
+                .Parse(Programs.MrlFast("bench", "-n", "500", "--json").Succeeded().Output)
+                .RootElement.EnumerateArray(),
+        ];
+        Assert.Equal(
+            FrontEnd.Machine.Backends.Select(backend => backend.Name),
+            results.Select(result => result.GetProperty("backend").GetString())
+        );
         Assert.All(results, result => Assert.InRange(result.GetProperty("largest_difference").GetDouble(), 0, 1e-10));
         Assert.All(results, result => Assert.True(result.GetProperty("accumulation_per_second").GetDouble() > 0));
     }
 
-    private static bool Present(string api) => DeviceCatalog.Devices.Any(device => device.Api == api && device.Backend is not null);
+    private static bool Present(string api) =>
+        DeviceCatalog.Devices.Any(device => device.Api == api && device.Backend is not null);
 
     private static Backend OpenCl()
     {

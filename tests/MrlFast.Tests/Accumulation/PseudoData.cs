@@ -8,7 +8,13 @@ namespace MrlFast.Tests.Accumulation;
 /// <summary>The published computation, literally: a row of the whole basis for each subject and time point, multiplied out.</summary>
 internal static class PseudoData
 {
-    public static Matrix Sum(EstimatingEquations equations, SumRequest request, TimeGrid[] grids, Weighting weighting, long? onlyRow = null)
+    public static Matrix Sum(
+        EstimatingEquations equations,
+        SumRequest request,
+        TimeGrid[] grids,
+        Weighting weighting,
+        long? onlyRow = null
+    )
     {
         var result = request.NewResult();
         var rule = new GaussLegendreRule(0, 1, 6);
@@ -25,25 +31,49 @@ internal static class PseudoData
                 int fold = equations.Profile.Sample.Hash.Fold(number);
                 var model = equations.Nuisance.Models[fold];
                 double[] z = [.. Enumerable.Range(0, batch.CovariateCount).Select(c => batch.Covariate(c)[i])];
-                double entry = batch.Entries[i], exit = batch.Exits[i], weight = batch.Weights[i];
+                double entry = batch.Entries[i],
+                    exit = batch.Exits[i],
+                    weight = batch.Weights[i];
                 double[] cuts = [entry, .. grids[fold].Breaks.Where(time => time > entry && time < exit), exit];
                 (double Time, double Width, double Event, double Jump, double Count)[] rows =
                 [
                     (exit, 0, batch.Events[i], 0, 1),
-                    .. cuts.Skip(1).SelectMany((end, k) => rule.Abscissas.Select((x, node) => (cuts[k] + x * (end - cuts[k]), rule.Weights[node] * (end - cuts[k]), 0.0, 0.0, 0.0))),
-                    .. model.Breaks.Where(time => time > entry && time <= exit).Select(time => (time, 0.0, 0.0, model.Jump(new(number, z), time), 0.0)),
+                    .. cuts.Skip(1)
+                        .SelectMany(
+                            (end, k) =>
+                                rule.Abscissas.Select(
+                                    (x, node) =>
+                                        (
+                                            cuts[k] + x * (end - cuts[k]),
+                                            rule.Weights[node] * (end - cuts[k]),
+                                            0.0,
+                                            0.0,
+                                            0.0
+                                        )
+                                )
+                        ),
+                    .. model
+                        .Breaks.Where(time => time > entry && time <= exit)
+                        .Select(time => (time, 0.0, 0.0, model.Jump(new(number, z), time), 0.0)),
                 ];
                 foreach (var row in rows)
                 {
                     var at = model.Evaluate(new(number, z), row.Time);
-                    double r = batch.Treatments[i] - at.Propensity, wr = weight * r / (weighting.Share * at.Variance + weighting.Floor);
-                    Add(result, request, row.Time, z, request.Measure switch
-                    {
-                        Measure.Gram => wr * r * row.Width,
-                        Measure.Score => wr * (row.Event - row.Jump - at.Hazard * row.Width),
-                        Measure.Variance => wr * wr * row.Event,
-                        _ => weight * row.Count,
-                    });
+                    double r = batch.Treatments[i] - at.Propensity,
+                        wr = weight * r / (weighting.Share * at.Variance + weighting.Floor);
+                    Add(
+                        result,
+                        request,
+                        row.Time,
+                        z,
+                        request.Measure switch
+                        {
+                            Measure.Gram => wr * r * row.Width,
+                            Measure.Score => wr * (row.Event - row.Jump - at.Hazard * row.Width),
+                            Measure.Variance => wr * wr * row.Event,
+                            _ => weight * row.Count,
+                        }
+                    );
                 }
             }
         }
@@ -64,10 +94,17 @@ internal static class PseudoData
             margin.Evaluate(margin.Variable == Margin.Time ? time : z[margin.Variable], values);
             return values;
         });
-        double[] b = Array.ConvertAll(request.Basis.Columns, column => column.Factors.Aggregate(1.0, (product, factor) => product * margins[factor.Margin][factor.Function]));
+        double[] b = Array.ConvertAll(request.Basis.Columns, column =>
+            column.Factors.Aggregate(1.0, (product, factor) => product * margins[factor.Margin][factor.Function])
+        );
         for (int i = 0; i < result.Rows; i++)
         {
-            System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(b, mass * (request.IsMatrix ? b[i] : 1), result.Row(i), result.Row(i));
+            System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(
+                b,
+                mass * (request.IsMatrix ? b[i] : 1),
+                result.Row(i),
+                result.Row(i)
+            );
         }
     }
 }

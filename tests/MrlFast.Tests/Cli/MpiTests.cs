@@ -23,11 +23,24 @@ public sealed class MpiTests : IDisposable
     {
         // Sorted by a factor, with gaps, so the ranks see different levels and keep different numbers of rows.
         string[] lines = File.ReadAllLines(files.Write("one.csv", RandomCohort.Create(1, 9000, 2, 1)));
-        lines = [lines[0], .. lines[1..].OrderByDescending(line => line[^1]).Select((line, i) => i % 40 == 0 && i < 2000 ? line[..line.LastIndexOf(',')] + ",NA" : line)];
+        lines =
+        [
+            lines[0],
+            .. lines[1..]
+                .OrderByDescending(line => line[^1])
+                .Select((line, i) => i % 40 == 0 && i < 2000 ? line[..line.LastIndexOf(',')] + ",NA" : line),
+        ];
         files.Write("one.csv", lines);
 
         // The gzipped part cannot be cut, which leaves the second of three ranks nothing, and the others uneven shares.
-        using (var packed = new StreamWriter(new System.IO.Compression.GZipStream(File.Create(files["parts-1.csv.gz"]), System.IO.Compression.CompressionMode.Compress)))
+        using (
+            var packed = new StreamWriter(
+                new System.IO.Compression.GZipStream(
+                    File.Create(files["parts-1.csv.gz"]),
+                    System.IO.Compression.CompressionMode.Compress
+                )
+            )
+        )
         {
             Array.ForEach(lines[..8000], packed.WriteLine);
         }
@@ -36,7 +49,8 @@ public sealed class MpiTests : IDisposable
         string[] fit = ["fit", files[data], "--method", method, "--missing", "drop", "--nuisance-sample", "3000", "-o"];
         Programs.MrlFast([.. fit, files["alone"]]).Succeeded();
         Programs.Finish(Start(ranks, [.. fit, files["shared"], "--mpi"])).Succeeded();
-        EffectModel alone = ModelFile.Load(files["alone"]), shared = ModelFile.Load(files["shared"]);
+        EffectModel alone = ModelFile.Load(files["alone"]),
+            shared = ModelFile.Load(files["shared"]);
         var patients = TableFile.Open(files["parts-2.csv"]);
         Check.Close(alone.Predict(patients).Numbers(), shared.Predict(patients).Numbers(), 1e-9);
         Assert.Equal(alone.Describe(), shared.Describe());
@@ -49,17 +63,33 @@ public sealed class MpiTests : IDisposable
         string[] fit = ["fit", data, "--covariates", "age,marker,flag", "--weights", "weight", "-o"];
         Programs.MrlFast([.. fit, files["alone"]]).Succeeded();
         Programs.Finish(Start(2, [.. fit, files["shared"], "--mpi"])).Succeeded();
-        Check.Close(ModelFile.Load(files["alone"]).Predict(TableFile.Open(data)).Numbers(), ModelFile.Load(files["shared"]).Predict(TableFile.Open(data)).Numbers(), 1e-9);
+        Check.Close(
+            ModelFile.Load(files["alone"]).Predict(TableFile.Open(data)).Numbers(),
+            ModelFile.Load(files["shared"]).Predict(TableFile.Open(data)).Numbers(),
+            1e-9
+        );
     }
 
     [Fact]
     public void Shares_of_a_file_hold_each_row_once()
     {
         var cohort = Scenario.Named("A").Simulate(300_000, 1);
-        string[] paths = [files.Write("a.parquet", cohort), files.Write("b.csv", IO.SavedForms.All["titles"]()), files.Write("c.csv", IO.SavedForms.All["byte-order mark and CRLF"]())];
+        string[] paths =
+        [
+            files.Write("a.parquet", cohort),
+            files.Write("b.csv", IO.SavedForms.All["titles"]()),
+            files.Write("c.csv", IO.SavedForms.All["byte-order mark and CRLF"]()),
+        ];
         foreach (var table in paths.Select(TableFile.Open))
         {
-            Assert.All([2, 7, 100], ranks => Assert.Equal(table.Column("time"), Enumerable.Range(0, ranks).SelectMany(r => table.Share((double)r / ranks, (r + 1.0) / ranks).Column("time"))));
+            Assert.All([2, 7, 100], ranks =>
+                Assert.Equal(
+                    table.Column("time"),
+                    Enumerable
+                        .Range(0, ranks)
+                        .SelectMany(r => table.Share((double)r / ranks, (r + 1.0) / ranks).Column("time"))
+                )
+            );
         }
     }
 
@@ -68,7 +98,9 @@ public sealed class MpiTests : IDisposable
     {
         string[] lines = File.ReadAllLines(files.Write("cohort.csv", Scenario.Named("A").Simulate(3000, 1)));
         lines[2899] = "soon,1,0,0.5";
-        Programs.Finish(Start(3, ["fit", files.Write("cohort.csv", lines), "-o", files["model"], "--mpi"])).Refused("rank 2: error", "'soon' on line 2900 ");
+        Programs
+            .Finish(Start(3, ["fit", files.Write("cohort.csv", lines), "-o", files["model"], "--mpi"]))
+            .Refused("rank 2: error", "'soon' on line 2900 ");
         Assert.Single(Directory.GetFiles(files.Folder));
     }
 
@@ -76,9 +108,17 @@ public sealed class MpiTests : IDisposable
     public void Killing_a_rank_ends_the_job()
     {
         string data = files.Write("cohort.parquet", Scenario.Named("E").Simulate(300_000, 1));
-        var job = Start(2, ["fit", data, "--backend", "scalar", "--checkpoint", files["saved"], "-o", files["model"], "--mpi"]);
+        var job = Start(
+            2,
+            ["fit", data, "--backend", "scalar", "--checkpoint", files["saved"], "-o", files["model"], "--mpi"]
+        );
         SpinWait.SpinUntil(() => job.HasExited || File.Exists(files["saved/rank-1/identity"]));
-        using var rank = Process.GetProcessesByName("dotnet").Last(process => File.Exists($"/proc/{process.Id}/cmdline") && File.ReadAllText($"/proc/{process.Id}/cmdline").Contains(data));
+        using var rank = Process
+            .GetProcessesByName("dotnet")
+            .Last(process =>
+                File.Exists($"/proc/{process.Id}/cmdline")
+                && File.ReadAllText($"/proc/{process.Id}/cmdline").Contains(data)
+            );
         rank.Kill();
         var clock = Stopwatch.StartNew();
         Assert.NotEqual(0, Programs.Finish(job).Code);
@@ -89,7 +129,19 @@ public sealed class MpiTests : IDisposable
     [Fact]
     public void A_study_has_the_same_rows_on_two_ranks()
     {
-        string[] study = ["study", "--scenarios", "A", "--sizes", "200", "--repeats", "3", "--learners", "ridge,s_learner", "-o"];
+        string[] study =
+        [
+            "study",
+            "--scenarios",
+            "A",
+            "--sizes",
+            "200",
+            "--repeats",
+            "3",
+            "--learners",
+            "ridge,s_learner",
+            "-o",
+        ];
         Programs.MrlFast([.. study, files["alone.csv"]]).Succeeded();
         Programs.Finish(Start(2, [.. study, files["shared.csv"], "--mpi"])).Succeeded();
         Assert.Equal(File.ReadAllText(files["alone.csv"]), File.ReadAllText(files["shared.csv"]));
@@ -101,7 +153,12 @@ public sealed class MpiTests : IDisposable
     public void A_missing_or_foreign_library_is_a_clear_error(string library, string words)
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "The libraries' names are Linux's");
-        Programs.Run([.. Programs.MrlFastCommand, "fit", Files.Rotterdam, "-o", files["model"], "--mpi"], ("MRLFAST_MPI", library)).Refused(words, "MRLFAST_MPI");
+        Programs
+            .Run(
+                [.. Programs.MrlFastCommand, "fit", Files.Rotterdam, "-o", files["model"], "--mpi"],
+                ("MRLFAST_MPI", library)
+            )
+            .Refused(words, "MRLFAST_MPI");
     }
 
     private static Process Start(int ranks, string[] arguments)

@@ -9,7 +9,19 @@ public class StudyTests
     public void An_interrupted_study_resumes_to_the_same_rows_and_draws_its_figure()
     {
         using var files = new Files();
-        Outcome Study(params string[] more) => Programs.MrlFast(["study", "--scenarios", "A,D", "--sizes", "200", "--repeats", "3", "-o", files["study.csv"], .. more]);
+        Outcome Study(params string[] more) =>
+            Programs.MrlFast([
+                "study",
+                "--scenarios",
+                "A,D",
+                "--sizes",
+                "200",
+                "--repeats",
+                "3",
+                "-o",
+                files["study.csv"],
+                .. more,
+            ]);
         Check.Mentions(Study().Succeeded().Output, "Median RMSE", "ridge_oracle", "t_learner");
         string whole = File.ReadAllText(files["study.csv"]);
         Assert.Equal(7, whole.Count(c => c == '\n'));
@@ -32,10 +44,25 @@ public class StudyTests
     {
         var scenario = Scenario.Named("A");
         var points = new TestPoints(scenario);
-        Estimate[] Predict(FitOptions options) => [.. MartingaleRLearner.Fit(scenario.Simulate(300, 7), options).Predict(points.Table).Select(effect => effect.HazardDifference)];
-        Estimate[][] fits = [Predict(new() { Method = FitMethod.Ridge }), Predict(new() { Method = FitMethod.Ridge, Nuisance = NuisanceLearner.Oracle(scenario) }), Predict(new())];
+        Estimate[] Predict(FitOptions options) =>
+            [
+                .. MartingaleRLearner
+                    .Fit(scenario.Simulate(300, 7), options)
+                    .Predict(points.Table)
+                    .Select(effect => effect.HazardDifference),
+            ];
+        Estimate[][] fits =
+        [
+            Predict(new() { Method = FitMethod.Ridge }),
+            Predict(new() { Method = FitMethod.Ridge, Nuisance = NuisanceLearner.Oracle(scenario) }),
+            Predict(new()),
+        ];
         double[] scores = new StudyRepeat("A", 300, 7).Run(StudyRepeat.Learners, points, default);
-        Check.Close([.. fits.Select(fit => points.Rmse(fit.Select(estimate => estimate.Value))), points.Coverage(fits[2])], [.. scores[..3], scores[^1]], 1e-10);
+        Check.Close(
+            [.. fits.Select(fit => points.Rmse(fit.Select(estimate => estimate.Value))), points.Coverage(fits[2])],
+            [.. scores[..3], scores[^1]],
+            1e-10
+        );
     }
 
     [Fact]
@@ -50,7 +77,8 @@ public class StudyTests
     public void The_plug_in_learners_recover_a_constant_effect_from_a_large_cohort()
     {
         var design = new RegistryCohort { Effect = (1, 0, 0) };
-        Table cohort = design.Simulate(20_000, 1), patients = design.Simulate(200, 2);
+        Table cohort = design.Simulate(20_000, 1),
+            patients = design.Simulate(200, 2);
         Assert.Equal(design.Rate, PlugInModel.FitSLearner(cohort, design.Options).Predict(patients).Average(), 0.05);
         Assert.Equal(design.Rate, PlugInModel.FitTLearner(cohort, design.Options).Predict(patients).Average(), 0.05);
     }

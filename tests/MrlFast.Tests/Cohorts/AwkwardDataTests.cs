@@ -45,7 +45,10 @@ public sealed class AwkwardDataTests : IDisposable
         Fit(named).Refused("'drug' (", "'placebo' (", "--treated");
         Assert.Equal(expected, Predictions(named, "--treated", "drug"));
         Assert.Equal(expected, Predictions(named, "--control", "placebo"));
-        Assert.Equal(expected, Predictions(Changed("treatment", (cell, i) => cell == "1" ? (i % 2 == 0 ? "Yes" : "TRUE") : "no")));
+        Assert.Equal(
+            expected,
+            Predictions(Changed("treatment", (cell, i) => cell == "1" ? (i % 2 == 0 ? "Yes" : "TRUE") : "no"))
+        );
 
         string[] three = [.. named[..5], "1,1,surgery,0,NA,0", .. named[5..]];
         Fit(three, "--treated", "drug").Refused("'surgery' (1 row)", "--control");
@@ -64,7 +67,10 @@ public sealed class AwkwardDataTests : IDisposable
     {
         string[] gappy = Changed("z2", (cell, i) => i is 4 or 300 ? spelling : cell);
         Fit(gappy).Refused("'z2'", "2 missing values", "line 6 ", "--missing drop");
-        Assert.Equal(Predictions([.. gappy.Where((_, line) => line is not (5 or 301))]), Predictions(gappy, "--missing", "drop"));
+        Assert.Equal(
+            Predictions([.. gappy.Where((_, line) => line is not (5 or 301))]),
+            Predictions(gappy, "--missing", "drop")
+        );
         Assert.Contains("Dropped 2 rows with missing values (2 in 'z2').", Summary.Notices);
     }
 
@@ -74,7 +80,8 @@ public sealed class AwkwardDataTests : IDisposable
     public void One_stray_word_among_numbers_is_refused_with_its_line(int row)
     {
         Fit(Changed("z1", (cell, i) => i == row ? "unknown" : cell)).Refused("'z1'", $"'unknown' on line {row + 2} ");
-        Fit(Changed("z1", (_, i) => i == row ? "unknown" : $"{i % 3}"), "--missing", "drop").Refused("'z1'", $"line {row + 2} ", "--factors");
+        Fit(Changed("z1", (_, i) => i == row ? "unknown" : $"{i % 3}"), "--missing", "drop")
+            .Refused("'z1'", $"line {row + 2} ", "--factors");
     }
 
     [Theory]
@@ -82,10 +89,28 @@ public sealed class AwkwardDataTests : IDisposable
     [InlineData("ridge")]
     public void Constant_duplicated_collinear_and_identifying_columns_fit_with_a_notice(string method)
     {
-        string[] lines = [.. Lines().Select((line, i) => i == 0 ? $"{line},site,copy,sum,patient_id,name,serial" : Invariant($"{line},7,{Z(i, 3)},{Z(i, 3) - 2 * Z(i, 4)},{i * 7919 % 100_003},P{i}x,{i + 5000}"))];
+        string[] lines =
+        [
+            .. Lines()
+                .Select(
+                    (line, i) =>
+                        i == 0
+                            ? $"{line},site,copy,sum,patient_id,name,serial"
+                            : Invariant(
+                                $"{line},7,{Z(i, 3)},{Z(i, 3) - 2 * Z(i, 4)},{i * 7919 % 100_003},P{i}x,{i + 5000}"
+                            )
+                ),
+        ];
         Assert.All(Predictions(lines, "--method", method), number => Assert.True(double.IsFinite(number)));
         Check.Mentions(
-            string.Join('\n', Summary.Notices), "'site' is constant", "'copy' duplicates", "'sum' duplicates, or is collinear", "'patient_id' looks like an identifier", "'name' looks", "'serial' looks");
+            string.Join('\n', Summary.Notices),
+            "'site' is constant",
+            "'copy' duplicates",
+            "'sum' duplicates, or is collinear",
+            "'patient_id' looks like an identifier",
+            "'name' looks",
+            "'serial' looks"
+        );
     }
 
     [Theory]
@@ -95,8 +120,12 @@ public sealed class AwkwardDataTests : IDisposable
     [InlineData(2, true)]
     public void Whole_units_of_time_and_follow_ups_of_zero_fit(int steps, bool coarse)
     {
-        string[] rounded = Changed("time", (cell, _) => Invariant($"{Math.Floor(double.Parse(cell, CultureInfo.InvariantCulture) * steps)}"));
-        Assert.All(["ridge", "adaptive"], method => Assert.All(Predictions(rounded, "--method", method), number => Assert.True(double.IsFinite(number))));
+        string[] rounded = Changed("time", (cell, _) =>
+            Invariant($"{Math.Floor(double.Parse(cell, CultureInfo.InvariantCulture) * steps)}")
+        );
+        Assert.All(["ridge", "adaptive"], method =>
+            Assert.All(Predictions(rounded, "--method", method), number => Assert.True(double.IsFinite(number)))
+        );
         Assert.Contains(Summary.Notices, notice => notice.Contains("follow-up of zero"));
         Assert.Equal(coarse, Summary.Warnings.Any(warning => warning.Contains("Times are coarse")));
     }
@@ -109,12 +138,14 @@ public sealed class AwkwardDataTests : IDisposable
     public void Odd_covariates_fit_with_finite_predictions_near_the_truth(string kind)
     {
         string[] lines = Changed("z3", (cell, i) => kind switch
-        {
-            "zeros" => i % 10 == 0 ? cell.TrimStart('-') : "0",
-            "outlier" => i == 17 ? "1e12" : cell,
-            "three values" => i == 9 ? "2" : $"{i % 2}",
-            _ => i == 17 ? "rare" : i % 2 == 0 ? "odd" : "even",
-        });
+            {
+                "zeros" => i % 10 == 0 ? cell.TrimStart('-') : "0",
+                "outlier" => i == 17 ? "1e12" : cell,
+                "three values" => i == 9 ? "2" : $"{i % 2}",
+                _ => i == 17 ? "rare"
+                : i % 2 == 0 ? "odd"
+                : "even",
+            });
         foreach (string method in new[] { "ridge", "adaptive" })
         {
             double[] numbers = Predictions(lines, "--method", method);
@@ -128,17 +159,34 @@ public sealed class AwkwardDataTests : IDisposable
     [InlineData(false)]
     public void A_covariate_that_separates_the_arms_fits_and_warns(bool continuous)
     {
-        string[] lines = Changed("z3", (cell, i) => continuous ? Invariant($"{Z(i + 1, 5) + 10 * Z(i + 1, 2)}") : Clean[i][2] == "1" ? "clinic" : "home");
+        string[] lines = Changed("z3", (cell, i) => continuous ? Invariant($"{Z(i + 1, 5) + 10 * Z(i + 1, 2)}")
+            : Clean[i][2] == "1" ? "clinic"
+            : "home");
         Assert.All(Predictions(lines), number => Assert.True(double.IsFinite(number)));
-        Check.Mentions(string.Join('\n', Summary.Warnings), "No overlap: column 'z3' separates the arms", "Poor overlap");
-        Assert.DoesNotContain(ModelFile.Load(files["model"]).Predict(TableFile.Open(files["cohort.csv"])), effect => effect.Supported);
+        Check.Mentions(
+            string.Join('\n', Summary.Warnings),
+            "No overlap: column 'z3' separates the arms",
+            "Poor overlap"
+        );
+        Assert.DoesNotContain(ModelFile.Load(files["model"]).Predict(TableFile.Open(files["cohort.csv"])), effect =>
+            effect.Supported
+        );
     }
 
     [Fact]
     public void Predict_refuses_an_unseen_level_by_name_and_marks_a_far_value_unsupported()
     {
         Fit(Changed("z3", (_, i) => i % 2 == 0 ? "odd" : "even")).Succeeded();
-        Outcome Predict(params string[] rows) => Programs.MrlFast("predict", files["model"], files.Write("new.csv", ["z1,z2,z3", .. rows]), "--times", "0.05", "-o", files["out.csv"]);
+        Outcome Predict(params string[] rows) =>
+            Programs.MrlFast(
+                "predict",
+                files["model"],
+                files.Write("new.csv", ["z1,z2,z3", .. rows]),
+                "--times",
+                "0.05",
+                "-o",
+                files["out.csv"]
+            );
         Predict("0,0,odd", "0,0,prime").Refused("'z3'", "'prime'", "line 3 ", "'even', 'odd'");
         Predict("0,0,odd", "0,50,odd").Succeeded();
         Assert.Equal(["true", "false"], File.ReadLines(files["out.csv"]).Skip(1).Select(line => line.Split(',')[^1]));
@@ -148,8 +196,10 @@ public sealed class AwkwardDataTests : IDisposable
     public void A_line_a_width_or_a_factor_past_its_limit_is_refused()
     {
         Fit([.. Lines()[..3], new string('9', 1_100_000)]).Refused("Line 4 ", "1000000 characters");
-        Fit([.. Lines(), .. Lines()[1..], .. Lines()[1..], "1,1,1,0,0," + new string('x', 20_000_000)]).Refused("Line 1202 ", "1000000 characters");
-        Fit([string.Join(',', Enumerable.Range(0, 20_000).Select(c => $"c{c}")), string.Join(',', new int[20_000])]).Refused("limit is 10000");
+        Fit([.. Lines(), .. Lines()[1..], .. Lines()[1..], "1,1,1,0,0," + new string('x', 20_000_000)])
+            .Refused("Line 1202 ", "1000000 characters");
+        Fit([string.Join(',', Enumerable.Range(0, 20_000).Select(c => $"c{c}")), string.Join(',', new int[20_000])])
+            .Refused("limit is 10000");
         Fit(Changed("z3", (_, i) => $"town {i % 250}")).Refused("'z3'", "more than 200 levels", "--covariates");
     }
 
@@ -157,27 +207,46 @@ public sealed class AwkwardDataTests : IDisposable
     public void Text_that_looks_like_a_formula_stays_text()
     {
         Fit(Lines(), "--modifiers", "z1").Succeeded();
-        string patients = files.Write("new.csv", ["z1,=name", "-1,=1+1", "-1,+A1", "-1,-cmd", "-1,@SUM(A1)", "-1,\" =1,2\"", "-1,-2.5"]);
+        string patients = files.Write(
+            "new.csv",
+            ["z1,=name", "-1,=1+1", "-1,+A1", "-1,-cmd", "-1,@SUM(A1)", "-1,\" =1,2\"", "-1,-2.5"]
+        );
         Programs.MrlFast("predict", files["model"], patients, "--times", "1", "-o", files["out.csv"]).Succeeded();
-        Assert.Equal(["z1,'=name,", "-1,'=1+1,", "-1,'+A1,", "-1,'-cmd,", "-1,'@SUM(A1),", "-1,\"'=1,2\",", "-1,-2.5,"], File.ReadLines(files["out.csv"]), (start, line) => line.StartsWith(start, StringComparison.Ordinal));
+        Assert.Equal(
+            ["z1,'=name,", "-1,'=1+1,", "-1,'+A1,", "-1,'-cmd,", "-1,'@SUM(A1),", "-1,\"'=1,2\",", "-1,-2.5,"],
+            File.ReadLines(files["out.csv"]),
+            (start, line) => line.StartsWith(start, StringComparison.Ordinal)
+        );
     }
 
     private static string Invariant(FormattableString text) => FormattableString.Invariant(text);
 
-    private static double Z(int line, int column) => double.Parse(Clean[line - 1][column]!, CultureInfo.InvariantCulture);
+    private static double Z(int line, int column) =>
+        double.Parse(Clean[line - 1][column]!, CultureInfo.InvariantCulture);
 
     private static string[] Lines() => Changed("time", (cell, _) => cell);
 
     private static string[] Changed(string column, Func<string, int, string> change) =>
-        [string.Join(',', Header), .. Clean.Select((row, i) => string.Join(',', row.Select((cell, c) => Header[c] == column ? change(cell!, i) : cell)))];
+        [
+            string.Join(',', Header),
+            .. Clean.Select(
+                (row, i) => string.Join(',', row.Select((cell, c) => Header[c] == column ? change(cell!, i) : cell))
+            ),
+        ];
 
-    private Outcome Fit(string[] lines, params string[] options) => Programs.MrlFast(["fit", files.Write("cohort.csv", lines), "-o", files["model"], .. options]);
+    private Outcome Fit(string[] lines, params string[] options) =>
+        Programs.MrlFast(["fit", files.Write("cohort.csv", lines), "-o", files["model"], .. options]);
 
     /// <summary>For the complete rows among the first hundred.</summary>
     private double[] Predictions(string[] lines, params string[] options)
     {
         Fit(lines, options).Succeeded();
-        string[] complete = [.. lines.Where(line => line.Split(',').All(cell => cell is not ("NA" or "." or "NULL" or "" or "\"\""))).Take(100)];
+        string[] complete =
+        [
+            .. lines
+                .Where(line => line.Split(',').All(cell => cell is not ("NA" or "." or "NULL" or "" or "\"\"")))
+                .Take(100),
+        ];
         return ModelFile.Load(files["model"]).Predict(TableFile.Open(files.Write("patients.csv", complete))).Numbers();
     }
 }

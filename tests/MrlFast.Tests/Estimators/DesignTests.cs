@@ -19,7 +19,21 @@ public class DesignTests
     {
         var design = RegistryCohort.Designs[name];
         (double Rmse, double Coverage, double Bias)[] Scores(int subjects, int repeats) =>
-            [.. Enumerable.Range(1, repeats).Select(seed => design.Score(MartingaleRLearner.Fit(design.Simulate(subjects, seed), design.Options with { SelectionSample = 3000 })))];
+            [
+                .. Enumerable
+                    .Range(1, repeats)
+                    .Select(seed =>
+                        design.Score(
+                            MartingaleRLearner.Fit(
+                                design.Simulate(subjects, seed),
+                                design.Options with
+                                {
+                                    SelectionSample = 3000,
+                                }
+                            )
+                        )
+                    ),
+            ];
 
         // From cohort to cohort, coverage varies by about 0.15, and a dose's bias in the large one by 0.08.
         var (small, large) = (Scores(1000, 12), Scores(25_000, 4));
@@ -43,9 +57,13 @@ public class DesignTests
         var scenario = Scenario.Named("C");
         var profile = CohortProfile.Scan(scenario.Simulate(40_000, 1), new(), Workers.Single);
         var data = new TrainingData(profile, new(), 0, default);
-        NuisanceModel learnt = NuisanceLearner.Direct.Train(data), truth = NuisanceLearner.Oracle(scenario).Train(data);
+        NuisanceModel learnt = NuisanceLearner.Direct.Train(data),
+            truth = NuisanceLearner.Oracle(scenario).Train(data);
         var points = new TestPoints(scenario).Subjects.Transposed();
-        double Gap(int i) => points.Row(i)[SubjectBlock.FirstCovariate..] is var z && points[i, SubjectBlock.Exit] is var t ? learnt.Evaluate(new(i, z), t).Propensity - truth.Evaluate(new(i, z), t).Propensity : 0;
+        double Gap(int i) =>
+            points.Row(i)[SubjectBlock.FirstCovariate..] is var z && points[i, SubjectBlock.Exit] is var t
+                ? learnt.Evaluate(new(i, z), t).Propensity - truth.Evaluate(new(i, z), t).Propensity
+                : 0;
         Assert.InRange(Math.Sqrt(Enumerable.Range(0, points.Rows).Average(i => Gap(i) * Gap(i))), 0, 0.02);
     }
 
@@ -54,17 +72,28 @@ public class DesignTests
     {
         var cohort = Scenario.Named("C").Simulate(300, 1).With("weight", i => 1 + i % 3);
         var repeated = cohort.InMemory([.. Enumerable.Range(0, 300).SelectMany(i => Enumerable.Repeat(i, 1 + i % 3))]);
-        var options = new FitOptions { Covariates = ["z1", "z2", "z3"], Nuisance = NuisanceLearner.Oracle(Scenario.Named("C")) };
-        var basis = new PairwiseBases(CohortProfile.Scan(cohort, options, Workers.Single), [Margin.Time, 0, 1, 2], 1500).Create([4], () => [])[0].Basis;
+        var options = new FitOptions
+        {
+            Covariates = ["z1", "z2", "z3"],
+            Nuisance = NuisanceLearner.Oracle(Scenario.Named("C")),
+        };
+        var basis = new PairwiseBases(CohortProfile.Scan(cohort, options, Workers.Single), [Margin.Time, 0, 1, 2], 1500)
+            .Create([4], () => [])[0]
+            .Basis;
         SumRequest[] requests = [new(basis, Measure.Gram), new(basis, Measure.Score)];
         FoldSums Sum(Table table, string? weights)
         {
             var run = new FitRun(options with { Weights = weights }, default);
             var profile = CohortProfile.Scan(table, run.Options, run.Workers);
-            return new EstimatingEquations(profile, CrossFitting.Train(profile, run), run).Sum("", requests, Weighting.None);
+            return new EstimatingEquations(profile, CrossFitting.Train(profile, run), run).Sum(
+                "",
+                requests,
+                Weighting.None
+            );
         }
 
-        FoldSums weighted = Sum(cohort, "weight"), plain = Sum(repeated, null);
+        FoldSums weighted = Sum(cohort, "weight"),
+            plain = Sum(repeated, null);
         Assert.All(requests, request => Check.Close(plain.Total(request), weighted.Total(request), 1e-12));
     }
 
@@ -74,9 +103,20 @@ public class DesignTests
     {
         var design = new RegistryCohort { Weighted = true, Dose = true };
         var cohort = design.Simulate(1200, 1).InMemory();
-        double[] weights = cohort.Column("weight"), doses = cohort.Column("treatment");
-        double[] Uppers(Table table, double unit) => [.. MartingaleRLearner.Fit(table, design.Options with { Method = method }).Predict(cohort).Select(effect => effect.HazardDifference.Upper * unit)];
-        Check.Close(Uppers(cohort, 1), Uppers(cohort.With("weight", i => 1000 * weights[i]).With("treatment", i => 50 * doses[i] + 7), 50), 1e-7);
+        double[] weights = cohort.Column("weight"),
+            doses = cohort.Column("treatment");
+        double[] Uppers(Table table, double unit) =>
+            [
+                .. MartingaleRLearner
+                    .Fit(table, design.Options with { Method = method })
+                    .Predict(cohort)
+                    .Select(effect => effect.HazardDifference.Upper * unit),
+            ];
+        Check.Close(
+            Uppers(cohort, 1),
+            Uppers(cohort.With("weight", i => 1000 * weights[i]).With("treatment", i => 50 * doses[i] + 7), 50),
+            1e-7
+        );
     }
 
     [Fact]
@@ -90,7 +130,10 @@ public class DesignTests
         Assert.Contains("cause-specific", summary);
         Assert.DoesNotContain("survival ratio", summary);
         Assert.DoesNotContain("survival", File.ReadLines(files["out.csv"]).First());
-        Assert.Equal(Files.Column(data, "event").Count(code => code == 2), ModelFile.Load(files["model"]).Summary.CompetingEvents);
+        Assert.Equal(
+            Files.Column(data, "event").Count(code => code == 2),
+            ModelFile.Load(files["model"]).Summary.CompetingEvents
+        );
     }
 
     [Fact]
@@ -98,23 +141,47 @@ public class DesignTests
     {
         var design = RegistryCohort.Designs["age as time"];
         var options = design.Options with { Modifiers = [] };
-        EffectModel early = MartingaleRLearner.Fit(design.Simulate(1000, 1), options), late = MartingaleRLearner.Fit(design.Simulate(1000, 1), options with { Start = 60.5 });
-        double Cumulative(EffectModel model, double time) => model.Predict(time, new Patient()).CumulativeHazardDifference.Value;
+        EffectModel early = MartingaleRLearner.Fit(design.Simulate(1000, 1), options),
+            late = MartingaleRLearner.Fit(design.Simulate(1000, 1), options with { Start = 60.5 });
+        double Cumulative(EffectModel model, double time) =>
+            model.Predict(time, new Patient()).CumulativeHazardDifference.Value;
         Assert.Equal((60, 0), (early.Summary.Start, Cumulative(early, 60)));
         Assert.Equal(Cumulative(early, 61.5) - Cumulative(early, 60.5), Cumulative(late, 61.5), 1e-12);
         Assert.Contains("From time 60.5 to", late.Describe());
         Assert.False(early.Predict(30, new Patient()).Supported);
-        Check.Refused(() => MartingaleRLearner.Fit(design.Simulate(100, 1).With("entry", i => i == 6 ? 70 : 60), options), "'entry'", "row 7", "after the exit");
+        Check.Refused(
+            () => MartingaleRLearner.Fit(design.Simulate(100, 1).With("entry", i => i == 6 ? 70 : 60), options),
+            "'entry'",
+            "row 7",
+            "after the exit"
+        );
     }
 
     [Fact]
     public void Boosting_removes_confounding_that_additive_splines_leave()
     {
-        Check.Optional(System.Runtime.InteropServices.RuntimeInformation.ProcessArchitecture == System.Runtime.InteropServices.Architecture.X64
-            && (!OperatingSystem.IsLinux() || System.Runtime.InteropServices.NativeLibrary.TryLoad("libgomp.so.1", out _)), "LightGBM needs x64 and OpenMP");
+        Check.Optional(
+            System.Runtime.InteropServices.RuntimeInformation.ProcessArchitecture
+                == System.Runtime.InteropServices.Architecture.X64
+                && (
+                    !OperatingSystem.IsLinux()
+                    || System.Runtime.InteropServices.NativeLibrary.TryLoad("libgomp.so.1", out _)
+                ),
+            "LightGBM needs x64 and OpenMP"
+        );
         var cohort = WideCohort.Simulate(16_000, 14, 1, interactions: true).InMemory();
         EffectModel Fit(NuisanceLearner learner, int threads) =>
-            MartingaleRLearner.Fit(cohort, new() { Modifiers = ["x1", "x5"], Nuisance = learner, Threads = threads, Folds = 3, SelectionSample = 2000 });
+            MartingaleRLearner.Fit(
+                cohort,
+                new()
+                {
+                    Modifiers = ["x1", "x5"],
+                    Nuisance = learner,
+                    Threads = threads,
+                    Folds = 3,
+                    SelectionSample = 2000,
+                }
+            );
         var boosted = Fit(BoostedNuisance.Learner, 2);
         Assert.InRange(WideCohort.Rmse(boosted) / WideCohort.Rmse(Fit(NuisanceLearner.Splines, 2)), 0, 0.6);
         Assert.Equal(ModelFile.ToBytes(boosted), ModelFile.ToBytes(Fit(BoostedNuisance.Learner, 1)));

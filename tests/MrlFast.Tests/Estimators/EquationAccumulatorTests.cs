@@ -5,27 +5,56 @@ namespace MrlFast.Tests.Estimators;
 public class EquationAccumulatorTests
 {
     private static readonly MemoryTable Cohort = Scenario.Named("C").Simulate(1000, 1).InMemory();
-    private static readonly double[] Times = [0.1, 0.3, 2], Z1 = Cohort.Column("z1");
+    private static readonly double[] Times = [0.1, 0.3, 2],
+        Z1 = Cohort.Column("z1");
 
     [Fact]
     public void The_equations_of_a_constant_effect_match_their_closed_form()
     {
-        using var stream = new EquationAccumulator(Rows(0, 100), [2], new() { Method = FitMethod.Ridge, Df = [1], Modifiers = [], ConstantInTime = true });
+        using var stream = new EquationAccumulator(
+            Rows(0, 100),
+            [2],
+            new()
+            {
+                Method = FitMethod.Ridge,
+                Df = [1],
+                Modifiers = [],
+                ConstantInTime = true,
+            }
+        );
         stream.Add(Cohort, [.. Z1.Select(_ => 0.4)], [.. Z1.Select(_ => 3.0)]);
         var rows = Cohort.Column("time").Zip(Cohort.Column("event"), Cohort.Column("treatment")).ToArray();
         var (gram, score) = stream.GetEquations();
-        Check.Close([rows.Sum(r => (r.Third - 0.4) * (r.Third - 0.4) * r.First), rows.Sum(r => (r.Third - 0.4) * (r.Second - 3 * r.First))], [gram.Single(), score.Single()], 1e-10);
+        Check.Close(
+            [
+                rows.Sum(r => (r.Third - 0.4) * (r.Third - 0.4) * r.First),
+                rows.Sum(r => (r.Third - 0.4) * (r.Second - 3 * r.First)),
+            ],
+            [gram.Single(), score.Single()],
+            1e-10
+        );
     }
 
     [Fact]
     public void Blocks_give_the_model_of_one_fit_and_the_equations_give_its_effect()
     {
-        var options = new FitOptions { Method = FitMethod.Ridge, Df = [2], Penalty = 0 };
+        var options = new FitOptions
+        {
+            Method = FitMethod.Ridge,
+            Df = [2],
+            Penalty = 0,
+        };
         using var stream = Filled(Cohort, options);
         var (gram, score) = stream.GetEquations();
-        var beta = new MathNet.Numerics.LinearAlgebra.Double.DenseMatrix(stream.Size, stream.Size, gram).Solve(new MathNet.Numerics.LinearAlgebra.Double.DenseVector(score));
+        var beta = new MathNet.Numerics.LinearAlgebra.Double.DenseMatrix(stream.Size, stream.Size, gram).Solve(
+            new MathNet.Numerics.LinearAlgebra.Double.DenseVector(score)
+        );
         var expected = MartingaleRLearner.Fit(Cohort, options with { Nuisance = new Learner() });
-        Check.Close(expected.HazardDifferences(Rows(0, 20)), [.. stream.EvaluateBasis(Rows(0, 20)).Chunk(stream.Size).Select(b => b.Zip(beta, (x, y) => x * y).Sum())], 1e-8);
+        Check.Close(
+            expected.HazardDifferences(Rows(0, 20)),
+            [.. stream.EvaluateBasis(Rows(0, 20)).Chunk(stream.Size).Select(b => b.Zip(beta, (x, y) => x * y).Sum())],
+            1e-8
+        );
         Check.Close(expected.Predict(Rows(0, 20)).Numbers(), stream.Fit().Predict(Rows(0, 20)).Numbers(), 1e-8);
     }
 
@@ -42,7 +71,10 @@ public class EquationAccumulatorTests
 
     private static MemoryTable Rows(int first, int count) => Cohort.InMemory([.. Enumerable.Range(first, count)]);
 
-    private static NuisanceValue Value(long row, int step) => 1 / (1 + Math.Exp(new[] { 0.25, 1, 2.3 }[step] - Z1[row])) is var share ? new(share, 3 + Z1[row] + 5 * share) : default;
+    private static NuisanceValue Value(long row, int step) =>
+        1 / (1 + Math.Exp(new[] { 0.25, 1, 2.3 }[step] - Z1[row])) is var share
+            ? new(share, 3 + Z1[row] + 5 * share)
+            : default;
 
     private static EquationAccumulator Filled(Table pilot, FitOptions options)
     {
@@ -50,7 +82,11 @@ public class EquationAccumulatorTests
         foreach (var (first, count) in new[] { (0, 1), (1, 600), (601, 399) })
         {
             NuisanceValue[] values = [.. Enumerable.Range(0, 3 * count).Select(k => Value(first + k / 3, k % 3))];
-            stream.Add(Rows(first, count), Array.ConvertAll(values, value => value.Propensity), Array.ConvertAll(values, value => value.Hazard));
+            stream.Add(
+                Rows(first, count),
+                Array.ConvertAll(values, value => value.Propensity),
+                Array.ConvertAll(values, value => value.Hazard)
+            );
         }
 
         return stream;
@@ -66,7 +102,8 @@ public class EquationAccumulatorTests
         {
             public override IReadOnlyList<double> Breaks => Times;
 
-            public override NuisanceValue Evaluate(Subject subject, double time) => Value(subject.Row, Times.Count(end => end < time));
+            public override NuisanceValue Evaluate(Subject subject, double time) =>
+                Value(subject.Row, Times.Count(end => end < time));
         }
     }
 }

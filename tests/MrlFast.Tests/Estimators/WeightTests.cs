@@ -17,13 +17,17 @@ public class WeightTests
     {
         var design = new RegistryCohort { Weighted = !tabulated, DelayedEntry = !tabulated };
         var (cohort, options) = tabulated
-            ? (Scenario.Named("A").Simulate(75, 1).With("weight", i => 1 + i % 3), new FitOptions { Weights = "weight", Nuisance = NuisanceLearner.Oracle(Scenario.Named("A")) })
+            ? (
+                Scenario.Named("A").Simulate(75, 1).With("weight", i => 1 + i % 3),
+                new FitOptions { Weights = "weight", Nuisance = NuisanceLearner.Oracle(Scenario.Named("A")) }
+            )
             : (design.Simulate(75, 1).InMemory(), design.Options);
         var run = new FitRun(options, default);
         var profile = CohortProfile.Scan(cohort, options, run.Workers);
         var equations = new EstimatingEquations(profile, CrossFitting.Train(profile, run), run);
         var basis = new PairwiseBases(profile, [Margin.Time, 0], 1500).Create([3], () => [])[0].Basis;
-        SumRequest gram = new(basis, Measure.Gram), score = new(basis, Measure.Score);
+        SumRequest gram = new(basis, Measure.Gram),
+            score = new(basis, Measure.Score);
         var weighting = new Weighting(0.7, 0.2);
         var grids = equations.Plan([gram, score], weighting, SumLayout.Dense).Kernels.Grids;
         double[] beta = VectorKernelTests.RandomMatrix(new Random(1), 1, basis.Size).ToArray();
@@ -31,7 +35,8 @@ public class WeightTests
         var expected = Matrix.Zeros(basis.Size, basis.Size);
         for (int row = 0; row < cohort.Count; row++)
         {
-            Matrix g = PseudoData.Sum(equations, gram, grids, weighting, row), h = PseudoData.Sum(equations, score, grids, weighting, row);
+            Matrix g = PseudoData.Sum(equations, gram, grids, weighting, row),
+                h = PseudoData.Sum(equations, score, grids, weighting, row);
             double[] residual = [.. beta.Select((_, j) => h[0, j] - beta.Select((value, k) => g[j, k] * value).Sum())];
             for (int i = 0; i < basis.Size * basis.Size; i++)
             {
@@ -47,9 +52,31 @@ public class WeightTests
     public void The_standard_error_matches_the_spread_of_case_cohort_samples(FitMethod method)
     {
         // All events are kept, and a tenth of the others. A variance from the events alone gives under half of the spread.
-        var options = new FitOptions { Method = method, Modifiers = [], ConstantInTime = true, Weights = "weight", Nuisance = new Known(), Threads = 1 };
-        Estimate[] estimates = [.. Enumerable.Range(1, 200).Select(seed => MartingaleRLearner.Fit(CaseCohort(new Random(seed)), options).Predict(0, new Patient()).HazardDifference)];
-        Assert.Equal(1, estimates.Average(e => (e.Upper - e.Value) / 1.96) / estimates.Select(e => e.Value).StandardDeviation(), 0.15);
+        var options = new FitOptions
+        {
+            Method = method,
+            Modifiers = [],
+            ConstantInTime = true,
+            Weights = "weight",
+            Nuisance = new Known(),
+            Threads = 1,
+        };
+        Estimate[] estimates =
+        [
+            .. Enumerable
+                .Range(1, 200)
+                .Select(seed =>
+                    MartingaleRLearner
+                        .Fit(CaseCohort(new Random(seed)), options)
+                        .Predict(0, new Patient())
+                        .HazardDifference
+                ),
+        ];
+        Assert.Equal(
+            1,
+            estimates.Average(e => (e.Upper - e.Value) / 1.96) / estimates.Select(e => e.Value).StandardDeviation(),
+            0.15
+        );
         Assert.InRange(estimates.Count(e => e.Lower < 0 && 0 < e.Upper), 180, 198);
     }
 
@@ -57,7 +84,11 @@ public class WeightTests
     public void Equal_weights_give_the_model_of_no_weights()
     {
         var cohort = Scenario.Named("A").Simulate(400, 1).InMemory();
-        Check.Close(MartingaleRLearner.Fit(cohort).Predict(cohort).Numbers(), MartingaleRLearner.Fit(cohort.With("w", _ => 4), new() { Weights = "w" }).Predict(cohort).Numbers(), 1e-8);
+        Check.Close(
+            MartingaleRLearner.Fit(cohort).Predict(cohort).Numbers(),
+            MartingaleRLearner.Fit(cohort.With("w", _ => 4), new() { Weights = "w" }).Predict(cohort).Numbers(),
+            1e-8
+        );
     }
 
     [Fact]
@@ -66,15 +97,27 @@ public class WeightTests
         var cohort = CaseCohort(new Random(1));
         using var stream = new EquationAccumulator(cohort, [1], new() { Weights = "weight" });
         stream.Add(cohort, [.. Enumerable.Repeat(0.5, cohort.Count)], [.. Enumerable.Repeat(1.0, cohort.Count)]);
-        Assert.Contains(stream.Fit().Summary.Warnings, warning => warning.Contains("case-cohort", StringComparison.Ordinal));
+        Assert.Contains(stream.Fit().Summary.Warnings, warning =>
+            warning.Contains("case-cohort", StringComparison.Ordinal)
+        );
     }
 
     /// <summary>A trial of 1,500 with a hazard of 1, no effect, and follow-up until time 1.</summary>
     private static MemoryTable CaseCohort(Random random)
     {
-        double[] times = [.. Enumerable.Range(0, 1500).Select(_ => Math.Min(1, -Math.Log(1 - random.NextDouble()))).Where(time => time < 1 || random.NextDouble() < 0.1)];
-        return new MemoryTable().Add("time", times).With("event", i => times[i] < 1 ? 1 : 0).With("weight", i => times[i] < 1 ? 1 : 10)
-            .With("treatment", _ => random.Next(2)).With("z", _ => random.NextDouble());
+        double[] times =
+        [
+            .. Enumerable
+                .Range(0, 1500)
+                .Select(_ => Math.Min(1, -Math.Log(1 - random.NextDouble())))
+                .Where(time => time < 1 || random.NextDouble() < 0.1),
+        ];
+        return new MemoryTable()
+            .Add("time", times)
+            .With("event", i => times[i] < 1 ? 1 : 0)
+            .With("weight", i => times[i] < 1 ? 1 : 10)
+            .With("treatment", _ => random.Next(2))
+            .With("z", _ => random.NextDouble());
     }
 
     private sealed class Known : NuisanceLearner

@@ -15,7 +15,14 @@ public sealed class CheckpointTests : IDisposable
     {
         var cohort = Scenario.Named("A").Simulate(90_000, 1).InMemory();
         var counter = new CountingBackend();
-        var options = new FitOptions { Method = method, Folds = 2, NuisanceSample = 2000, Backend = counter, Threads = 1 };
+        var options = new FitOptions
+        {
+            Method = method,
+            Folds = 2,
+            NuisanceSample = 2000,
+            Backend = counter,
+            Threads = 1,
+        };
         byte[] unbroken = ModelFile.ToBytes(MartingaleRLearner.Fit(cohort, options));
         long once = counter.Subjects;
 
@@ -27,8 +34,17 @@ public sealed class CheckpointTests : IDisposable
             using var source = new CancellationTokenSource();
             long limit = counter.Subjects + random.Next(10_000, 30_000);
             var progress = new Reaction(_ => (counter.Subjects > limit ? source : null)?.Cancel());
-            var error = Record.Exception(() => model = MartingaleRLearner.Fit(
-                cohort, options with { Checkpoint = new Checkpoints.FolderStore(files.Folder, TimeSpan.Zero, 0), Progress = progress }, source.Token));
+            var error = Record.Exception(() =>
+                model = MartingaleRLearner.Fit(
+                    cohort,
+                    options with
+                    {
+                        Checkpoint = new Checkpoints.FolderStore(files.Folder, TimeSpan.Zero, 0),
+                        Progress = progress,
+                    },
+                    source.Token
+                )
+            );
             Assert.True(error is null or OperationCanceledException, $"{error}");
         }
 
@@ -40,7 +56,18 @@ public sealed class CheckpointTests : IDisposable
     [Fact]
     public void A_process_killed_at_random_points_resumes_to_the_same_bytes()
     {
-        string[] fit = ["fit", files.Write("cohort.parquet", Scenario.Named("C").Simulate(1_000_000, 1)), "--method", "ridge", "--threads", "1", "--nuisance-sample", "5000", "-o"];
+        string[] fit =
+        [
+            "fit",
+            files.Write("cohort.parquet", Scenario.Named("C").Simulate(1_000_000, 1)),
+            "--method",
+            "ridge",
+            "--threads",
+            "1",
+            "--nuisance-sample",
+            "5000",
+            "-o",
+        ];
         Programs.MrlFast([.. fit, files["unbroken"]]).Succeeded();
         string[] command = [.. Programs.MrlFastCommand, .. fit, files["resumed"], "--checkpoint", files["saved"]];
         var random = new Random(1);
@@ -62,9 +89,13 @@ public sealed class CheckpointTests : IDisposable
     {
         var cohort = Scenario.Named("A").Simulate(500, 1);
         double[] z = cohort.Column("z1");
-        void Fit(Table table, FitOptions options) => MartingaleRLearner.Fit(table, options with { Checkpoint = Checkpoints.InFolder(files.Folder) });
+        void Fit(Table table, FitOptions options) =>
+            MartingaleRLearner.Fit(table, options with { Checkpoint = Checkpoints.InFolder(files.Folder) });
         Fit(cohort, new());
-        Check.Refused(() => Fit(cohort.With("z1", i => i == 400 ? Math.BitIncrement(z[i]) : z[i]), new()), "other data");
+        Check.Refused(
+            () => Fit(cohort.With("z1", i => i == 400 ? Math.BitIncrement(z[i]) : z[i]), new()),
+            "other data"
+        );
         Check.Refused(() => Fit(cohort, new() { Seed = 2 }), "options");
         Check.Refused(() => Fit(cohort, new() { Backend = Backend.Scalar }), "another backend");
         byte[] saved = File.ReadAllBytes(files["rank-0/pass-1"]);
@@ -79,7 +110,8 @@ public sealed class CheckpointTests : IDisposable
 
         public override string Name => Simd.Name;
 
-        internal override IAccumulator Open(KernelPlan plan, BlockShape shape, Workers workers) => new Counter(this, Simd.Open(plan, shape, workers));
+        internal override IAccumulator Open(KernelPlan plan, BlockShape shape, Workers workers) =>
+            new Counter(this, Simd.Open(plan, shape, workers));
 
         private sealed class Counter(CountingBackend owner, IAccumulator inner) : IAccumulator
         {

@@ -28,10 +28,16 @@ public class ModelFileTests
         var model = ModelFile.Load(Files.Fixture($"models/{name}.mrl"));
         var stored = TableFile.Open(Files.Fixture($"models/{name}.csv"));
         Effect[] effects = [.. model.Predict(stored)];
-        Check.Close([.. stored.Cells().SelectMany(row => row[3..12]).Select(cell => CellText.Parse(cell!))], effects.Numbers(), 1e-12);
+        Check.Close(
+            [.. stored.Cells().SelectMany(row => row[3..12]).Select(cell => CellText.Parse(cell!))],
+            effects.Numbers(),
+            1e-12
+        );
         Assert.Equal(stored.Cells().Select(row => row[12] == "true"), effects.Select(effect => effect.Supported));
         var summary = JsonNode.Parse(ModelFile.ToJson(model.Summary))!;
-        Assert.All(JsonNode.Parse(File.ReadAllText(Files.Fixture($"models/{name}.json")))!.AsObject(), pair => Assert.True(JsonNode.DeepEquals(pair.Value, summary[pair.Key]), pair.Key));
+        Assert.All(JsonNode.Parse(File.ReadAllText(Files.Fixture($"models/{name}.json")))!.AsObject(), pair =>
+            Assert.True(JsonNode.DeepEquals(pair.Value, summary[pair.Key]), pair.Key)
+        );
     }
 
     [Fact]
@@ -40,22 +46,34 @@ public class ModelFileTests
         using var files = new Files();
         byte[] bytes = ModelFile.ToBytes(Model.Value);
         var random = new Random(1);
-        foreach (int place in Enumerable.Range(0, 60).Concat(Enumerable.Range(0, 40).Select(_ => random.Next(bytes.Length))).Append(bytes.Length - 1))
+        foreach (
+            int place in Enumerable
+                .Range(0, 60)
+                .Concat(Enumerable.Range(0, 40).Select(_ => random.Next(bytes.Length)))
+                .Append(bytes.Length - 1)
+        )
         {
             Check.Refused(() => ModelFile.FromBytes(bytes.AsSpan(0, place)), "truncated");
-            Check.Refused(() => ModelFile.FromBytes([.. bytes[..place], (byte)(bytes[place] ^ 1), .. bytes[(place + 1)..]]));
+            Check.Refused(() =>
+                ModelFile.FromBytes([.. bytes[..place], (byte)(bytes[place] ^ 1), .. bytes[(place + 1)..]])
+            );
         }
 
         Programs.MrlFast("summary", files.Write("cut.mrl", bytes[..1000])).Refused("cut.mrl", "truncated");
     }
 
     [Fact]
-    public void A_later_format_asks_for_an_upgrade() => Check.Refused(() => ModelFile.FromBytes("MrlFast model, format 99, checksum 0\n{}"u8), "format 99", "Upgrade");
+    public void A_later_format_asks_for_an_upgrade() =>
+        Check.Refused(() => ModelFile.FromBytes("MrlFast model, format 99, checksum 0\n{}"u8), "format 99", "Upgrade");
 
     [Fact]
     public void A_model_holds_no_more_of_a_column_than_its_knots_and_bins()
     {
         string text = Encoding.UTF8.GetString(ModelFile.ToBytes(Model.Value));
-        Assert.InRange(Cohort.Column("x0").Count(value => text.Contains(CellText.Format(value), StringComparison.Ordinal)), 2, 30);
+        Assert.InRange(
+            Cohort.Column("x0").Count(value => text.Contains(CellText.Format(value), StringComparison.Ordinal)),
+            2,
+            30
+        );
     }
 }

@@ -39,7 +39,9 @@ public sealed class ReaderTests : IDisposable
                 bytes.Insert(place, noise);
             }
 
-            var error = Record.Exception(() => CohortProfile.Scan(Open([.. bytes]), new() { Missing = MissingValues.Drop }, Workers.Single));
+            var error = Record.Exception(() =>
+                CohortProfile.Scan(Open([.. bytes]), new() { Missing = MissingValues.Drop }, Workers.Single)
+            );
             Assert.True(error is null or InputException, $"Trial {trial}: {error}");
             refused += error is null ? 0 : 1;
         }
@@ -82,7 +84,11 @@ public sealed class ReaderTests : IDisposable
 
     [Fact]
     public void A_stray_quote_cannot_swallow_rows() =>
-        Check.Refused(() => Open(SavedForms.Utf8("time,height,z\n1,5'11\",1\n2,6'0\",1\n3,short,1\n")).Cells(), "line 2 ", "quote");
+        Check.Refused(
+            () => Open(SavedForms.Utf8("time,height,z\n1,5'11\",1\n2,6'0\",1\n3,short,1\n")).Cells(),
+            "line 2 ",
+            "quote"
+        );
 
     [Fact]
     public void A_workbook_with_several_sheets_needs_one_named()
@@ -97,11 +103,21 @@ public sealed class ReaderTests : IDisposable
     [InlineData("1,0,1\n2,1,0\n", "no header")]
     [InlineData("<stata_dta><header>", "Stata")]
     [InlineData("time,event\n1,0\nTotal: 1 patient\n", "line 3 ")]
-    public void What_is_no_table_is_named(string text, string word) => Check.Refused(() => Open(SavedForms.Utf8(text)).Cells(), word);
+    public void What_is_no_table_is_named(string text, string word) =>
+        Check.Refused(() => Open(SavedForms.Utf8(text)).Cells(), word);
 
     [Fact]
     public void Files_with_other_columns_are_not_joined() =>
-        Check.Refused(() => TableFile.Open([files.Write("a.csv", ["time,age", "1,2"]), files.Write("b.csv", ["time,sex", "1,2"])], new()), "b.csv", "'age', 'sex'");
+        Check.Refused(
+            () =>
+                TableFile.Open(
+                    [files.Write("a.csv", ["time,age", "1,2"]), files.Write("b.csv", ["time,sex", "1,2"])],
+                    new()
+                ),
+            "b.csv",
+            "'age', 'sex'"
+        );
 
-    private Table Open(byte[] bytes, ReadOptions? options = null) => TableFile.Open([files.Write("table", bytes)], options ?? new());
+    private Table Open(byte[] bytes, ReadOptions? options = null) =>
+        TableFile.Open([files.Write("table", bytes)], options ?? new());
 }

@@ -25,17 +25,41 @@ public class HeldOutLikelihoodTests
         var ours = new List<(double Hazard, double Propensity)>();
         for (int k = 0; k < (name == "Rotterdam" ? 5 : 10); k++)
         {
-            string[] lines = File.ReadAllLines(name == "Rotterdam" ? Files.Rotterdam : files.Write("all.csv", Scenario.Named(name).Simulate(4000, k)));
-            lines = name == "Rotterdam" ? [.. lines.Select(line => line[(line.IndexOf(',') + 1)..].Replace("dtime", "time").Replace("death", "event").Replace("hormon", "treatment"))] : lines;
+            string[] lines = File.ReadAllLines(
+                name == "Rotterdam" ? Files.Rotterdam : files.Write("all.csv", Scenario.Named(name).Simulate(4000, k))
+            );
+            lines =
+                name == "Rotterdam"
+                    ?
+                    [
+                        .. lines.Select(line =>
+                            line[(line.IndexOf(',') + 1)..]
+                                .Replace("dtime", "time")
+                                .Replace("death", "event")
+                                .Replace("hormon", "treatment")
+                        ),
+                    ]
+                    : lines;
             bool Trains(int row) => name == "Rotterdam" ? row % 5 != k : row < 1000;
             files.Write($"train-{k}.csv", lines.Where((_, line) => line == 0 || Trains(line - 1)));
             files.Write($"test-{k}.csv", lines.Where((_, line) => line == 0 || !Trains(line - 1)));
-            ours.Add(Score(CohortProfile.Scan(TableFile.Open(files.Write("all.csv", lines)), new(), Workers.Single), Trains));
+            ours.Add(
+                Score(CohortProfile.Scan(TableFile.Open(files.Write("all.csv", lines)), new(), Workers.Single), Trains)
+            );
         }
 
-        double[][] theirs = [.. Programs.Run(["Rscript", Files.Fixture("heldout.R"), files.Folder], ("OPENBLAS_NUM_THREADS", "1")).Succeeded().Output
-            .Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).Select(line => Array.ConvertAll(line.Split(' '), word => double.Parse(word, CultureInfo.InvariantCulture)))];
-        double hazard = ours.Average(score => score.Hazard) - theirs.Average(score => score[1]), propensity = ours.Average(score => score.Propensity) - theirs.Average(score => score[2]);
+        double[][] theirs =
+        [
+            .. Programs
+                .Run(["Rscript", Files.Fixture("heldout.R"), files.Folder], ("OPENBLAS_NUM_THREADS", "1"))
+                .Succeeded()
+                .Output.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
+                .Select(line =>
+                    Array.ConvertAll(line.Split(' '), word => double.Parse(word, CultureInfo.InvariantCulture))
+                ),
+        ];
+        double hazard = ours.Average(score => score.Hazard) - theirs.Average(score => score[1]),
+            propensity = ours.Average(score => score.Propensity) - theirs.Average(score => score[2]);
         Check.Report($"{name}: ours minus R's, per subject: hazard {hazard:F4}, propensity {propensity:F4}");
         Assert.Equal(ours.Count, theirs.Length);
         Assert.True(hazard > -0.01 && propensity > -0.01, $"hazard {hazard}, propensity {propensity}");
@@ -44,15 +68,33 @@ public class HeldOutLikelihoodTests
     private static (double Hazard, double Propensity) Score(CohortProfile profile, Func<int, bool> trains)
     {
         var all = profile.Uniform;
-        Subjects Part(bool training) => all.Select([.. Enumerable.Range(0, all.Count).Where(i => trains((int)all.Rows[i]) == training)]);
-        Subjects train = Part(true), test = Part(false);
+        Subjects Part(bool training) =>
+            all.Select([.. Enumerable.Range(0, all.Count).Where(i => trains((int)all.Rows[i]) == training)]);
+        Subjects train = Part(true),
+            test = Part(false);
         var model = HazardRegression.Fit(train, profile.Covariates, withTreatment: true, default);
-        double hazard = new HazardLikelihood(test, model.Variables, model.TimeScale).Evaluate(model.Terms, model.Coefficients, []).LogLikelihood;
+        double hazard = new HazardLikelihood(test, model.Variables, model.TimeScale)
+            .Evaluate(model.Terms, model.Coefficients, [])
+            .LogLikelihood;
 
         var logits = new double[test.Count];
-        AdditivePredictor.Fit(train, profile.Covariates, default).Evaluate(test.Values.ColumnRange(0, test.Count), logits);
+        AdditivePredictor
+            .Fit(train, profile.Covariates, default)
+            .Evaluate(test.Values.ColumnRange(0, test.Count), logits);
         return (
             (hazard - Math.Log(model.TimeScale) * test.Events.ToArray().Sum()) / test.Count,
-            logits.Select((logit, i) => -Math.Log(1 + Math.Exp((1 - 2 * test.Treatments[i]) * Math.Clamp(logit, -CurveModel.MaxLogit, CurveModel.MaxLogit)))).Average());
+            logits
+                .Select(
+                    (logit, i) =>
+                        -Math.Log(
+                            1
+                                + Math.Exp(
+                                    (1 - 2 * test.Treatments[i])
+                                        * Math.Clamp(logit, -CurveModel.MaxLogit, CurveModel.MaxLogit)
+                                )
+                        )
+                )
+                .Average()
+        );
     }
 }

@@ -18,16 +18,42 @@ internal sealed class OpenReport : IAsyncDisposable
     {
         string? chromium = Programs.OnPath("chromium") ?? Programs.OnPath("google-chrome");
         Check.Optional(chromium is not null, "Chromium is not installed");
-        string[] flags = ["--disable-quic", "--disable-component-update", "--enable-unsafe-swiftshader", .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>()];
-        var browser = await Puppeteer.LaunchAsync(new() { ExecutablePath = chromium, Args = flags, DefaultViewport = new() { Width = 1100, Height = 900 }, Timeout = 120_000 });
+        string[] flags =
+        [
+            "--disable-quic",
+            "--disable-component-update",
+            "--enable-unsafe-swiftshader",
+            .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(),
+        ];
+        var browser = await Puppeteer.LaunchAsync(
+            new()
+            {
+                ExecutablePath = chromium,
+                Args = flags,
+                DefaultViewport = new() { Width = 1100, Height = 900 },
+                Timeout = 120_000,
+            }
+        );
         var report = new OpenReport(browser, await browser.NewPageAsync());
         string address = new Uri(path).AbsoluteUri;
-        report.Page.Console += (_, e) => report.Faults.AddRange(e.Message.Type == ConsoleType.Error ? [e.Message.Text] : []);
+        report.Page.Console += (_, e) =>
+            report.Faults.AddRange(e.Message.Type == ConsoleType.Error ? [e.Message.Text] : []);
         report.Page.PageError += (_, e) => report.Faults.Add(e.Message);
         report.Page.Dialog += (_, e) => report.Faults.Add($"A dialog opened: {e.Dialog.Message}");
-        report.Page.Request += (_, e) => report.Faults.AddRange(e.Request.Url == address || e.Request.Url.Split(':')[0] is "data" or "blob" ? [] : [$"A request for {e.Request.Url}"]);
+        report.Page.Request += (_, e) =>
+            report.Faults.AddRange(
+                e.Request.Url == address || e.Request.Url.Split(':')[0] is "data" or "blob"
+                    ? []
+                    : [$"A request for {e.Request.Url}"]
+            );
         await report.Page.GoToAsync(address, timeout: 120_000);
-        for (int wait = 0; report.Faults.Count == 0 && wait < 600 && !await report.Page.EvaluateExpressionAsync<bool>("'ready' in document.body.dataset"); wait++)
+        for (
+            int wait = 0;
+            report.Faults.Count == 0
+                && wait < 600
+                && !await report.Page.EvaluateExpressionAsync<bool>("'ready' in document.body.dataset");
+            wait++
+        )
         {
             await Task.Delay(200);
         }
@@ -36,22 +62,33 @@ internal sealed class OpenReport : IAsyncDisposable
     }
 
     /// <summary>Types into a control or picks from it, as a reader would.</summary>
-    public Task SetAsync(string name, string value) => Page.EvaluateFunctionAsync(
-        """
-        (name, value) => {
-          const control = [...document.querySelectorAll('#explorer [name]')].find((element) => element.name === name);
-          if (control.options) control.selectedIndex = [...control.options].findIndex((option) => option.textContent === value);
-          else control.value = value;
-          ['input', 'change'].forEach((kind) => control.dispatchEvent(new Event(kind)));
-        }
-        """, name, value);
+    public Task SetAsync(string name, string value) =>
+        Page.EvaluateFunctionAsync(
+            """
+            (name, value) => {
+              const control = [...document.querySelectorAll('#explorer [name]')].find((element) => element.name === name);
+              if (control.options) control.selectedIndex = [...control.options].findIndex((option) => option.textContent === value);
+              else control.value = value;
+              ['input', 'change'].forEach((kind) => control.dispatchEvent(new Event(kind)));
+            }
+            """,
+            name,
+            value
+        );
 
     /// <summary>The explorer's table: per row the time and each number, and then 1 if it is supported.</summary>
-    public async Task<double[]> ValuesAsync() => Array.ConvertAll(
-        (await Page.EvaluateExpressionAsync<string>("[...document.querySelectorAll('#explorer-values td')].map((cell) => cell.dataset.exact ?? { yes: 1, no: 0 }[cell.textContent] ?? cell.textContent).join(' ')")).Split(' '),
-        word => double.Parse(word, CultureInfo.InvariantCulture));
+    public async Task<double[]> ValuesAsync() =>
+        Array.ConvertAll(
+            (
+                await Page.EvaluateExpressionAsync<string>(
+                    "[...document.querySelectorAll('#explorer-values td')].map((cell) => cell.dataset.exact ?? { yes: 1, no: 0 }[cell.textContent] ?? cell.textContent).join(' ')"
+                )
+            ).Split(' '),
+            word => double.Parse(word, CultureInfo.InvariantCulture)
+        );
 
-    public Task<int> CountAsync(string selector) => Page.EvaluateFunctionAsync<int>("(selector) => document.querySelectorAll(selector).length", selector);
+    public Task<int> CountAsync(string selector) =>
+        Page.EvaluateFunctionAsync<int>("(selector) => document.querySelectorAll(selector).length", selector);
 
     public ValueTask DisposeAsync() => browser.DisposeAsync();
 }

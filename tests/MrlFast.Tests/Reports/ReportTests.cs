@@ -35,13 +35,43 @@ public sealed class ReportTests : IDisposable
 
         double[] shown = await report.ValuesAsync();
         string times = string.Join(',', shown.Chunk(11).Select(row => MrlFast.Cohorts.CellText.Format(row[0])));
-        Programs.MrlFast("predict", files["rotterdam.mrl"], files.Write("p.csv", [string.Join(',', patient.Keys), string.Join(',', patient.Values)]), "--times", times, "-o", files["out.csv"]).Succeeded();
-        Check.Close([.. TableFile.Open(files["out.csv"]).Cells().SelectMany(row => row[patient.Count..]).Select(cell => MrlFast.Cohorts.CellText.Parse(cell!))], shown, 1e-10);
+        Programs
+            .MrlFast(
+                "predict",
+                files["rotterdam.mrl"],
+                files.Write("p.csv", [string.Join(',', patient.Keys), string.Join(',', patient.Values)]),
+                "--times",
+                times,
+                "-o",
+                files["out.csv"]
+            )
+            .Succeeded();
+        Check.Close(
+            [
+                .. TableFile
+                    .Open(files["out.csv"])
+                    .Cells()
+                    .SelectMany(row => row[patient.Count..])
+                    .Select(cell => MrlFast.Cohorts.CellText.Parse(cell!)),
+            ],
+            shown,
+            1e-10
+        );
         Assert.NotEqual(before, shown);
 
-        await report.Page.SelectAsync("#surface-view", await report.Page.EvaluateExpressionAsync<string>("[...document.querySelector('#surface-view').options].at(-1).value"));
+        await report.Page.SelectAsync(
+            "#surface-view",
+            await report.Page.EvaluateExpressionAsync<string>(
+                "[...document.querySelector('#surface-view').options].at(-1).value"
+            )
+        );
         await report.Page.WaitForSelectorAsync("#surface-panels .hm");
-        Assert.Equal(["finding", "surfaces", "explorer", "cohort", "diagnostics", "provenance"], await report.Page.EvaluateExpressionAsync<string[]>("[...document.querySelectorAll('section')].map((s) => s.id)"));
+        Assert.Equal(
+            ["finding", "surfaces", "explorer", "cohort", "diagnostics", "provenance"],
+            await report.Page.EvaluateExpressionAsync<string[]>(
+                "[...document.querySelectorAll('section')].map((s) => s.id)"
+            )
+        );
         Assert.Empty(report.Faults);
     }
 
@@ -55,45 +85,98 @@ public sealed class ReportTests : IDisposable
     {
         var design = RegistryCohort.Designs.GetValueOrDefault(kind, new());
         var cohort = design.Simulate(1500, 1);
-        var model = MartingaleRLearner.Fit(cohort, design.Options with
-        {
-            Modifiers = kind switch { "no modifiers" => [], "only factors" => ["flag"], _ => ["age"] },
-            Method = kind == "dose" ? FitMethod.Ridge : FitMethod.Adaptive,
-        });
+        var model = MartingaleRLearner.Fit(
+            cohort,
+            design.Options with
+            {
+                Modifiers = kind switch
+                {
+                    "no modifiers" => [],
+                    "only factors" => ["flag"],
+                    _ => ["age"],
+                },
+                Method = kind == "dose" ? FitMethod.Ridge : FitMethod.Adaptive,
+            }
+        );
         Report.Write(model, files["report.html"], cohort);
         await using var report = await OpenReport.OpenAsync(files["report.html"]);
         Assert.Empty(report.Faults);
         Assert.Equal(await report.CountAsync(".figure"), await report.CountAsync(".figure.js-plotly-plot"));
         Assert.InRange(await report.CountAsync(".figure"), 9, 30);
 
-        double age = kind.Contains("modifiers") || kind.Contains("factors") ? 0 : await report.Page.EvaluateExpressionAsync<double>("document.querySelector('[name=age]').valueAsNumber");
+        double age =
+            kind.Contains("modifiers") || kind.Contains("factors")
+                ? 0
+                : await report.Page.EvaluateExpressionAsync<double>(
+                    "document.querySelector('[name=age]').valueAsNumber"
+                );
         double[] shown = await report.ValuesAsync();
         var expected = model.Predict(shown[0], new Patient { ["age"] = age, ["flag"] = 0 });
         Check.Close(new[] { expected }.Numbers()[..6], shown[1..7], 1e-10);
-        Assert.Equal(kind != "competing events", (await report.Page.EvaluateExpressionAsync<string>("document.body.innerText")).Contains("Survival ratio"));
+        Assert.Equal(
+            kind != "competing events",
+            (await report.Page.EvaluateExpressionAsync<string>("document.body.innerText")).Contains("Survival ratio")
+        );
     }
 
     [Fact]
     public async Task Names_and_labels_stay_text_and_small_counts_stay_hidden()
     {
-        const string Name = "</script><img src=x onerror=alert(1)>", Axis = "<a href='https://example.org'>x</a> %{y}", Rare = "<b>rare</b>&amp;";
+        const string Name = "</script><img src=x onerror=alert(1)>",
+            Axis = "<a href='https://example.org'>x</a> %{y}",
+            Rare = "<b>rare</b>&amp;";
         var source = new RegistryCohort().Simulate(900, 1);
-        var cohort = new MemoryTable().Add("time", source.Column("time")).Add("event", source.Column("event")).Add("treatment", source.Column("treatment"))
-            .Add(Axis, source.Column("age")).Add(Name, Enumerable.Range(0, 900).Select(i => i < 2 ? null : i < 5 ? Rare : $"<i>{i % 2}").ToArray());
-        Report.Write(MartingaleRLearner.Fit(cohort, new() { Missing = MissingValues.Drop }), files["report.html"], cohort);
+        var cohort = new MemoryTable()
+            .Add("time", source.Column("time"))
+            .Add("event", source.Column("event"))
+            .Add("treatment", source.Column("treatment"))
+            .Add(Axis, source.Column("age"))
+            .Add(
+                Name,
+                Enumerable
+                    .Range(0, 900)
+                    .Select(i =>
+                        i < 2 ? null
+                        : i < 5 ? Rare
+                        : $"<i>{i % 2}"
+                    )
+                    .ToArray()
+            );
+        Report.Write(
+            MartingaleRLearner.Fit(cohort, new() { Missing = MissingValues.Drop }),
+            files["report.html"],
+            cohort
+        );
         string html = File.ReadAllText(files["report.html"]);
-        Assert.Matches($@"{System.Text.RegularExpressions.Regex.Escape(WebUtility.HtmlEncode(Rare))}</td>\s*<td>(&lt;5|0 \(0%\))</td>\s*<td>(&lt;5|0 \(0%\))</td>\s*<td>–", html);
+        Assert.Matches(
+            $@"{System.Text.RegularExpressions.Regex.Escape(WebUtility.HtmlEncode(Rare))}</td>\s*<td>(&lt;5|0 \(0%\))</td>\s*<td>(&lt;5|0 \(0%\))</td>\s*<td>–",
+            html
+        );
         Assert.Contains("Dropped under 5 rows with missing values (under 5 in", html);
         Assert.DoesNotMatch(@"""arms"":\[\[[\d,nul\[\]]*\b[1-4]\b", html);
 
         await using var report = await OpenReport.OpenAsync(files["report.html"]);
-        await report.Page.SelectAsync("#surface-view", await report.Page.EvaluateExpressionAsync<string>("[...document.querySelector('#surface-view').options].at(-1).value"));
+        await report.Page.SelectAsync(
+            "#surface-view",
+            await report.Page.EvaluateExpressionAsync<string>(
+                "[...document.querySelector('#surface-view').options].at(-1).value"
+            )
+        );
         await report.Page.WaitForSelectorAsync("#surface-panels .hm");
         await report.SetAsync(Name, Rare);
         Assert.Empty(report.Faults);
         Assert.Equal(0, await report.CountAsync("section img, section b, section i, section a:not(.modebar-btn)"));
-        Check.Mentions(await report.Page.EvaluateExpressionAsync<string>("document.querySelector('#surfaces').textContent"), Name, Rare);
-        Assert.Equal(Axis, await report.Page.EvaluateExpressionAsync<string>("document.querySelector('#surface-panels .ytitle').textContent"));
+        Check.Mentions(
+            await report.Page.EvaluateExpressionAsync<string>("document.querySelector('#surfaces').textContent"),
+            Name,
+            Rare
+        );
+        Assert.Equal(
+            Axis,
+            await report.Page.EvaluateExpressionAsync<string>(
+                "document.querySelector('#surface-panels .ytitle').textContent"
+            )
+        );
     }
 
     [Fact]
@@ -104,8 +187,21 @@ public sealed class ReportTests : IDisposable
         var table = new LifeTable(0, 5000);
         Array.ForEach(rows, row => table.Add(0, row.First, row.Second, 1));
         var (times, values) = table.Curve(cumulativeHazard: false);
-        var deaths = rows.Where(row => row.Second == 1).GroupBy(row => row.First).Select(tied => (tied.Key, Factor: 1 - (double)tied.Count() / rows.Count(row => row.First >= tied.Key))).ToArray();
-        Check.Close([.. times.Select(time => deaths.Where(death => death.Key <= time + 1e-6).Aggregate(1.0, (survival, death) => survival * death.Factor))], [.. values.Select(value => value!.Value)], 1e-3);
+        var deaths = rows.Where(row => row.Second == 1)
+            .GroupBy(row => row.First)
+            .Select(tied => (tied.Key, Factor: 1 - (double)tied.Count() / rows.Count(row => row.First >= tied.Key)))
+            .ToArray();
+        Check.Close(
+            [
+                .. times.Select(time =>
+                    deaths
+                        .Where(death => death.Key <= time + 1e-6)
+                        .Aggregate(1.0, (survival, death) => survival * death.Factor)
+                ),
+            ],
+            [.. values.Select(value => value!.Value)],
+            1e-3
+        );
     }
 
     [Fact]
@@ -115,8 +211,18 @@ public sealed class ReportTests : IDisposable
         var cohort = scenario.Simulate(20_000, 1).InMemory();
         var model = MartingaleRLearner.Fit(cohort, new() { Modifiers = [] });
         string[] row = new CohortDescription(model, cohort, Workers.Single).Balances[0].Rows().Single();
-        double[][] arms = [.. cohort.Column("z1").Zip(cohort.Column("treatment")).GroupBy(pair => pair.Second, pair => pair.First).OrderBy(arm => arm.Key).Select(arm => arm.ToArray())];
-        double expected = (arms[1].Average() - arms[0].Average()) / Math.Sqrt(arms.Average(MathNet.Numerics.Statistics.Statistics.PopulationVariance));
+        double[][] arms =
+        [
+            .. cohort
+                .Column("z1")
+                .Zip(cohort.Column("treatment"))
+                .GroupBy(pair => pair.Second, pair => pair.First)
+                .OrderBy(arm => arm.Key)
+                .Select(arm => arm.ToArray()),
+        ];
+        double expected =
+            (arms[1].Average() - arms[0].Average())
+            / Math.Sqrt(arms.Average(MathNet.Numerics.Statistics.Statistics.PopulationVariance));
         Check.Close([expected, 0], Array.ConvertAll(row[3..], MrlFast.Cohorts.CellText.Parse), 0.02);
         Check.Refused(() => Report.ToHtml(model, cohort.With("z2", i => i % 2)), "'z2'", "fitted to");
     }

@@ -37,7 +37,13 @@ public class SolverTests
             var (a, b) = System(size, rank);
             var reference = new DenseMatrix(size, size, a.ToArray());
             var path = solver.SolveShifted(a, b, shifts);
-            Assert.All(shifts, (shift, k) => Check.Close((reference + shift * DenseMatrix.CreateIdentity(size)).Solve(new DenseVector(b)).ToArray(), path.Row(k).ToArray(), 1e-10 / shift));
+            Assert.All(shifts, (shift, k) =>
+                Check.Close(
+                    (reference + shift * DenseMatrix.CreateIdentity(size)).Solve(new DenseVector(b)).ToArray(),
+                    path.Row(k).ToArray(),
+                    1e-10 / shift
+                )
+            );
         }
     }
 
@@ -59,18 +65,32 @@ public class SolverTests
         foreach (string library in new[] { Library(name), "managed" })
         {
             string model = files[library == "managed" ? "managed" : "library"];
-            Programs.Run([.. Programs.MrlFastCommand, "fit", Files.Fixture("scenario-c/cohort.csv"), "-o", model], (LinearSolver.Variable, library)).Succeeded();
-            Assert.Contains(library == "managed" ? "solver built-in" : $"solver {name}", Programs.MrlFast("summary", model).Output);
+            Programs
+                .Run(
+                    [.. Programs.MrlFastCommand, "fit", Files.Fixture("scenario-c/cohort.csv"), "-o", model],
+                    (LinearSolver.Variable, library)
+                )
+                .Succeeded();
+            Assert.Contains(
+                library == "managed" ? "solver built-in" : $"solver {name}",
+                Programs.MrlFast("summary", model).Output
+            );
         }
 
         var points = MrlFast.IO.TableFile.Open(Files.Fixture("scenario-c/expected.csv"));
-        Check.Close(MrlFast.IO.ModelFile.Load(files["managed"]).Predict(points).Numbers(), MrlFast.IO.ModelFile.Load(files["library"]).Predict(points).Numbers(), 1e-8);
+        Check.Close(
+            MrlFast.IO.ModelFile.Load(files["managed"]).Predict(points).Numbers(),
+            MrlFast.IO.ModelFile.Load(files["library"]).Predict(points).Numbers(),
+            1e-8
+        );
     }
 
     [Fact]
-    public void A_named_library_that_is_absent_is_an_error() => Check.Refused(() => LinearSolver.Find("no-such-lapack.so"), "MRLFAST_LAPACK", "no-such-lapack.so");
+    public void A_named_library_that_is_absent_is_an_error() =>
+        Check.Refused(() => LinearSolver.Find("no-such-lapack.so"), "MRLFAST_LAPACK", "no-such-lapack.so");
 
-    private static string Library(string name) => name == "MKL" ? Environment.GetEnvironmentVariable("MRLFAST_TEST_MKL") ?? "libmkl_rt.so.2" : "libopenblas.so.0";
+    private static string Library(string name) =>
+        name == "MKL" ? Environment.GetEnvironmentVariable("MRLFAST_TEST_MKL") ?? "libmkl_rt.so.2" : "libopenblas.so.0";
 
     private static LinearSolver Named(string name)
     {

@@ -8,7 +8,10 @@ public class MarginTests
     private static readonly double[] Skewed = [.. Enumerable.Range(1, 500).Select(i => Math.Exp(i / 100.0))];
 
     [Fact]
-    public void Knots_that_coincide_collapse() => Assert.Equal([0, 1.8, 5], Quantiles.Knots([0, 0, 0, 0, 0, 0, 0, 1, 5, 5], 0, 5, 5), (a, b) => Math.Abs(a - b) < 1e-12);
+    public void Knots_that_coincide_collapse() =>
+        Assert.Equal([0, 1.8, 5], Quantiles.Knots([0, 0, 0, 0, 0, 0, 0, 1, 5, 5], 0, 5, 5), (a, b) =>
+            Math.Abs(a - b) < 1e-12
+        );
 
     [Fact]
     public void A_natural_spline_is_linear_beyond_its_boundary()
@@ -29,7 +32,9 @@ public class MarginTests
         var margin = Margin.Natural(0, [1, 2, 4, 7]);
         var integrals = new double[margin.Size];
         margin.Integrate(from, to, integrals);
-        Assert.All(integrals, (integral, j) => Assert.Equal(SimpsonRule.IntegrateComposite(x => At(margin, x)[j], from, to, 3600), integral, 1e-9));
+        Assert.All(integrals, (integral, j) =>
+            Assert.Equal(SimpsonRule.IntegrateComposite(x => At(margin, x)[j], from, to, 3600), integral, 1e-9)
+        );
     }
 
     [Fact]
@@ -37,7 +42,11 @@ public class MarginTests
     {
         var (margin, roughness) = SmoothMargin.Continuous(0, Skewed, 6);
         double[][] values = Array.ConvertAll(Skewed, x => At(margin, x));
-        Assert.Equal(1, Math.Abs(MathNet.Numerics.Statistics.Correlation.Pearson(Skewed, values.Select(v => v[0]))), 1e-9);
+        Assert.Equal(
+            1,
+            Math.Abs(MathNet.Numerics.Statistics.Correlation.Pearson(Skewed, values.Select(v => v[0]))),
+            1e-9
+        );
         Assert.All(roughness, (_, j) => Assert.Equal(1, values.Average(v => v[j] * v[j]), 0.15));
         Assert.Equal(roughness.Order(), roughness);
     }

@@ -9,7 +9,13 @@ internal sealed class Files : IDisposable
 
     public static string Rotterdam => InRepository("samples/rotterdam.csv");
 
-    public static FitOptions RotterdamOptions => new() { Time = "dtime", Event = "death", Treatment = "hormon" };
+    public static FitOptions RotterdamOptions =>
+        new()
+        {
+            Time = "dtime",
+            Event = "death",
+            Treatment = "hormon",
+        };
 
     public string this[string name] => Path.Combine(Folder, name);
 

@@ -26,27 +26,39 @@ internal static class Programs
 
     public static Outcome MrlFast(params string[] arguments)
     {
-        using StringWriter output = new(), error = new();
+        using StringWriter output = new(),
+            error = new();
         return new(CommandLine.Run(arguments, new(output, error, false, default)), output.ToString(), error.ToString());
     }
 
-    public static string? OnPath(string name) => Environment.GetEnvironmentVariable("PATH")!.Split(Path.PathSeparator)
-        .Select(folder => Path.Combine(folder, OperatingSystem.IsWindows() ? $"{name}.exe" : name)).FirstOrDefault(File.Exists);
+    public static string? OnPath(string name) =>
+        Environment
+            .GetEnvironmentVariable("PATH")!
+            .Split(Path.PathSeparator)
+            .Select(folder => Path.Combine(folder, OperatingSystem.IsWindows() ? $"{name}.exe" : name))
+            .FirstOrDefault(File.Exists);
 
     public static Process Start(string[] command, params (string Name, string Value)[] environment)
     {
-        var start = new ProcessStartInfo(command[0], command[1..]) { RedirectStandardOutput = true, RedirectStandardError = true, RedirectStandardInput = true };
+        var start = new ProcessStartInfo(command[0], command[1..])
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            RedirectStandardInput = true,
+        };
         Array.ForEach(environment, variable => start.Environment[variable.Name] = variable.Value);
         return Process.Start(start)!;
     }
 
-    public static Outcome Run(string[] command, params (string Name, string Value)[] environment) => Finish(Start(command, environment));
+    public static Outcome Run(string[] command, params (string Name, string Value)[] environment) =>
+        Finish(Start(command, environment));
 
     public static Outcome Finish(Process process)
     {
         using (process)
         {
-            Task<string> output = process.StandardOutput.ReadToEndAsync(), error = process.StandardError.ReadToEndAsync();
+            Task<string> output = process.StandardOutput.ReadToEndAsync(),
+                error = process.StandardError.ReadToEndAsync();
             if (!process.WaitForExit(TimeSpan.FromMinutes(8)))
             {
                 process.Kill(entireProcessTree: true);
@@ -57,7 +69,14 @@ internal static class Programs
         }
     }
 
-    public static void RequireR(params string[] packages) => Check.Optional(
-        OnPath("Rscript") is not null && Run(["Rscript", "-e", string.Join(';', packages.Select(package => $"library({package})").Append("0"))]).Code == 0,
-        $"R with {string.Join(", ", packages)} is not installed");
+    public static void RequireR(params string[] packages) =>
+        Check.Optional(
+            OnPath("Rscript") is not null
+                && Run([
+                    "Rscript",
+                    "-e",
+                    string.Join(';', packages.Select(package => $"library({package})").Append("0")),
+                ]).Code == 0,
+            $"R with {string.Join(", ", packages)} is not installed"
+        );
 }

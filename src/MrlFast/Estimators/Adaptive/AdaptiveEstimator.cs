@@ -32,8 +32,17 @@ internal sealed class AdaptiveEstimator : Estimator
         var weighting = new Weighting(1 - Shrinkage, Shrinkage * profile.EventRate);
         if (made is null)
         {
-            var design = new AdaptiveBasis(profile, variables, InformativeTimes(equations), run.Options.MaxCoefficients);
-            var (basis, terms, pairsLeftOut) = design.Create(run.Timed("nuisance training", equations.Scores.Both), profile.Uniform, () => Screening.Strengths(equations, variables, weighting));
+            var design = new AdaptiveBasis(
+                profile,
+                variables,
+                InformativeTimes(equations),
+                run.Options.MaxCoefficients
+            );
+            var (basis, terms, pairsLeftOut) = design.Create(
+                run.Timed("nuisance training", equations.Scores.Both),
+                profile.Uniform,
+                () => Screening.Strengths(equations, variables, weighting)
+            );
             made = (basis, terms, pairsLeftOut, design);
         }
 
@@ -46,18 +55,39 @@ internal sealed class AdaptiveEstimator : Estimator
         var (requests, weighting) = Needs(equations);
         var (basis, terms, _, design) = made!.Value;
         var sums = equations.Sum("Summing the estimating equations", requests, weighting);
-        var (gram, score, variance) = run.Timed("solves", () => (sums.Total(requests[0]), sums.Total(requests[1]), sums.Total(requests[2])));
-        Limits.Require(gram[0, 0] > 0 && variance[0, 0] > 0, "The covariates decide the treatment of every subject at risk, so there is no effect to estimate. Check --covariates and --nuisance.");
+        var (gram, score, variance) = run.Timed("solves", () =>
+            (sums.Total(requests[0]), sums.Total(requests[1]), sums.Total(requests[2]))
+        );
+        Limits.Require(
+            gram[0, 0] > 0 && variance[0, 0] > 0,
+            "The covariates decide the treatment of every subject at risk, so there is no effect to estimate. Check --covariates and --nuisance."
+        );
 
         // With the right v and no sampling weights, the score's variance is G.
-        double dispersion = (equations.NeedsResiduals ? equations.SumResiduals(new([], [BasisColumn.Intercept]), [score[0, 0] / gram[0, 0]], weighting) : variance)[0, 0] / gram[0, 0];
-        var average = run.Timed("solves", () => new ScaleAveraging(terms, gram, score, dispersion, Unit(profile), design.IsFine).Run(run));
+        double dispersion =
+            (
+                equations.NeedsResiduals
+                    ? equations.SumResiduals(new([], [BasisColumn.Intercept]), [score[0, 0] / gram[0, 0]], weighting)
+                    : variance
+            )[0, 0] / gram[0, 0];
+        var average = run.Timed("solves", () =>
+            new ScaleAveraging(terms, gram, score, dispersion, Unit(profile), design.IsFine).Run(run)
+        );
         variance = equations.NeedsResiduals ? equations.SumResiduals(basis, average.Mean, weighting) : variance;
         return run.Timed("solves", () =>
         {
-            var uncertainty = new AdaptiveIntervals(average, gram, dispersion, AdaptiveIntervals.BiasShare(design, profile))
-                .Assess(terms, score.ToArray(), variance, sums.Total(requests[3]).ToArray(), run.Workers);
-            double[] determined = [.. Enumerable.Range(0, basis.Size).Select(j => VectorKernels.Best.Dot(average.Within.Row(j), gram.Row(j)) / dispersion)];
+            var uncertainty = new AdaptiveIntervals(
+                average,
+                gram,
+                dispersion,
+                AdaptiveIntervals.BiasShare(design, profile)
+            ).Assess(terms, score.ToArray(), variance, sums.Total(requests[3]).ToArray(), run.Workers);
+            double[] determined =
+            [
+                .. Enumerable
+                    .Range(0, basis.Size)
+                    .Select(j => VectorKernels.Best.Dot(average.Within.Row(j), gram.Row(j)) / dispersion),
+            ];
             return new EffectEstimate(basis, average.Mean, () => uncertainty, Describe(determined));
         });
     }
@@ -70,22 +100,36 @@ internal sealed class AdaptiveEstimator : Estimator
         {
             Coefficients = basis.Size,
             Df = design.Df,
-            InteractionDf = basis.Columns.Where(column => column.Factors.Length > 1).SelectMany(column => column.Factors)
-                .Select(factor => basis.Margins[factor.Margin].Splines is null ? 1 : factor.Function + 1).DefaultIfEmpty().Max(),
+            InteractionDf = basis
+                .Columns.Where(column => column.Factors.Length > 1)
+                .SelectMany(column => column.Factors)
+                .Select(factor => basis.Margins[factor.Margin].Splines is null ? 1 : factor.Function + 1)
+                .DefaultIfEmpty()
+                .Max(),
             PairsLeftOut = pairsLeftOut,
             EffectiveCoefficients = determined.Sum(),
-            Terms = [.. terms.GroupBy(term => term.Kind).Select(kind => new TermShare
-            {
-                Kind = KindNames[(int)kind.Key], Coefficients = kind.Sum(term => term.Size), EffectiveCoefficients = kind.Sum(term => determined.Skip(term.First).Take(term.Size).Sum()),
-            })],
+            Terms =
+            [
+                .. terms
+                    .GroupBy(term => term.Kind)
+                    .Select(kind => new TermShare
+                    {
+                        Kind = KindNames[(int)kind.Key],
+                        Coefficients = kind.Sum(term => term.Size),
+                        EffectiveCoefficients = kind.Sum(term => determined.Skip(term.First).Take(term.Size).Sum()),
+                    }),
+            ],
         };
     }
 
     /// <summary>Event times, each as often as its r² warrants. Knots then go where the arms can be compared, and not where one arm is left alone.</summary>
     private static double[] InformativeTimes(EstimatingEquations equations)
     {
-        var events = equations.Profile.Sample.Events.Select([.. Enumerable.Range(0, Math.Min(equations.Profile.Sample.Events.Count, TimeSample))]);
-        double[] times = events.Exits.ToArray(), masses = equations.Nuisance.Propensities(events, events.Exits, equations.Profile.Sample.Hash);
+        var events = equations.Profile.Sample.Events.Select([
+            .. Enumerable.Range(0, Math.Min(equations.Profile.Sample.Events.Count, TimeSample)),
+        ]);
+        double[] times = events.Exits.ToArray(),
+            masses = equations.Nuisance.Propensities(events, events.Exits, equations.Profile.Sample.Hash);
         for (int i = 0; i < masses.Length; i++)
         {
             masses[i] = events.Weights[i] * (Math.Pow(events.Treatments[i] - masses[i], 2) + 1e-9);
@@ -97,7 +141,12 @@ internal sealed class AdaptiveEstimator : Estimator
             masses[i] += masses[i - 1];
         }
 
-        double[] drawn = [.. Enumerable.Range(0, TimeSample).Select(k => times[Axis.CellOf(masses, (k + 0.5) / TimeSample * masses[^1])])];
+        double[] drawn =
+        [
+            .. Enumerable
+                .Range(0, TimeSample)
+                .Select(k => times[Axis.CellOf(masses, (k + 0.5) / TimeSample * masses[^1])]),
+        ];
         return drawn[0] < drawn[^1] ? drawn : equations.Profile.EventTimes;
     }
 
@@ -106,6 +155,11 @@ internal sealed class AdaptiveEstimator : Estimator
     {
         double[] doses = profile.Uniform.Treatments.ToArray();
         double mean = doses.Average();
-        return profile.EventRate * (profile.Doses.ManyValues ? 0.5 / Math.Sqrt(Math.Max(1e-12, doses.Average(dose => (dose - mean) * (dose - mean)))) : 1);
+        return profile.EventRate
+            * (
+                profile.Doses.ManyValues
+                    ? 0.5 / Math.Sqrt(Math.Max(1e-12, doses.Average(dose => (dose - mean) * (dose - mean))))
+                    : 1
+            );
     }
 }

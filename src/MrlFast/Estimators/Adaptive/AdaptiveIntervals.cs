@@ -19,15 +19,29 @@ internal sealed class AdaptiveIntervals(ScaleAverage average, Matrix gram, doubl
     /// How much of the prior's squared bias counts. Most of a fine basis is there in case of need, and the prior expects more of it
     /// than smooth effects use. The share is calibrated by simulation, in which a dose's intervals have no width to spare.
     /// </summary>
-    public static double BiasShare(AdaptiveBasis design, CohortProfile profile) => design.IsFine && !profile.Doses.ManyValues ? 0.75 : 1;
+    public static double BiasShare(AdaptiveBasis design, CohortProfile profile) =>
+        design.IsFine && !profile.Doses.ManyValues ? 0.75 : 1;
 
     /// <summary>The arguments are as in <see cref="Uncertainty"/>.</summary>
     public Uncertainty Assess(AdaptiveTerm[] terms, double[] score, Matrix variance, double[] counts, Workers workers)
     {
         var (mean, within, between) = average;
-        double[] penalties = [0, .. Enumerable.Range(1, mean.Length - 1).Select(j => dispersion / (mean[j] * mean[j] + within[j, j] + between[j, j]))];
+        double[] penalties =
+        [
+            0,
+            .. Enumerable
+                .Range(1, mean.Length - 1)
+                .Select(j => dispersion / (mean[j] * mean[j] + within[j, j] + between[j, j])),
+        ];
         var uncertainty = new Uncertainty(Covariance(variance, workers), gram, score, variance, penalties, counts);
-        AllowForShrinkage(uncertainty, [.. terms.Where(term => term.Kind <= TermKind.Linear && term.Setback == 0).SelectMany(term => Enumerable.Range(term.First, term.Size))]);
+        AllowForShrinkage(
+            uncertainty,
+            [
+                .. terms
+                    .Where(term => term.Kind <= TermKind.Linear && term.Setback == 0)
+                    .SelectMany(term => Enumerable.Range(term.First, term.Size)),
+            ]
+        );
         return uncertainty;
     }
 

@@ -9,7 +9,8 @@ namespace MrlFast.Estimators.Adaptive;
 /// </summary>
 internal sealed class ScaleAveraging
 {
-    private const int Chains = 4, KeptSweeps = 192;
+    private const int Chains = 4,
+        KeptSweeps = 192;
 
     /// <summary>Sweeps between the states whose covariance is found. It varies less than the solution does, and costs three times as much.</summary>
     private const int InverseStride = 24;
@@ -33,7 +34,14 @@ internal sealed class ScaleAveraging
     /// <param name="dispersion">Var h / G. The log-likelihood is (βᵀh − βᵀGβ / 2) over it.</param>
     /// <param name="unit">The size of an effect that is large for this cohort.</param>
     /// <param name="fineBasis">With many events, terms that can stand in for each other take over a hundred sweeps to settle which stays.</param>
-    public ScaleAveraging(AdaptiveTerm[] terms, Matrix gram, Matrix sums, double dispersion, double unit, bool fineBasis)
+    public ScaleAveraging(
+        AdaptiveTerm[] terms,
+        Matrix gram,
+        Matrix sums,
+        double dispersion,
+        double unit,
+        bool fineBasis
+    )
     {
         (this.terms, discardedSweeps) = (terms, (fineBasis ? 7 : 3) * InverseStride);
         rotations = Array.ConvertAll(terms, term =>
@@ -44,18 +52,29 @@ internal sealed class ScaleAveraging
                 shapes[j, j] = unit * term.Shapes[j];
             }
 
-            return kernels.Product(SmallEigen.Decompose(Sandwich.Of(shapes, gram.Slice(term.First, term.Size, term.First, term.Size), Workers.Single)).Vectors, shapes);
+            return kernels.Product(
+                SmallEigen
+                    .Decompose(
+                        Sandwich.Of(shapes, gram.Slice(term.First, term.Size, term.First, term.Size), Workers.Single)
+                    )
+                    .Vectors,
+                shapes
+            );
         });
         information = Rotate(Rotate(gram).Transposed(), scale: 1 / dispersion);
         score = Rotate(sums.Transposed(), scale: 1 / dispersion).ToArray();
-        (variances, penalties) = (Matrix.Zeros(score.Length, ScalePrior.Steps), Matrix.Zeros(terms.Length, ScalePrior.Steps));
+        (variances, penalties) = (
+            Matrix.Zeros(score.Length, ScalePrior.Steps),
+            Matrix.Zeros(terms.Length, ScalePrior.Steps)
+        );
         foreach (var (t, term) in terms.Index())
         {
             for (int j = term.First; j < term.First + term.Size; j++)
             {
                 for (int step = 0; step < ScalePrior.Steps; step++)
                 {
-                    double prior = Math.Pow(ScalePrior.Scale(step), 2), gain = 1 + prior * Math.Max(information[j, j], 0);
+                    double prior = Math.Pow(ScalePrior.Scale(step), 2),
+                        gain = 1 + prior * Math.Max(information[j, j], 0);
                     variances[j, step] = prior / gain;
                     penalties[t, step] -= Math.Log(gain) / 2;
                 }
@@ -69,8 +88,11 @@ internal sealed class ScaleAveraging
     public ScaleAverage Run(FitRun run)
     {
         var chains = run.Map("Averaging over the scales", Chains, chain => RunChain(new(run.Options.Seed, chain), run));
-        int size = score.Length, kept = KeptSweeps / Stride, states = Chains * kept;
-        Matrix within = Matrix.Zeros(size, size), solutions = Matrix.Zeros(states, size);
+        int size = score.Length,
+            kept = KeptSweeps / Stride,
+            states = Chains * kept;
+        Matrix within = Matrix.Zeros(size, size),
+            solutions = Matrix.Zeros(states, size);
         foreach (var (c, chain) in chains.Index())
         {
             chain.Solutions.CopyTo(solutions.RowRange(c * kept, kept));
@@ -87,7 +109,11 @@ internal sealed class ScaleAveraging
             }
         }
 
-        return new(mean, Rotate(Rotate(within, back: true).Transposed(), back: true, (double)InverseStride / KeptSweeps / Chains), kernels.Dots(solutions, solutions));
+        return new(
+            mean,
+            Rotate(Rotate(within, back: true).Transposed(), back: true, (double)InverseStride / KeptSweeps / Chains),
+            kernels.Dots(solutions, solutions)
+        );
     }
 
     /// <summary>Takes a matrix's rows from the basis to the terms' eigenvectors, or coefficients back from them.</summary>
@@ -97,7 +123,12 @@ internal sealed class ScaleAveraging
         foreach (var (term, rotation) in terms.Zip(rotations))
         {
             var scaled = new Matrix(Array.ConvertAll(rotation.ToArray(), value => value * scale), term.Size, term.Size);
-            kernels.AddProduct(result.RowRange(term.First, term.Size), scaled, source.RowRange(term.First, term.Size), transposeA: back);
+            kernels.AddProduct(
+                result.RowRange(term.First, term.Size),
+                scaled,
+                source.RowRange(term.First, term.Size),
+                transposeA: back
+            );
         }
 
         return result;
@@ -108,8 +139,11 @@ internal sealed class ScaleAveraging
         int size = score.Length;
         var prior = new ScalePrior(terms);
         int[] steps = prior.Start();
-        Matrix solutions = Matrix.Zeros(KeptSweeps / Stride, size), covariances = Matrix.Zeros(size, size), system = Matrix.Zeros(size, size);
-        double[] coefficients = [], residual = [];
+        Matrix solutions = Matrix.Zeros(KeptSweeps / Stride, size),
+            covariances = Matrix.Zeros(size, size),
+            system = Matrix.Zeros(size, size);
+        double[] coefficients = [],
+            residual = [];
         for (int sweep = -discardedSweeps; sweep < KeptSweeps; sweep++)
         {
             if (sweep % (sweep < 0 ? InverseStride : Stride) == 0)
@@ -119,7 +153,10 @@ internal sealed class ScaleAveraging
 
                 // A joint draw of all coefficients lets terms that overlap trade places, which one term at a time would do slowly.
                 double[] forward = LinearSolver.Forward(system, score);
-                coefficients = LinearSolver.Backward(system, Array.ConvertAll(forward, value => value + draws.Normal()));
+                coefficients = LinearSolver.Backward(
+                    system,
+                    Array.ConvertAll(forward, value => value + draws.Normal())
+                );
                 residual = [.. score];
                 kernels.AddScaled(residual, -1, kernels.Product(information, coefficients));
                 if (sweep >= 0)
@@ -152,7 +189,10 @@ internal sealed class ScaleAveraging
             }
         }
 
-        Limits.Require(solver.TryFactor(system), "The estimating equations cannot be solved. Look for extreme times or weights, or choose fewer --modifiers.");
+        Limits.Require(
+            solver.TryFactor(system),
+            "The estimating equations cannot be solved. Look for extreme times or weights, or choose fewer --modifiers."
+        );
     }
 
     /// <summary>Draws each term's scale with its coefficients integrated out, and then the coefficients.</summary>
@@ -161,7 +201,8 @@ internal sealed class ScaleAveraging
         Span<double> logs = stackalloc double[ScalePrior.Steps];
         for (int t = 0; t < terms.Length; t++)
         {
-            int first = terms[t].First, end = first + terms[t].Size;
+            int first = terms[t].First,
+                end = first + terms[t].Size;
             penalties.Row(t).CopyTo(logs);
             kernels.AddScaled(logs, 1, prior.LogDensity(t));
             for (int j = first; j < end; j++)
@@ -173,7 +214,10 @@ internal sealed class ScaleAveraging
             steps[t] = terms[t].Kind == TermKind.Constant ? steps[t] : draws.Choose(logs);
             for (int j = first; j < end; j++)
             {
-                double variance = variances[j, steps[t]], drawn = variance * (residual[j] + information[j, j] * coefficients[j]) + Math.Sqrt(variance) * draws.Normal();
+                double variance = variances[j, steps[t]],
+                    drawn =
+                        variance * (residual[j] + information[j, j] * coefficients[j])
+                        + Math.Sqrt(variance) * draws.Normal();
                 kernels.AddScaled(residual, coefficients[j] - drawn, information.Row(j));
                 coefficients[j] = drawn;
             }

@@ -11,21 +11,34 @@ internal sealed class ScalePrior
     /// <summary>The grid's spacing, and the step at which a scale equals the cohort's event rate.</summary>
     private const double Spacing = 0.5;
 
-    private const int UnitStep = 20, RelevanceReach = 4;
+    private const int UnitStep = 20,
+        RelevanceReach = 4;
 
     /// <summary>Per kind: the log of its likeliest level, relative to the event rate.</summary>
     private static readonly double[] Levels = [0, -2.6, -4.25, -6.25, -7.5];
 
     /// <summary>On the log scale: the doubt about a level, about a relevance, and about a term given both.</summary>
-    private const double LevelSpread = 1.5, RelevanceSpread = 0.5, TermSpread = 0.55;
+    private const double LevelSpread = 1.5,
+        RelevanceSpread = 0.5,
+        TermSpread = 0.55;
 
     /// <summary>[centre][step]: Student's law with three degrees of freedom, normalised over the grid.</summary>
-    private static readonly double[][] LogDensities = [.. Enumerable.Range(0, Steps).Select(centre =>
-    {
-        double[] logs = [.. Enumerable.Range(0, Steps).Select(step => -2 * Math.Log(1 + Math.Pow((step - centre) * Spacing / TermSpread, 2) / 3))];
-        double total = Math.Log(logs.Sum(Math.Exp));
-        return Array.ConvertAll(logs, log => log - total);
-    })];
+    private static readonly double[][] LogDensities =
+    [
+        .. Enumerable
+            .Range(0, Steps)
+            .Select(centre =>
+            {
+                double[] logs =
+                [
+                    .. Enumerable
+                        .Range(0, Steps)
+                        .Select(step => -2 * Math.Log(1 + Math.Pow((step - centre) * Spacing / TermSpread, 2) / 3)),
+                ];
+                double total = Math.Log(logs.Sum(Math.Exp));
+                return Array.ConvertAll(logs, log => log - total);
+            }),
+    ];
 
     private readonly AdaptiveTerm[] terms;
     private readonly int[] centres;
@@ -35,14 +48,44 @@ internal sealed class ScalePrior
     public ScalePrior(AdaptiveTerm[] terms)
     {
         this.terms = terms;
-        int[] Having(Func<AdaptiveTerm, bool> test) => [.. Enumerable.Range(0, terms.Length).Where(t => test(terms[t]))];
+        int[] Having(Func<AdaptiveTerm, bool> test) =>
+            [.. Enumerable.Range(0, terms.Length).Where(t => test(terms[t]))];
         parameters =
         [
-            .. Enum.GetValues<TermKind>().Skip(1).Select(kind => (Having(term => term.Kind == kind), 0, Steps - 1, UnitStep + Levels[(int)kind] / Spacing, LevelSpread / Spacing)),
-            .. terms.SelectMany(term => term.Margins).Distinct().Select(m => (Having(term => term.Margins.Contains(m)), -RelevanceReach, RelevanceReach, 0.0, RelevanceSpread / Spacing)),
+            .. Enum.GetValues<TermKind>()
+                .Skip(1)
+                .Select(kind =>
+                    (
+                        Having(term => term.Kind == kind),
+                        0,
+                        Steps - 1,
+                        UnitStep + Levels[(int)kind] / Spacing,
+                        LevelSpread / Spacing
+                    )
+                ),
+            .. terms
+                .SelectMany(term => term.Margins)
+                .Distinct()
+                .Select(m =>
+                    (
+                        Having(term => term.Margins.Contains(m)),
+                        -RelevanceReach,
+                        RelevanceReach,
+                        0.0,
+                        RelevanceSpread / Spacing
+                    )
+                ),
         ];
         values = Array.ConvertAll(parameters, parameter => (int)Math.Round(parameter.Mean));
-        centres = [.. Enumerable.Range(0, terms.Length).Select(t => parameters.Select((parameter, p) => parameter.Terms.Contains(t) ? values[p] : 0).Sum() - terms[t].Setback)];
+        centres =
+        [
+            .. Enumerable
+                .Range(0, terms.Length)
+                .Select(t =>
+                    parameters.Select((parameter, p) => parameter.Terms.Contains(t) ? values[p] : 0).Sum()
+                    - terms[t].Setback
+                ),
+        ];
     }
 
     /// <summary>A step's scale, relative to the event rate.</summary>

@@ -15,8 +15,18 @@ internal sealed record AdditiveFunction(int Covariate, double[] Knots, double[] 
         if (margin.Splines is { } splines)
         {
             var sum = new Margin(margin.Variable, margin.Knots, margin.Tails, new(table, table.Length, 1));
-            table = [.. Enumerable.Range(0, splines.Cells).SelectMany<int, double>(cell =>
-                [splines.Origin(cell), cell == 0 || cell == splines.Cells - 1 ? 0 : 1 / splines.Width(cell), .. sum.Piece(cell, 0)])];
+            table =
+            [
+                .. Enumerable
+                    .Range(0, splines.Cells)
+                    .SelectMany<int, double>(cell =>
+                        [
+                            splines.Origin(cell),
+                            cell == 0 || cell == splines.Cells - 1 ? 0 : 1 / splines.Width(cell),
+                            .. sum.Piece(cell, 0),
+                        ]
+                    ),
+            ];
         }
 
         return new(margin.Variable, margin.Knots, table);
@@ -26,7 +36,9 @@ internal sealed record AdditiveFunction(int Covariate, double[] Knots, double[] 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddTo(Span<double> target, Matrix subjects)
     {
-        ReadOnlySpan<double> values = subjects.Row(SubjectBlock.FirstCovariate + Covariate), knots = Knots, table = Table;
+        ReadOnlySpan<double> values = subjects.Row(SubjectBlock.FirstCovariate + Covariate),
+            knots = Knots,
+            table = Table;
         for (int i = 0; i < values.Length && knots.Length == 0; i++)
         {
             target[i] += table[(int)values[i]];

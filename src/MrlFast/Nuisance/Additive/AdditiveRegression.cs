@@ -10,7 +10,8 @@ namespace MrlFast.Nuisance.Additive;
 /// </summary>
 internal sealed class AdditiveRegression
 {
-    private const int MostSteps = 25, SmoothingUpdates = 4;
+    private const int MostSteps = 25,
+        SmoothingUpdates = 4;
 
     /// <summary>The prior precision of a free coefficient. A logit of 10 per standard deviation is then plausible, but separation stays finite.</summary>
     private const double WeakPrior = 0.02;
@@ -18,7 +19,11 @@ internal sealed class AdditiveRegression
     private readonly VectorKernels kernels = VectorKernels.Best;
     private readonly BinnedTerm[] terms;
     private readonly int[] starts;
-    private readonly double[] responses, priors, weights, residuals, smoothing;
+    private readonly double[] responses,
+        priors,
+        weights,
+        residuals,
+        smoothing;
     private readonly Matrix information;
     private readonly double[]? exposures;
     private readonly bool fractional;
@@ -45,7 +50,13 @@ internal sealed class AdditiveRegression
     /// <param name="weights">Scaled so that they sum to the effective number of observations.</param>
     /// <param name="cancellation">Checked at each step.</param>
     /// <param name="exposures">Times at risk, which make the responses counts and the predictor a log rate.</param>
-    public static (double Intercept, double[][] Coefficients) Fit(BinnedTerm[] terms, double[] responses, double[] weights, CancellationToken cancellation, double[]? exposures = null)
+    public static (double Intercept, double[][] Coefficients) Fit(
+        BinnedTerm[] terms,
+        double[] responses,
+        double[] weights,
+        CancellationToken cancellation,
+        double[]? exposures = null
+    )
     {
         var fit = new AdditiveRegression(terms, responses, weights, exposures);
         double[] coefficients = fit.Run(cancellation);
@@ -53,7 +64,13 @@ internal sealed class AdditiveRegression
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Tabulate(ReadOnlySpan<byte> rows, ReadOnlySpan<byte> columns, ReadOnlySpan<double> values, Span<double> table, int stride)
+    private static void Tabulate(
+        ReadOnlySpan<byte> rows,
+        ReadOnlySpan<byte> columns,
+        ReadOnlySpan<double> values,
+        Span<double> table,
+        int stride
+    )
     {
         for (int i = 0; i < values.Length; i++)
         {
@@ -64,8 +81,11 @@ internal sealed class AdditiveRegression
     private double[] Run(CancellationToken cancellation)
     {
         var coefficients = new double[starts[^1]];
-        double total = priors.Sum(), mean = (kernels.Dot(responses, priors) + 0.5) / (total + 1);
-        coefficients[0] = Math.Log(exposures is null ? mean / (1 - mean) : mean * total / kernels.Dot(exposures, priors));
+        double total = priors.Sum(),
+            mean = (kernels.Dot(responses, priors) + 0.5) / (total + 1);
+        coefficients[0] = Math.Log(
+            exposures is null ? mean / (1 - mean) : mean * total / kernels.Dot(exposures, priors)
+        );
         double deviance = Update(coefficients);
         for (int step = 0; step < MostSteps; step++)
         {
@@ -74,12 +94,26 @@ internal sealed class AdditiveRegression
             kernels.AddScaled(target, 1, kernels.Product(information, coefficients));
 
             // A dose is no coin toss: its variance is a fraction of the binomial one, which scales the penalties.
-            double dispersion = fractional ? Math.Max(1e-6, kernels.Dot(residuals, Array.ConvertAll(Enumerable.Range(0, priors.Length).ToArray(), i => residuals[i] / priors[i])) / weights.Sum()) : 1;
-            double[] proposal = Smooth(target, dispersion), penalties = Penalties(dispersion), change = [.. proposal];
+            double dispersion = fractional
+                ? Math.Max(
+                    1e-6,
+                    kernels.Dot(
+                        residuals,
+                        Array.ConvertAll(Enumerable.Range(0, priors.Length).ToArray(), i => residuals[i] / priors[i])
+                    ) / weights.Sum()
+                )
+                : 1;
+            double[] proposal = Smooth(target, dispersion),
+                penalties = Penalties(dispersion),
+                change = [.. proposal];
             kernels.AddScaled(change, -1, coefficients);
             double Penalty(double[] values) => values.Select((value, j) => penalties[j] * value * value).Sum();
             double before = deviance + Penalty(coefficients);
-            for (int halving = 1; !((deviance = Update(proposal)) + Penalty(proposal) <= before + 1e-6) && halving < 20; halving++)
+            for (
+                int halving = 1;
+                !((deviance = Update(proposal)) + Penalty(proposal) <= before + 1e-6) && halving < 20;
+                halving++
+            )
             {
                 kernels.AddScaled(proposal, -Math.ScaleB(1, -halving), change);
             }
@@ -116,8 +150,19 @@ internal sealed class AdditiveRegression
         double deviance = 0;
         for (int i = 0; i < logits.Length; i++)
         {
-            double odds = Math.Min(weights[i], 1e150), mean = exposures is null ? odds / (1 + odds) : odds * exposures[i];
-            deviance += 2 * priors[i] * ((exposures is not null ? mean : logits[i] > 30 ? logits[i] : Math.Log(1 + odds)) - responses[i] * logits[i]);
+            double odds = Math.Min(weights[i], 1e150),
+                mean = exposures is null ? odds / (1 + odds) : odds * exposures[i];
+            deviance +=
+                2
+                * priors[i]
+                * (
+                    (
+                        exposures is not null ? mean
+                        : logits[i] > 30 ? logits[i]
+                        : Math.Log(1 + odds)
+                    )
+                    - responses[i] * logits[i]
+                );
             weights[i] = priors[i] * (exposures is null ? mean / (1 + odds) : mean);
             residuals[i] = priors[i] * (responses[i] - mean);
         }
@@ -153,7 +198,11 @@ internal sealed class AdditiveRegression
                 var table = Scratch.Rent(design.Rows, terms[b].Design.Rows);
                 table.Clear();
                 Tabulate(bins, terms[b].Bins, weights, table.Data, table.Stride);
-                kernels.AddProduct(own.ColumnRange(starts[b], terms[b].Design.Columns), kernels.Product(design, table, transposeA: true), terms[b].Design);
+                kernels.AddProduct(
+                    own.ColumnRange(starts[b], terms[b].Design.Columns),
+                    kernels.Product(design, table, transposeA: true),
+                    terms[b].Design
+                );
                 Scratch.Return(table);
             }
         }
@@ -163,7 +212,12 @@ internal sealed class AdditiveRegression
     }
 
     private double[] Penalties(double dispersion) =>
-        [WeakPrior * dispersion, .. terms.SelectMany((term, t) => term.Roughness.Select(roughness => dispersion * (WeakPrior + smoothing[t] * roughness)))];
+        [
+            WeakPrior * dispersion,
+            .. terms.SelectMany(
+                (term, t) => term.Roughness.Select(roughness => dispersion * (WeakPrior + smoothing[t] * roughness))
+            ),
+        ];
 
     /// <summary>Updates the smoothing parameters on the quadratic approximation, and returns its penalised optimum.</summary>
     private double[] Smooth(double[] target, double dispersion)
@@ -178,7 +232,9 @@ internal sealed class AdditiveRegression
                 system[j, j] += penalties[j] + 1e-12 * information[0, 0];
             }
 
-            double[] coefficients = LinearSolver.Managed.TryFactor(system) ? LinearSolver.Solve(system, target) : throw new ArithmeticException("The propensity model's information is not positive definite.");
+            double[] coefficients = LinearSolver.Managed.TryFactor(system)
+                ? LinearSolver.Solve(system, target)
+                : throw new ArithmeticException("The propensity model's information is not positive definite.");
             if (update == SmoothingUpdates)
             {
                 return coefficients;
@@ -187,7 +243,8 @@ internal sealed class AdditiveRegression
             LinearSolver.Managed.Invert(system);
             for (int t = 0; t < terms.Length; t++)
             {
-                double used = 0, size = 0;
+                double used = 0,
+                    size = 0;
                 for (int j = starts[t]; j < starts[t + 1]; j++)
                 {
                     double roughness = terms[t].Roughness[j - starts[t]];

@@ -18,7 +18,13 @@ internal sealed record BinnedTerm(byte[] Bins, Matrix Design, double[] Roughness
     private const int MostValues = 4000;
 
     /// <summary>A covariate's term and its margin. Null if the covariate does not vary in these subjects.</summary>
-    public static (BinnedTerm Term, Margin Margin)? For(int index, Covariate covariate, ReadOnlySpan<double> values, int df = Df, int mostBins = MostBins)
+    public static (BinnedTerm Term, Margin Margin)? For(
+        int index,
+        Covariate covariate,
+        ReadOnlySpan<double> values,
+        int df = Df,
+        int mostBins = MostBins
+    )
     {
         var bins = new byte[values.Length];
         if (covariate.IsCategorical)
@@ -30,7 +36,10 @@ internal sealed record BinnedTerm(byte[] Bins, Matrix Design, double[] Roughness
 
             // Many levels shrink toward each other, as a random effect. Two are a plain contrast.
             var levels = SmoothMargin.Categorical(index, [.. covariate.Shares]).Margin;
-            return (new(bins, levels.Transform, [.. Enumerable.Repeat(levels.Size > 1 ? 1.0 : 0, levels.Size)]), levels);
+            return (
+                new(bins, levels.Transform, [.. Enumerable.Repeat(levels.Size > 1 ? 1.0 : 0, levels.Size)]),
+                levels
+            );
         }
 
         var sorted = new double[Math.Min(values.Length, MostValues)];
@@ -46,16 +55,20 @@ internal sealed record BinnedTerm(byte[] Bins, Matrix Design, double[] Roughness
         }
 
         var (margin, roughness) = SmoothMargin.Continuous(index, sorted, df);
-        double low = margin.Knots[0], high = margin.Knots[^1];
+        double low = margin.Knots[0],
+            high = margin.Knots[^1];
 
         // Two thirds of the edges are quantiles. The rest are evenly spaced, for the tails and for a variable that is mostly one value.
-        int even = mostBins / 3, ranked = mostBins - even;
-        double[] edges = Quantiles.Distinct(Quantiles.Sorted(
-        [
-            .. Enumerable.Range(1, ranked - 1).Select(k => sorted[(int)((long)k * sorted.Length / ranked)]),
-            .. Enumerable.Range(1, even - 1).Select(k => double.Lerp(low, high, (k + 0.1234) / even)),
-        ]));
-        double[] sums = new double[edges.Length + 1], counts = new double[edges.Length + 1];
+        int even = mostBins / 3,
+            ranked = mostBins - even;
+        double[] edges = Quantiles.Distinct(
+            Quantiles.Sorted([
+                .. Enumerable.Range(1, ranked - 1).Select(k => sorted[(int)((long)k * sorted.Length / ranked)]),
+                .. Enumerable.Range(1, even - 1).Select(k => double.Lerp(low, high, (k + 0.1234) / even)),
+            ])
+        );
+        double[] sums = new double[edges.Length + 1],
+            counts = new double[edges.Length + 1];
         for (int i = 0; i < bins.Length; i++)
         {
             int bin = bins[i] = (byte)Axis.CellOf(edges, values[i]);

@@ -10,18 +10,23 @@ namespace MrlFast.Nuisance.Additive;
 /// <param name="Steady">f.</param>
 /// <param name="Knots">In time.</param>
 /// <param name="AtKnots">The rest, at each knot.</param>
-internal sealed record RiskSetPropensity(AdditivePredictor Steady, double[] Knots, AdditivePredictor[] AtKnots) : ICurves
+internal sealed record RiskSetPropensity(AdditivePredictor Steady, double[] Knots, AdditivePredictor[] AtKnots)
+    : ICurves
 {
-    private const int Bands = 8, TimeDf = 5, MostDrifting = 6;
+    private const int Bands = 8,
+        TimeDf = 5,
+        MostDrifting = 6;
 
     /// <summary>A record's time is placed within a third of its band. With a drifting covariate's bins, that must fit in a byte.</summary>
-    private const int Parts = 3, DriftBins = 10;
+    private const int Parts = 3,
+        DriftBins = 10;
 
     public static RiskSetPropensity Fit(Subjects subjects, Covariate[] covariates, CancellationToken cancellation)
     {
         var time = new PersonTime(subjects, Bands);
         int[] owners = [.. time.Records.Select(record => record.Subject)];
-        double[] responses = Array.ConvertAll(owners, i => subjects.Treatments[i]), weights = time.TreatmentWeights(subjects);
+        double[] responses = Array.ConvertAll(owners, i => subjects.Treatments[i]),
+            weights = time.TreatmentWeights(subjects);
         var (slots, hats) = TimeSlots(time);
         var (margin, roughness) = SmoothMargin.Continuous(Margin.Time, time.Bounds, Math.Min(TimeDf, time.Bands));
         var atKnots = Matrix.Zeros(time.Bounds.Length, margin.Size);
@@ -40,12 +45,35 @@ internal sealed record RiskSetPropensity(AdditivePredictor Steady, double[] Knot
             .. drifting.Select(part => Product(part.Term, owners, slots, curves)),
         ];
         var (intercept, coefficients) = AdditiveRegression.Fit(terms, responses, weights, cancellation);
-        AdditiveFunction[] steady = [.. mains.Select((main, m) => AdditiveFunction.Of(main.Margin, coefficients[1 + m]))];
+        AdditiveFunction[] steady =
+        [
+            .. mains.Select((main, m) => AdditiveFunction.Of(main.Margin, coefficients[1 + m])),
+        ];
         int modes = Math.Min(2, margin.Size);
-        return new(new(intercept, steady), time.Bounds, [.. time.Bounds.Select((_, k) => new AdditivePredictor(
-            VectorKernels.Best.Dot(atKnots.Row(k), coefficients[0]),
-            [.. drifting.Select((part, d) => AdditiveFunction.Of(
-                part.Margin, VectorKernels.Best.Product(new(coefficients[1 + mains.Length + d], part.Margin.Size, modes), atKnots.Row(k))))]))]);
+        return new(
+            new(intercept, steady),
+            time.Bounds,
+            [
+                .. time.Bounds.Select(
+                    (_, k) =>
+                        new AdditivePredictor(
+                            VectorKernels.Best.Dot(atKnots.Row(k), coefficients[0]),
+                            [
+                                .. drifting.Select(
+                                    (part, d) =>
+                                        AdditiveFunction.Of(
+                                            part.Margin,
+                                            VectorKernels.Best.Product(
+                                                new(coefficients[1 + mains.Length + d], part.Margin.Size, modes),
+                                                atKnots.Row(k)
+                                            )
+                                        )
+                                ),
+                            ]
+                        )
+                ),
+            ]
+        );
     }
 
     public void Evaluate(Matrix subjects, double treatment, double[] times, Matrix ends)
@@ -79,14 +107,32 @@ internal sealed record RiskSetPropensity(AdditivePredictor Steady, double[] Knot
             hats[slot, slot / Parts] = 1 - hats[slot, slot / Parts + 1];
         }
 
-        double Middle(PersonTime.Record record) => ((record.From + record.To) / 2 - time.Bounds[record.Band]) / (time.Bounds[record.Band + 1] - time.Bounds[record.Band]);
-        return ([.. time.Records.Select(record => (byte)(record.Band * Parts + (int)Math.Clamp(Middle(record) * (Parts + 1) - 0.5, 0, Parts - 1)))], hats);
+        double Middle(PersonTime.Record record) =>
+            ((record.From + record.To) / 2 - time.Bounds[record.Band])
+            / (time.Bounds[record.Band + 1] - time.Bounds[record.Band]);
+        return (
+            [
+                .. time.Records.Select(record =>
+                    (byte)(record.Band * Parts + (int)Math.Clamp(Middle(record) * (Parts + 1) - 0.5, 0, Parts - 1))
+                ),
+            ],
+            hats
+        );
     }
 
     /// <summary>The covariates whose covariance with the treatment has the strongest trend in time, each in a few coarse bins.</summary>
-    private static (BinnedTerm Term, Margin Margin)[] Drifting(Subjects subjects, Covariate[] covariates, int[] owners, byte[] slots, Matrix curves, double[] weights)
+    private static (BinnedTerm Term, Margin Margin)[] Drifting(
+        Subjects subjects,
+        Covariate[] covariates,
+        int[] owners,
+        byte[] slots,
+        Matrix curves,
+        double[] weights
+    )
     {
-        double[] totals = new double[curves.Rows], treated = new double[curves.Rows], trends = new double[subjects.Count];
+        double[] totals = new double[curves.Rows],
+            treated = new double[curves.Rows],
+            trends = new double[subjects.Count];
         for (int r = 0; r < owners.Length; r++)
         {
             totals[slots[r]] += weights[r];
@@ -96,7 +142,10 @@ internal sealed record RiskSetPropensity(AdditivePredictor Steady, double[] Knot
         double centre = totals.Select((total, slot) => total * curves[slot, 0]).Sum() / totals.Sum();
         for (int r = 0; r < owners.Length; r++)
         {
-            trends[owners[r]] += weights[r] * (subjects.Treatments[owners[r]] - treated[slots[r]] / totals[slots[r]]) * (curves[slots[r], 0] - centre);
+            trends[owners[r]] +=
+                weights[r]
+                * (subjects.Treatments[owners[r]] - treated[slots[r]] / totals[slots[r]])
+                * (curves[slots[r], 0] - centre);
         }
 
         double Drift(BinnedTerm term)
@@ -112,15 +161,24 @@ internal sealed record RiskSetPropensity(AdditivePredictor Steady, double[] Knot
 
         return
         [
-            .. covariates.Select((covariate, c) => covariate.Levels.Count > DriftBins ? null : BinnedTerm.For(c, covariate, subjects.Covariate(c), df: 2, DriftBins))
-                .OfType<(BinnedTerm Term, Margin Margin)>().OrderByDescending(part => Drift(part.Term)).Take(MostDrifting),
+            .. covariates
+                .Select(
+                    (covariate, c) =>
+                        covariate.Levels.Count > DriftBins
+                            ? null
+                            : BinnedTerm.For(c, covariate, subjects.Covariate(c), df: 2, DriftBins)
+                )
+                .OfType<(BinnedTerm Term, Margin Margin)>()
+                .OrderByDescending(part => Drift(part.Term))
+                .Take(MostDrifting),
         ];
     }
 
     /// <summary>A covariate's functions times the first two in time. All are penalised, the curved ones more.</summary>
     private static BinnedTerm Product(BinnedTerm term, int[] owners, byte[] slots, Matrix curves)
     {
-        int modes = Math.Min(2, curves.Columns), size = term.Design.Columns * modes;
+        int modes = Math.Min(2, curves.Columns),
+            size = term.Design.Columns * modes;
         var design = Matrix.Zeros(term.Design.Rows * curves.Rows, size);
         for (int bin = 0; bin < design.Rows; bin++)
         {
@@ -131,7 +189,13 @@ internal sealed record RiskSetPropensity(AdditivePredictor Steady, double[] Knot
         }
 
         return new(
-            [.. owners.Select((i, r) => (byte)(term.Bins[i] * curves.Rows + slots[r]))], design,
-            [.. Enumerable.Range(0, size).Select(j => (term.Roughness[j / modes] > term.Roughness[0] ? 4.0 : 1) * (j % modes > 0 ? 4 : 1))]);
+            [.. owners.Select((i, r) => (byte)(term.Bins[i] * curves.Rows + slots[r]))],
+            design,
+            [
+                .. Enumerable
+                    .Range(0, size)
+                    .Select(j => (term.Roughness[j / modes] > term.Roughness[0] ? 4.0 : 1) * (j % modes > 0 ? 4 : 1)),
+            ]
+        );
     }
 }

@@ -5,7 +5,8 @@ namespace MrlFast.Nuisance.Hazards;
 /// <summary>The maximum-likelihood fit of one set of terms. <paramref name="Factor"/> is the Cholesky factor of its information.</summary>
 internal sealed record HazardFit(HazardTerm[] Terms, double[] Coefficients, double LogLikelihood, Matrix Factor)
 {
-    private const int MostSteps = 30, MostHalvings = 20;
+    private const int MostSteps = 30,
+        MostHalvings = 20;
 
     /// <summary>The gain in log-likelihood below which a fit stops. It also ends the drift of a level that has no events.</summary>
     private const double Tolerance = 1e-3;
@@ -16,7 +17,11 @@ internal sealed record HazardFit(HazardTerm[] Terms, double[] Coefficients, doub
         HazardFit? fit = null;
         double[] coefficients = start;
         var at = likelihood.Evaluate(terms, coefficients, terms);
-        for (int step = 0; step < MostSteps && double.IsFinite(at.LogLikelihood) && LinearSolver.Managed.TryFactor(at.Cross); step++)
+        for (
+            int step = 0;
+            step < MostSteps && double.IsFinite(at.LogLikelihood) && LinearSolver.Managed.TryFactor(at.Cross);
+            step++
+        )
         {
             fit = new(terms, coefficients, at.LogLikelihood, at.Cross);
             double[] direction = LinearSolver.Solve(at.Cross, at.Score);
@@ -62,9 +67,16 @@ internal sealed record HazardFit(HazardTerm[] Terms, double[] Coefficients, doub
         var covariance = Factor.Copy();
         LinearSolver.Managed.Invert(covariance);
         var needed = Terms.SelectMany(term => term.Parents()).ToHashSet();
-        int weakest = Enumerable.Range(1, Terms.Length - 1).Where(j => !needed.Contains(Terms[j])).MinBy(j => Coefficients[j] * Coefficients[j] / covariance[j, j]);
+        int weakest = Enumerable
+            .Range(1, Terms.Length - 1)
+            .Where(j => !needed.Contains(Terms[j]))
+            .MinBy(j => Coefficients[j] * Coefficients[j] / covariance[j, j]);
         double[] start = [.. Coefficients];
-        VectorKernels.Best.AddScaled(start, -Coefficients[weakest] / covariance[weakest, weakest], covariance.Row(weakest));
+        VectorKernels.Best.AddScaled(
+            start,
+            -Coefficients[weakest] / covariance[weakest, weakest],
+            covariance.Row(weakest)
+        );
         return (weakest, [.. start[..weakest], .. start[(weakest + 1)..]]);
     }
 }

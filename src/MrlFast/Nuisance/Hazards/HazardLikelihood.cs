@@ -16,10 +16,14 @@ internal sealed record HazardDerivatives(double LogLikelihood, double[] Score, M
 internal sealed class HazardLikelihood
 {
     private const int Run = 256;
-    private const int Entry = 0, Exit = 1, Weight = 2, WeightedEvent = 3;
+    private const int Entry = 0,
+        Exit = 1,
+        Weight = 2,
+        WeightedEvent = 3;
 
     private readonly VectorKernels kernels = VectorKernels.Best;
-    private readonly Matrix followUp, variables;
+    private readonly Matrix followUp,
+        variables;
     private Matrix scratch;
 
     public HazardLikelihood(Subjects subjects, HazardVariable[] columns, double timeScale)
@@ -41,30 +45,49 @@ internal sealed class HazardLikelihood
     public int Count { get; }
 
     /// <summary>A variable's standardised values, or for <see cref="Hinge.Time"/> the scaled times of the events.</summary>
-    public double[] Values(int variable) => variable == Hinge.Time
-        ? [.. Enumerable.Range(0, Count).Where(i => followUp[WeightedEvent, i] > 0).Select(i => followUp[Exit, i])]
-        : variables.Row(variable)[..Count].ToArray();
+    public double[] Values(int variable) =>
+        variable == Hinge.Time
+            ? [.. Enumerable.Range(0, Count).Where(i => followUp[WeightedEvent, i] > 0).Select(i => followUp[Exit, i])]
+            : variables.Row(variable)[..Count].ToArray();
 
     public HazardDerivatives Evaluate(HazardTerm[] model, double[] coefficients, HazardTerm[] asked)
     {
         // The last "knot" is infinity, and stands for the terms that are constant in time.
-        double[] knots = Splines.Quantiles.Distinct(Splines.Quantiles.Sorted(Array.ConvertAll<HazardTerm, double>([.. model, .. asked], term => Math.Min(term.TimeKnot, double.MaxValue))));
+        double[] knots = Splines.Quantiles.Distinct(
+            Splines.Quantiles.Sorted(
+                Array.ConvertAll<HazardTerm, double>([.. model, .. asked], term =>
+                    Math.Min(term.TimeKnot, double.MaxValue)
+                )
+            )
+        );
         int KnotOf(HazardTerm term) => Math.Min(Axis.CellOf(knots, term.TimeKnot), knots.Length) - 1;
-        int[] modelKnots = Array.ConvertAll(model, KnotOf), askedKnots = Array.ConvertAll(asked, KnotOf), order = [.. Enumerable.Range(0, asked.Length)];
+        int[] modelKnots = Array.ConvertAll(model, KnotOf),
+            askedKnots = Array.ConvertAll(asked, KnotOf),
+            order = [.. Enumerable.Range(0, asked.Length)];
         Array.Sort(askedKnots, order);
 
-        int size = model.Length, count = knots.Length, rows = 2 * size + 1 + asked.Length + 6 * count + 3;
+        int size = model.Length,
+            count = knots.Length,
+            rows = 2 * size + 1 + asked.Length + 6 * count + 3;
         scratch = scratch.Rows < rows ? Matrix.Zeros(2 * rows, Run) : scratch;
         var sums = Matrix.Zeros(asked.Length, size + 1);
         var own = new double[asked.Length];
         double logLikelihood = 0;
         for (int first = 0; first < followUp.Columns; first += Run)
         {
-            int length = Math.Min(Run, followUp.Columns - first), used = 0;
+            int length = Math.Min(Run, followUp.Columns - first),
+                used = 0;
             Matrix Take(int taken) => scratch.Slice((used += taken) - taken, taken, 0, length);
-            Matrix times = followUp.ColumnRange(first, length), x = variables.ColumnRange(first, length);
-            Matrix features = Take(size), weighted = Take(size + 1), others = Take(asked.Length), multipliers = Take(count), events = Take(count);
-            Matrix moments = Take(3 * count), products = Take(count), spare = Take(3);
+            Matrix times = followUp.ColumnRange(first, length),
+                x = variables.ColumnRange(first, length);
+            Matrix features = Take(size),
+                weighted = Take(size + 1),
+                others = Take(asked.Length),
+                multipliers = Take(count),
+                events = Take(count);
+            Matrix moments = Take(3 * count),
+                products = Take(count),
+                spare = Take(3);
 
             multipliers.Clear();
             for (int j = 0; j < size; j++)
@@ -135,10 +158,18 @@ internal sealed class HazardLikelihood
     }
 
     /// <summary>Fills each knot's weighted event term and its C₀, C₁ and C₂, and returns the run's log-likelihood.</summary>
-    private double Integrate(double[] knots, Matrix times, Matrix multipliers, Matrix events, Matrix moments, Matrix spare)
+    private double Integrate(
+        double[] knots,
+        Matrix times,
+        Matrix multipliers,
+        Matrix events,
+        Matrix moments,
+        Matrix spare
+    )
     {
         int last = knots.Length - 1;
-        Span<double> level = spare.Row(0), slope = spare.Row(1);
+        Span<double> level = spare.Row(0),
+            slope = spare.Row(1);
         multipliers.Row(last).CopyTo(level);
         slope.Clear();
         moments.Clear();
@@ -155,7 +186,15 @@ internal sealed class HazardLikelihood
             }
 
             logLikelihood += kernels.Dot(events.Row(k), multipliers.Row(k));
-            kernels.AddExponentialMoments(moments.RowRange(3 * k, 3), level, slope, times.Row(Entry), times.Row(Exit), k > 0 ? knots[k - 1] : 0, knots[k]);
+            kernels.AddExponentialMoments(
+                moments.RowRange(3 * k, 3),
+                level,
+                slope,
+                times.Row(Entry),
+                times.Row(Exit),
+                k > 0 ? knots[k - 1] : 0,
+                knots[k]
+            );
         }
 
         for (int row = 0; row < moments.Rows; row++)
@@ -176,7 +215,10 @@ internal sealed class HazardLikelihood
     {
         int last = knots.Length - 1;
         target.Clear();
-        ReadOnlySpan<double> polynomial = k == last ? [1] : l == last ? [knots[k], -1] : [knots[k] * knots[l], -knots[k] - knots[l], 1];
+        ReadOnlySpan<double> polynomial =
+            k == last ? [1]
+            : l == last ? [knots[k], -1]
+            : [knots[k] * knots[l], -knots[k] - knots[l], 1];
         for (int power = 0; power < polynomial.Length; power++)
         {
             kernels.AddScaled(target, polynomial[power], moments.Row(3 * k + power));

@@ -3,9 +3,15 @@ using MrlFast.Cohorts;
 namespace MrlFast.Nuisance.Hazards;
 
 /// <summary>A fitted hazard regression: log hazard = Σ βⱼ Bⱼ(t / <paramref name="TimeScale"/>, x) − log <paramref name="TimeScale"/>.</summary>
-internal sealed record HazardModel(HazardVariable[] Variables, HazardTerm[] Terms, double[] Coefficients, double TimeScale) : ICurves
+internal sealed record HazardModel(
+    HazardVariable[] Variables,
+    HazardTerm[] Terms,
+    double[] Coefficients,
+    double TimeScale
+) : ICurves
 {
-    public double[] Knots => [.. Terms.Select(term => term.TimeKnot * TimeScale).Where(double.IsFinite).Distinct().Order()];
+    public double[] Knots =>
+        [.. Terms.Select(term => term.TimeKnot * TimeScale).Where(double.IsFinite).Distinct().Order()];
 
     /// <summary>Writes the part of a term that does not depend on time.</summary>
     public static void Feature(HazardTerm term, Matrix variables, Span<double> target, Span<double> spare)
@@ -31,13 +37,20 @@ internal sealed record HazardModel(HazardVariable[] Variables, HazardTerm[] Term
     public void Evaluate(Matrix subjects, double treatment, double[] times, Matrix ends)
     {
         var work = Scratch.Rent(Variables.Length + 2, subjects.Columns);
-        Span<double> feature = work.Row(Variables.Length), spare = work.Row(Variables.Length + 1);
+        Span<double> feature = work.Row(Variables.Length),
+            spare = work.Row(Variables.Length + 1);
         spare.Fill(treatment);
         for (int v = 0; v < Variables.Length; v++)
         {
             if (Uses(v))
             {
-                Variables[v].Write(Variables[v].Row == SubjectBlock.Treatment && !double.IsNaN(treatment) ? spare : subjects.Row(Variables[v].Row), work.Row(v));
+                Variables[v]
+                    .Write(
+                        Variables[v].Row == SubjectBlock.Treatment && !double.IsNaN(treatment)
+                            ? spare
+                            : subjects.Row(Variables[v].Row),
+                        work.Row(v)
+                    );
             }
         }
 
@@ -72,14 +85,23 @@ internal sealed record HazardModel(HazardVariable[] Variables, HazardTerm[] Term
     }
 
     public double[] LogHazardsAtEvents(Subjects subjects, int most) =>
-        LogHazardsAtExit(subjects.Select([.. Enumerable.Range(0, subjects.Count).Where(i => subjects.Events[i] > 0).Take(most)]).Values);
+        LogHazardsAtExit(
+            subjects
+                .Select([.. Enumerable.Range(0, subjects.Count).Where(i => subjects.Events[i] > 0).Take(most)])
+                .Values
+        );
 
     /// <summary>The same model without the variables that no term uses.</summary>
     public HazardModel Trimmed()
     {
         int[] used = [.. Enumerable.Range(0, Variables.Length).Where(Uses)];
-        Hinge Moved(Hinge hinge) => hinge.IsCovariate ? hinge with { Variable = Array.IndexOf(used, hinge.Variable) } : hinge;
-        return this with { Variables = Array.ConvertAll(used, v => Variables[v]), Terms = Array.ConvertAll(Terms, term => new HazardTerm(Moved(term.First), Moved(term.Second))) };
+        Hinge Moved(Hinge hinge) =>
+            hinge.IsCovariate ? hinge with { Variable = Array.IndexOf(used, hinge.Variable) } : hinge;
+        return this with
+        {
+            Variables = Array.ConvertAll(used, v => Variables[v]),
+            Terms = Array.ConvertAll(Terms, term => new HazardTerm(Moved(term.First), Moved(term.Second))),
+        };
     }
 
     private static Span<double> Factor(Hinge hinge, Matrix variables, Span<double> buffer)
@@ -93,5 +115,6 @@ internal sealed record HazardModel(HazardVariable[] Variables, HazardTerm[] Term
         return buffer;
     }
 
-    private bool Uses(int variable) => Array.Exists(Terms, term => term.First.Variable == variable || term.Second.Variable == variable);
+    private bool Uses(int variable) =>
+        Array.Exists(Terms, term => term.First.Variable == variable || term.Second.Variable == variable);
 }

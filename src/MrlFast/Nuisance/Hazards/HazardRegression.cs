@@ -12,22 +12,40 @@ internal sealed class HazardRegression
     private readonly HazardLikelihood likelihood;
     private readonly Dictionary<int, double[]> sorted = [];
 
-    private HazardRegression(Subjects subjects, HazardVariable[] variables, double timeScale) => (this.variables, likelihood) = (variables, new(subjects, variables, timeScale));
+    private HazardRegression(Subjects subjects, HazardVariable[] variables, double timeScale) =>
+        (this.variables, likelihood) = (variables, new(subjects, variables, timeScale));
 
     /// <summary>Chooses terms on the selection sample, and fits them to the larger one. Neither holds the fold's own subjects.</summary>
     public static HazardModel Train(TrainingData data, bool withTreatment)
     {
         bool capped = data.Count > data.Options.SelectionSample;
-        var model = Fit(capped ? data.Profile.Sample.Draw(data.Options.SelectionSample, data.Fold) : data.Subjects, data.Covariates, withTreatment, data.Cancellation);
-        return capped && HazardFit.Maximise(new(data.Subjects, model.Variables, model.TimeScale), model.Terms, model.Coefficients) is { } refit
-            ? model with { Coefficients = refit.Coefficients }
+        var model = Fit(
+            capped ? data.Profile.Sample.Draw(data.Options.SelectionSample, data.Fold) : data.Subjects,
+            data.Covariates,
+            withTreatment,
+            data.Cancellation
+        );
+        return
+            capped
+            && HazardFit.Maximise(new(data.Subjects, model.Variables, model.TimeScale), model.Terms, model.Coefficients)
+                is { } refit
+            ? model with
+            {
+                Coefficients = refit.Coefficients,
+            }
             : model;
     }
 
-    public static HazardModel Fit(Subjects subjects, IReadOnlyList<Covariate> covariates, bool withTreatment, CancellationToken cancellation)
+    public static HazardModel Fit(
+        Subjects subjects,
+        IReadOnlyList<Covariate> covariates,
+        bool withTreatment,
+        CancellationToken cancellation
+    )
     {
         var kernels = VectorKernels.Best;
-        double events = kernels.Dot(subjects.Weights, subjects.Events), exposure = kernels.Dot(subjects.Weights, subjects.Exits) - kernels.Dot(subjects.Weights, subjects.Entries);
+        double events = kernels.Dot(subjects.Weights, subjects.Events),
+            exposure = kernels.Dot(subjects.Weights, subjects.Exits) - kernels.Dot(subjects.Weights, subjects.Entries);
         double timeScale = Quantiles.Of(Quantiles.Sorted(subjects.Exits), 0.99);
         if (events == 0 || !(exposure > 0) || timeScale == 0)
         {
@@ -36,13 +54,18 @@ internal sealed class HazardRegression
         }
 
         var variables = HazardVariable.For(subjects, covariates, withTreatment);
-        var best = new HazardRegression(subjects, variables, timeScale).Search(Math.Log(events / exposure * timeScale), cancellation);
+        var best = new HazardRegression(subjects, variables, timeScale).Search(
+            Math.Log(events / exposure * timeScale),
+            cancellation
+        );
         return new HazardModel(variables, best.Terms, best.Coefficients, timeScale).Trimmed();
     }
 
     /// <summary>Whether the last three or more additions together gained less than about half a unit each.</summary>
     private static bool Stalled(List<HazardFit> path) =>
-        Enumerable.Range(3, Math.Max(0, path.Count - 3)).Any(back => path[^1].LogLikelihood - path[^(back + 1)].LogLikelihood < (back - 1) / 2.0);
+        Enumerable
+            .Range(3, Math.Max(0, path.Count - 3))
+            .Any(back => path[^1].LogLikelihood - path[^(back + 1)].LogLikelihood < (back - 1) / 2.0);
 
     private HazardFit Search(double logRate, CancellationToken cancellation)
     {
@@ -54,12 +77,13 @@ internal sealed class HazardRegression
             path.Add(larger);
         }
 
-        for (HazardFit? fit = path[^1]; fit?.Terms.Length > 2;)
+        for (HazardFit? fit = path[^1]; fit?.Terms.Length > 2; )
         {
             cancellation.ThrowIfCancellationRequested();
             var (index, start) = fit.Weakest();
             HazardTerm[] terms = [.. fit.Terms[..index], .. fit.Terms[(index + 1)..]];
-            fit = HazardFit.Maximise(likelihood, terms, start) ?? HazardFit.Maximise(likelihood, terms, [logRate, .. new double[terms.Length - 1]]);
+            fit = HazardFit.Maximise(likelihood, terms, start)
+                ?? HazardFit.Maximise(likelihood, terms, [logRate, .. new double[terms.Length - 1]]);
             path.AddRange(fit is null ? [] : [fit]);
         }
 
@@ -71,9 +95,18 @@ internal sealed class HazardRegression
         HazardTerm[] plain = [.. Admissible(fit.Terms)];
         KnotSearch[] searches =
         [
-            .. fit.Terms.Where(term => term is { IsSingle: true, First.IsLinear: true } && variables[term.First.Variable].Level < 0)
-                .Select(term => term.First.Variable).Append(Hinge.Time)
-                .Select(variable => new KnotSearch(variable, Sorted(variable), fit.Terms.Where(t => t.IsSingle && t.First.Variable == variable && !t.First.IsLinear).Select(t => t.First.Knot))),
+            .. fit
+                .Terms.Where(term =>
+                    term is { IsSingle: true, First.IsLinear: true } && variables[term.First.Variable].Level < 0
+                )
+                .Select(term => term.First.Variable)
+                .Append(Hinge.Time)
+                .Select(variable => new KnotSearch(
+                    variable,
+                    Sorted(variable),
+                    fit.Terms.Where(t => t.IsSingle && t.First.Variable == variable && !t.First.IsLinear)
+                        .Select(t => t.First.Knot)
+                )),
         ];
         var scored = new List<(HazardTerm Term, double Score)>();
         for (; plain.Length + searches.Sum(search => search.Count) > 0; plain = [])
@@ -90,8 +123,13 @@ internal sealed class HazardRegression
         }
 
         scored.AddRange(searches.Select(search => (search.Best, search.BestScore)));
-        return scored.Where(candidate => candidate.Score > 0).OrderByDescending(candidate => candidate.Score).Take(3)
-            .Select(candidate => HazardFit.Maximise(likelihood, [.. fit.Terms, candidate.Term], [.. fit.Coefficients, 0]))
+        return scored
+            .Where(candidate => candidate.Score > 0)
+            .OrderByDescending(candidate => candidate.Score)
+            .Take(3)
+            .Select(candidate =>
+                HazardFit.Maximise(likelihood, [.. fit.Terms, candidate.Term], [.. fit.Coefficients, 0])
+            )
             .FirstOrDefault(larger => larger is not null);
     }
 
@@ -101,11 +139,18 @@ internal sealed class HazardRegression
         var present = terms.ToHashSet();
         Hinge[] singles = [.. terms.Where(term => term.IsSingle).Select(term => term.First)];
         var linear = Enumerable.Range(0, variables.Length).Select(v => new HazardTerm(Hinge.Linear(v), Hinge.One));
-        var products = singles.SelectMany(a => singles
-            .Where(b => a.Variable < b.Variable && (b.IsTime || variables[a.Variable].Row != variables[b.Variable].Row))
-            .Select(b => HazardTerm.Of(a, b)));
+        var products = singles.SelectMany(a =>
+            singles
+                .Where(b =>
+                    a.Variable < b.Variable && (b.IsTime || variables[a.Variable].Row != variables[b.Variable].Row)
+                )
+                .Select(b => HazardTerm.Of(a, b))
+        );
         return linear.Concat(products).Where(term => !present.Contains(term) && term.Parents().All(present.Contains));
     }
 
-    private double[] Sorted(int variable) => sorted.TryGetValue(variable, out double[]? values) ? values : sorted[variable] = Quantiles.Sorted(likelihood.Values(variable));
+    private double[] Sorted(int variable) =>
+        sorted.TryGetValue(variable, out double[]? values)
+            ? values
+            : sorted[variable] = Quantiles.Sorted(likelihood.Values(variable));
 }

@@ -27,7 +27,10 @@ internal readonly record struct HazardTerm(Hinge First, Hinge Second)
     public bool IsSingle => !First.IsOne && Second.IsOne;
 
     /// <summary>The knot of its factor in time, or infinity.</summary>
-    public double TimeKnot => First.IsTime ? First.Knot : Second.IsTime ? Second.Knot : double.PositiveInfinity;
+    public double TimeKnot =>
+        First.IsTime ? First.Knot
+        : Second.IsTime ? Second.Knot
+        : double.PositiveInfinity;
 
     public static HazardTerm Of(Hinge a, Hinge b) => a.Variable < b.Variable ? new(a, b) : new(b, a);
 
@@ -42,12 +45,18 @@ internal readonly record struct HazardTerm(Hinge First, Hinge Second)
 
         if (First.IsCovariate && !First.IsLinear)
         {
-            yield return this with { First = Hinge.Linear(First.Variable) };
+            yield return this with
+            {
+                First = Hinge.Linear(First.Variable),
+            };
         }
 
         if (Second.IsCovariate && !Second.IsLinear)
         {
-            yield return this with { Second = Hinge.Linear(Second.Variable) };
+            yield return this with
+            {
+                Second = Hinge.Linear(Second.Variable),
+            };
         }
     }
 }

@@ -19,11 +19,17 @@ internal sealed record HazardVariable(int Row, int Level, double Low = 0, double
         var variables = new List<HazardVariable>();
         for (int c = withTreatment ? -1 : 0; c < covariates.Count; c++)
         {
-            int row = c < 0 ? SubjectBlock.Treatment : SubjectBlock.FirstCovariate + c, levels = c < 0 ? 0 : covariates[c].Levels.Count;
+            int row = c < 0 ? SubjectBlock.Treatment : SubjectBlock.FirstCovariate + c,
+                levels = c < 0 ? 0 : covariates[c].Levels.Count;
             if (levels > 0)
             {
                 // The search adds indicators one at a time, so it needs no reference level.
-                variables.AddRange(Enumerable.Range(0, levels).Skip(levels == 2 ? 1 : 0).Select(level => new HazardVariable(row, level)));
+                variables.AddRange(
+                    Enumerable
+                        .Range(0, levels)
+                        .Skip(levels == 2 ? 1 : 0)
+                        .Select(level => new HazardVariable(row, level))
+                );
                 continue;
             }
 
@@ -39,10 +45,17 @@ internal sealed record HazardVariable(int Row, int Level, double Low = 0, double
 
     public void Write(ReadOnlySpan<double> values, Span<double> target)
     {
-        double level = Level, low = Low, high = High, centre = Centre, scale = 2 / (High - Low);
+        double level = Level,
+            low = Low,
+            high = High,
+            centre = Centre,
+            scale = 2 / (High - Low);
         for (int i = 0; i < values.Length; i++)
         {
-            target[i] = level >= 0 ? (values[i] == level ? 1 : 0) : (double.MinNative(double.MaxNative(values[i], low), high) - centre) * scale;
+            target[i] =
+                level >= 0
+                    ? (values[i] == level ? 1 : 0)
+                    : (double.MinNative(double.MaxNative(values[i], low), high) - centre) * scale;
         }
     }
 }

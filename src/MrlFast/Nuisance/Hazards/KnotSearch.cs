@@ -23,8 +23,10 @@ internal sealed class KnotSearch
         for (int gap = 1; gap < bounds.Length; gap++)
         {
             // Ranks that hold a value strictly between the two knots.
-            int low = Axis.CellOf(sorted, bounds[gap - 1]), high = Axis.CellOf(sorted, Math.BitDecrement(bounds[gap])) - 1;
-            int first = Axis.CellOf(sorted, Math.BitDecrement(bounds[gap - 1])), last = Axis.CellOf(sorted, bounds[gap]) - 1;
+            int low = Axis.CellOf(sorted, bounds[gap - 1]),
+                high = Axis.CellOf(sorted, Math.BitDecrement(bounds[gap])) - 1;
+            int first = Axis.CellOf(sorted, Math.BitDecrement(bounds[gap - 1])),
+                last = Axis.CellOf(sorted, bounds[gap]) - 1;
             Try(trials, Math.Max(low, first + Spacing), Math.Min(high, last - Spacing));
         }
     }
