@@ -48,7 +48,8 @@ switch (args)
         return 0;
     default:
         Console.Error.WriteLine(
-            "Usage: stages [BenchmarkDotNet options] | wide SUBJECTS OUT.csv | caps | tests|bands|cohorts|ties|boosting REPEATS | designs REPEATS SIZES | design NAME REPEATS SIZES"
+            "Usage: stages [BenchmarkDotNet options] | wide SUBJECTS OUT.csv | caps | "
+                + "tests|bands|cohorts|ties|boosting REPEATS | designs REPEATS SIZES | design NAME REPEATS SIZES"
         );
         return 2;
 }

@@ -3,7 +3,9 @@ using MrlFast.Kernels.Contract;
 namespace MrlFast.Kernels.Gpu;
 
 /// <summary>Takes a GPU only on evidence. Many consumer cards are slower than a CPU in double precision.</summary>
-/// <param name="candidates">The GPUs worth a trial. Not called for a small cohort, so that ILGPU stays unloaded.</param>
+/// <param name="candidates">
+/// The GPUs worth a trial. Not called for a small cohort, so that ILGPU stays unloaded.
+/// </param>
 internal sealed class AutoBackend(Func<IEnumerable<Backend>> candidates) : Backend
 {
     /// <summary>Below this, compiling the kernels takes longer than the CPU's whole pass.</summary>

@@ -23,11 +23,13 @@ internal sealed class GpuBackend(string name, Lazy<GpuDevice> device, long? memo
     public Exception Explain(Exception error) =>
         IsOutOfMemory(error)
             ? new InsufficientMemoryException(
-                $"The device {name} ran out of memory. Close other programs that use it, lower --max-coefficients or --folds, or use --backend simd.",
+                $"The device {name} ran out of memory. Close other programs that use it, lower --max-coefficients or "
+                    + "--folds, or use --backend simd.",
                 error
             )
             : new BackendUnavailableException(
-                $"The device {name} failed ({(error as CLException)?.Error.ToString() ?? error.Message}). Update its driver, or use --backend simd.",
+                $"The device {name} failed ({(error as CLException)?.Error.ToString() ?? error.Message}). "
+                    + "Update its driver, or use --backend simd.",
                 error
             );
 

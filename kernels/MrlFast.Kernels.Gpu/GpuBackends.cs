@@ -5,7 +5,10 @@ namespace MrlFast.Kernels.Gpu;
 /// <summary>Backends that run the integrals and sums on a device, in double precision.</summary>
 public static class GpuBackends
 {
-    /// <summary>A GPU if the cohort is large and a short trial on it shows the GPU to be faster, and else <see cref="Backend.Simd"/>.</summary>
+    /// <summary>
+    /// A GPU if the cohort is large and a short trial on it shows the GPU to be faster, and else
+    /// <see cref="Backend.Simd"/>.
+    /// </summary>
     public static Backend Auto { get; } = AutoFor(0);
 
     /// <summary>The best real GPU, through CUDA or OpenCL.</summary>
@@ -20,7 +23,9 @@ public static class GpuBackends
     /// <exception cref="BackendUnavailableException">There is none with double precision.</exception>
     public static Backend OpenCL() => Choose(DeviceInfo.OpenCL, 0);
 
-    /// <summary>Processes on one machine that pass different <paramref name="turn"/>s spread over the devices that are alike.</summary>
+    /// <summary>
+    /// Processes on one machine that pass different <paramref name="turn"/>s spread over the devices that are alike.
+    /// </summary>
     internal static Backend Choose(string word, int turn)
     {
         DeviceInfo[] matches =
@@ -30,7 +35,8 @@ public static class GpuBackends
         {
             var reasons = matches.Length > 0 ? matches : DeviceCatalog.Devices;
             throw new BackendUnavailableException(
-                $"--backend {word} has no device to run on. {string.Join(' ', reasons.Select(device => $"{device.Label}: {device.Problem ?? "not of that kind"}."))} "
+                $"--backend {word} has no device to run on. "
+                    + $"{string.Join(' ', reasons.Select(device => $"{device.Label}: {device.Problem ?? "not of that kind"}."))} "
                     + "Install the device's driver, or use --backend simd."
             );
         }

@@ -19,7 +19,9 @@ public abstract class Backend
     /// <summary>The backend and its device, as a model's summary names them.</summary>
     public abstract string Name { get; }
 
-    /// <summary>The backend to use for a cohort. One that chooses among others may time them with <paramref name="trial"/>.</summary>
+    /// <summary>
+    /// The backend to use for a cohort. One that chooses among others may time them with <paramref name="trial"/>.
+    /// </summary>
     internal virtual Backend Settle(long subjects, Func<Backend, TimeSpan> trial) => this;
 
     internal abstract IAccumulator Open(KernelPlan plan, BlockShape shape, Workers workers);

@@ -55,7 +55,9 @@ internal sealed record Workers(int Threads, CancellationToken Cancellation = def
         return results;
     }
 
-    /// <summary>Calls <paramref name="range"/> with the start and length of each run of <paramref name="size"/> items.</summary>
+    /// <summary>
+    /// Calls <paramref name="range"/> with the start and length of each run of <paramref name="size"/> items.
+    /// </summary>
     public void ForRanges(int count, int size, Action<int, int> range) =>
         For((count + size - 1) / size, i => range(i * size, Math.Min(size, count - i * size)));
 }

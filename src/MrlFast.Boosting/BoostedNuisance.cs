@@ -1,4 +1,5 @@
 using MrlFast.Nuisance;
+using MrlFast.Regression;
 
 namespace MrlFast.Boosting;
 
@@ -6,8 +7,8 @@ namespace MrlFast.Boosting;
 public static class BoostedNuisance
 {
     /// <summary>
-    /// Starts from the direct route's smooth fits, and lets trees in the covariates and in three bands of time correct them.
-    /// A tenth of the training subjects decide when to stop, so with nothing to correct it is the direct route.
+    /// Starts from the direct route's smooth fits, and lets trees in the covariates and in three bands of time correct
+    /// them. A tenth of the training subjects decide when to stop, so with nothing to correct it is the direct route.
     /// </summary>
     public static NuisanceLearner Learner { get; } = new BoostingLearner();
 
@@ -23,7 +24,7 @@ public static class BoostedNuisance
             var subjects = data.Subjects;
             var time = new PersonTime(subjects, Bands);
             var (propensity, hazard, form, hazardBound) = DirectLearner.Fit(data).Parts;
-            var records = new RecordTable(subjects, time, data.Profile);
+            var records = new RecordTable(subjects, time, data);
 
             var treatmentTrees = LightGbm.Train(
                 records.Problem(

@@ -1,4 +1,4 @@
-using MrlFast.Nuisance;
+using MrlFast.Regression;
 
 namespace MrlFast.Boosting;
 

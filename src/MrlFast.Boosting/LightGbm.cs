@@ -3,7 +3,10 @@ using System.Text;
 
 namespace MrlFast.Boosting;
 
-/// <summary>Training through LightGBM's C interface. Each call has one thread, and folds run side by side, so results do not depend on the threads.</summary>
+/// <summary>
+/// Training through LightGBM's C interface. Each call has one thread, and folds run side by side, so results do not
+/// depend on the threads.
+/// </summary>
 internal static unsafe partial class LightGbm
 {
     private const string Library = "lib_lightgbm";
@@ -13,8 +16,10 @@ internal static unsafe partial class LightGbm
         Patience = 15;
 
     private const string Settings =
-        "num_threads=1 deterministic=true force_col_wise=true verbosity=-1 max_bin=63 use_missing=false feature_pre_filter=false "
-        + "learning_rate=0.15 num_leaves=24 min_data_in_leaf=60 lambda_l2=10 boost_from_average=false poisson_max_delta_step=0.1";
+        "num_threads=1 deterministic=true force_col_wise=true verbosity=-1 max_bin=63 use_missing=false "
+        + "feature_pre_filter=false "
+        + "learning_rate=0.15 num_leaves=24 min_data_in_leaf=60 lambda_l2=10 boost_from_average=false "
+        + "poisson_max_delta_step=0.1";
 
     public static void RequireLibrary()
     {
@@ -25,7 +30,8 @@ internal static unsafe partial class LightGbm
         catch (DllNotFoundException error)
         {
             throw new InputException(
-                "--nuisance boosting cannot load LightGBM. It needs an x64 machine with OpenMP (on Debian, libgomp1). Install that, or use --nuisance direct.",
+                "--nuisance boosting cannot load LightGBM. It needs an x64 machine with OpenMP (on Debian, "
+                    + "libgomp1). Install that, or use --nuisance direct.",
                 error
             );
         }

@@ -1,16 +1,18 @@
-using MrlFast.Cohorts;
-using MrlFast.Nuisance;
+using MrlFast.Numerics;
+using MrlFast.Regression;
 
 namespace MrlFast.Boosting;
 
 /// <summary>Person-time as LightGBM's rows. The features are the band, the treatment and then the covariates.</summary>
-internal sealed class RecordTable(Subjects subjects, PersonTime time, CohortProfile profile)
+internal sealed class RecordTable(Subjects subjects, PersonTime time, TrainingData data)
 {
     public const int BandFeature = 0,
         TreatmentFeature = 1,
         FirstCovariateFeature = 2;
 
     private const double HeldOutShare = 0.1;
+
+    private readonly RowHash hash = new(data.Options.Seed, data.Options.Folds);
 
     public double[] Treatments => [.. time.Records.Select(record => subjects.Treatments[record.Subject])];
 
@@ -45,8 +47,7 @@ internal sealed class RecordTable(Subjects subjects, PersonTime time, CohortProf
                 .. Enumerable
                     .Range(0, labels.Length)
                     .Where(r =>
-                        profile.Sample.Hash.Uniform((long)subjects.Rows[time.Records[r].Subject], draw: 1 << 19)
-                            < HeldOutShare
+                        hash.Uniform((long)subjects.Rows[time.Records[r].Subject], draw: 1 << 19) < HeldOutShare
                         == heldOut
                     ),
             ];
@@ -76,18 +77,13 @@ internal sealed class RecordTable(Subjects subjects, PersonTime time, CohortProf
             );
         }
 
-        return (Part(false), Part(true), $"objective={objective} seed={profile.Sample.Hash.Seed & int.MaxValue}");
+        return (Part(false), Part(true), $"objective={objective} seed={hash.Seed & int.MaxValue}");
     }
 
     /// <summary>By the two-point Gauss rule, on curves that are linear between knots.</summary>
     private double[] Average(ICurves curves, Func<double, double> transform)
     {
-        var values = new CurveValues(
-            curves,
-            subjects.Values.ColumnRange(0, subjects.Count),
-            double.NaN,
-            profile.LastExit
-        );
+        var values = new CurveValues(curves, subjects.Values.ColumnRange(0, subjects.Count), double.NaN, data.LastExit);
         double At(PersonTime.Record record, double share) =>
             transform(values.At(record.Subject, double.Lerp(record.From, record.To, share)));
         return

@@ -3,10 +3,14 @@ using System.Runtime.CompilerServices;
 
 namespace MrlFast.Boosting;
 
-/// <summary>One of LightGBM's trees, in managed memory. It gives all bands of time in one descent, and needs no native handle.</summary>
+/// <summary>
+/// One of LightGBM's trees, in managed memory. It gives all bands of time in one descent, and needs no native handle.
+/// </summary>
 internal sealed class Tree(int[] features, double[] thresholds, int[] lefts, int[] rights, double[] leaves)
 {
-    /// <summary>Reads the trees from LightGBM's text format, where a child below 0 is the complement of a leaf's number.</summary>
+    /// <summary>
+    /// Reads the trees from LightGBM's text format, where a child below 0 is the complement of a leaf's number.
+    /// </summary>
     public static Tree[] Parse(string model) =>
         [
             .. model

@@ -33,7 +33,7 @@ internal static class CommandLine
         {
             if (arguments is ["--version"])
             {
-                terminal.Output.WriteLine(Summaries.ModelAssembly.Version);
+                terminal.Output.WriteLine(ModelAssembly.Version);
                 return 0;
             }
 

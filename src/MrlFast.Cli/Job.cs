@@ -1,5 +1,4 @@
 using MrlFast.Mpi;
-using MrlFast.Teams;
 
 namespace MrlFast.Cli;
 

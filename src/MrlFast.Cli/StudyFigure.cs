@@ -1,7 +1,7 @@
 using MrlFast.FrontEnd.Studies;
 using MrlFast.IO.Writing;
-using MrlFast.Splines;
-using MrlFast.Summaries;
+using MrlFast.Numerics;
+using MrlFast.Text;
 using ScottPlot;
 
 namespace MrlFast.Cli;
@@ -54,7 +54,10 @@ internal static class StudyFigure
 
     private static Color Colour(string learner) => Color.FromHex(Palette[Array.IndexOf(StudyRepeat.Learners, learner)]);
 
-    /// <summary>On a logarithmic scale, with whiskers at the 5th and 95th percentiles: a plug-in learner's worst errors are huge.</summary>
+    /// <summary>
+    /// On a logarithmic scale, with whiskers at the 5th and 95th percentiles: a plug-in learner's worst errors are
+    /// huge.
+    /// </summary>
     private static void DrawPanel(Plot plot, Study study, StudyFile file, Simulation.Scenario scenario)
     {
         foreach (var (s, size) in study.Sizes.Index())

@@ -2,7 +2,10 @@ using Spectre.Console;
 
 namespace MrlFast.Cli;
 
-/// <summary>Results go to <paramref name="Output"/>, and progress and warnings to <paramref name="Error"/>. Bars are drawn only if <paramref name="Interactive"/>.</summary>
+/// <summary>
+/// Results go to <paramref name="Output"/>, and progress and warnings to <paramref name="Error"/>. Bars are drawn only
+/// if <paramref name="Interactive"/>.
+/// </summary>
 internal sealed record Terminal(TextWriter Output, TextWriter Error, bool Interactive, CancellationToken Cancellation)
 {
     public void Tell(string kind, IEnumerable<string> messages)

@@ -1,15 +1,19 @@
 using System.Diagnostics;
-using MrlFast.Accumulation;
+using MrlFast.Basis;
 using MrlFast.Cohorts;
-using MrlFast.Estimators;
+using MrlFast.Equations;
 using MrlFast.Kernels;
 using MrlFast.Kernels.Contract;
+using MrlFast.Nuisance;
+using MrlFast.Numerics;
 using MrlFast.Simulation;
-using MrlFast.Splines;
 
 namespace MrlFast.FrontEnd;
 
-/// <summary>One backend's result. Rates are subjects a second. The difference is relative to the largest entry of each G and h, and null without the scalar backend.</summary>
+/// <summary>
+/// One backend's result. Rates are subjects a second. The difference is relative to the largest entry of each G and h,
+/// and null without the scalar backend.
+/// </summary>
 internal sealed record BackendResult(
     string Backend,
     int Subjects,
@@ -20,7 +24,10 @@ internal sealed record BackendResult(
     double? LargestDifference
 );
 
-/// <summary>Sums ridge's whole default search over one cohort of scenario E on each backend. The cohort is in memory, and compilation is not timed.</summary>
+/// <summary>
+/// Sums ridge's whole default search over one cohort of scenario E on each backend. The cohort is in memory, and
+/// compilation is not timed.
+/// </summary>
 internal static class BackendComparison
 {
     private const int WarmUpSubjects = 100;
@@ -35,8 +42,8 @@ internal static class BackendComparison
         var options = new FitOptions { Threads = threads, NuisanceSample = Math.Max(100, subjects) };
         Limits.Check(options);
         var run = new FitRun(options, cancellation);
-        var profile = CohortProfile.Scan(Scenario.Named("E").Simulate(subjects, 1), options, run.Workers);
-        var equations = new EstimatingEquations(profile, CrossFitting.Train(profile, run), run);
+        var profile = FirstPass.Run(Scenario.Named("E").Simulate(subjects, 1), options, run.Workers).Profile;
+        var context = new FitContext(profile, CrossFitting.Train(profile, run), run);
         SumRequest[] requests =
         [
             .. new PairwiseBases(profile, [Margin.Time, .. profile.Modifiers], int.MaxValue)
@@ -45,10 +52,10 @@ internal static class BackendComparison
                     new SumRequest[] { new(candidate.Basis, Measure.Gram), new(candidate.Basis, Measure.Score) }
                 ),
         ];
-        var plan = equations.Plan(requests, Weighting.None, SumLayout.Cheapest);
-        (FoldSums Sums, StageTimes Times, TimeSpan Total) Sum(Backend backend, Subjects cohort)
+        var plan = context.Plan(requests, Weighting.None, SumLayout.Cheapest);
+        (EquationSums Sums, StageTimes Times, TimeSpan Total) Sum(Backend backend, Subjects cohort)
         {
-            using var accumulator = equations.Open(plan, cohort.Count, backend);
+            using var accumulator = context.Open(plan, cohort.Count, backend);
             long start = Stopwatch.GetTimestamp();
             accumulator.Add(cohort);
             return (
@@ -58,7 +65,7 @@ internal static class BackendComparison
             );
         }
 
-        FoldSums? reference = null;
+        EquationSums? reference = null;
         foreach (var backend in backends.Distinct().OrderBy(backend => backend != Backend.Scalar))
         {
             Sum(backend, profile.Sample.Uniform(WarmUpSubjects));

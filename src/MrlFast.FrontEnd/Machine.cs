@@ -1,7 +1,8 @@
 using MrlFast.Kernels;
 using MrlFast.Kernels.Gpu.Devices;
 using MrlFast.Kernels.Vectors;
-using MrlFast.Solvers;
+using MrlFast.Numerics;
+using MrlFast.Text;
 
 namespace MrlFast.FrontEnd;
 
@@ -12,11 +13,8 @@ internal static class Machine
         [Backend.Scalar, Backend.Simd, .. DeviceCatalog.Devices.Select(device => device.Backend).OfType<Backend>()];
 
     public static string Describe() =>
-        Summaries.Wording.Columns([
-            [
-                "cpu",
-                $"{Cohorts.CellText.Count(Environment.ProcessorCount, "thread")}, {VectorKernels.Best.Bits}-bit vectors",
-            ],
+        Wording.Columns([
+            ["cpu", $"{CellText.Count(Environment.ProcessorCount, "thread")}, {VectorKernels.Best.Bits}-bit vectors"],
             ["lapack", Lapack()],
             .. DeviceCatalog.Devices.Select(device =>
                 new[]

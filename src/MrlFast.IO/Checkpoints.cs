@@ -2,7 +2,6 @@ using System.Diagnostics;
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
 using System.Text;
-using MrlFast.Accumulation;
 using MrlFast.IO.Writing;
 
 namespace MrlFast.IO;
@@ -10,7 +9,10 @@ namespace MrlFast.IO;
 /// <summary>Checkpoints in files, for <see cref="FitOptions.Checkpoint"/>.</summary>
 public static class Checkpoints
 {
-    /// <summary>A store in a folder, which is made if it is absent. It is saved every few seconds, and never for more than a twentieth of the time.</summary>
+    /// <summary>
+    /// A store in a folder, which is made if it is absent. It is saved every few seconds, and never for more than a
+    /// twentieth of the time.
+    /// </summary>
     public static CheckpointStore InFolder(string folder) =>
         new FolderStore(folder, TimeSpan.FromSeconds(2), restFactor: 20);
 
@@ -113,6 +115,7 @@ public static class Checkpoints
         private string PathOf(int rank, string name) => Path.Combine(folder, $"rank-{rank}", name);
 
         private string Foreign(string origin) =>
-            $"The checkpoint in '{folder}' is from {origin}. Repeat the fit that made it, or give --checkpoint another folder.";
+            $"The checkpoint in '{folder}' is from {origin}. Repeat the fit that made it, or give --checkpoint "
+            + "another folder.";
     }
 }

@@ -8,7 +8,9 @@ using MrlFast.IO.Writing;
 
 namespace MrlFast.IO;
 
-/// <summary>Saves and opens models. A file is one line with the format's version and a checksum, and then JSON.</summary>
+/// <summary>
+/// Saves and opens models. A file is one line with the format's version and a checksum, and then JSON.
+/// </summary>
 public static class ModelFile
 {
     private const int Format = 1;

@@ -9,17 +9,24 @@ public sealed record ReadOptions
     /// <summary>The character between a text file's fields. Null finds it.</summary>
     public char? Separator { get; init; }
 
-    /// <summary>The decimal mark: a point or a comma. Null finds it, and refuses a file in which it is ambiguous.</summary>
+    /// <summary>
+    /// The decimal mark: a point or a comma. Null finds it, and refuses a file in which it is ambiguous.
+    /// </summary>
     public char? DecimalMark { get; init; }
 
-    /// <summary>A text file's encoding, such as "windows-1250". Null takes UTF-8 or UTF-16, and failing those Windows-1252 with a notice.</summary>
+    /// <summary>
+    /// A text file's encoding, such as "windows-1250". Null takes UTF-8 or UTF-16, and failing those Windows-1252 with
+    /// a notice.
+    /// </summary>
     public string? Encoding { get; init; }
 
     /// <summary>A workbook's sheet. Null takes the only one that holds data.</summary>
     public string? Sheet { get; init; }
 }
 
-/// <summary>Tables in files: CSV and its kin, also gzipped; Parquet; and Excel. The content decides which, not the name.</summary>
+/// <summary>
+/// Tables in files: CSV and its kin, also gzipped; Parquet; and Excel. The content decides which, not the name.
+/// </summary>
 public static class TableFile
 {
     /// <summary>Opens a file, or all the files that a pattern such as <c>parts/*.parquet</c> matches.</summary>
@@ -37,7 +44,10 @@ public static class TableFile
             : new JoinedTable(files, file => FileFormats.Open(file, options));
     }
 
-    /// <summary>Writes CSV, or a table of numbers as Parquet if the name ends in <c>.parquet</c>. An existing file stays whole until the new one is complete.</summary>
+    /// <summary>
+    /// Writes CSV, or a table of numbers as Parquet if the name ends in <c>.parquet</c>. An existing file stays whole
+    /// until the new one is complete.
+    /// </summary>
     public static void Write(Table table, string path, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(table);
@@ -54,7 +64,10 @@ public static class TableFile
         });
     }
 
-    /// <summary>Writes each row of <paramref name="patients"/> with its effect as CSV: at its own time, or once for each of <paramref name="times"/>.</summary>
+    /// <summary>
+    /// Writes each row of <paramref name="patients"/> with its effect as CSV: at its own time, or once for each of
+    /// <paramref name="times"/>.
+    /// </summary>
     /// <exception cref="InputException">A row cannot be predicted. An existing file then stays as it was.</exception>
     public static void WritePredictions(
         EffectModel model,

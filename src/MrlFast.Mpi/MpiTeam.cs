@@ -1,9 +1,11 @@
 using System.Runtime.InteropServices;
-using MrlFast.Teams;
 
 namespace MrlFast.Mpi;
 
-/// <summary>The ranks of an MPI job, through the MPICH ABI, which Intel MPI, MVAPICH and Cray share. MPI itself ends the job if a call fails.</summary>
+/// <summary>
+/// The ranks of an MPI job, through the MPICH ABI, which Intel MPI, MVAPICH and Cray share. MPI itself ends the job if
+/// a call fails.
+/// </summary>
 internal sealed unsafe class MpiTeam : Team
 {
     /// <summary>Names the library by path.</summary>

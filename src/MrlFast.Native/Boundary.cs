@@ -4,7 +4,9 @@ using System.Text.RegularExpressions;
 
 namespace MrlFast.Native;
 
-/// <summary>The one entry from C. It takes a function's name and its arguments as words, and lets no exception out.</summary>
+/// <summary>
+/// The one entry from C. It takes a function's name and its arguments as words, and lets no exception out.
+/// </summary>
 internal static unsafe partial class Boundary
 {
     /// <summary>The status codes of mrlfast.h.</summary>

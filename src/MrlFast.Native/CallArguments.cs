@@ -39,7 +39,9 @@ internal readonly unsafe struct CallArguments(long* words)
     public T Get<T>(int position)
         where T : class => Handles.Get<T>(words[position]);
 
-    /// <summary>Checks the place for a new handle before the work is done, and clears it in case the work fails.</summary>
+    /// <summary>
+    /// Checks the place for a new handle before the work is done, and clears it in case the work fails.
+    /// </summary>
     public void Return(int position, Func<object> make)
     {
         *Pointer<long>(position) = 0;

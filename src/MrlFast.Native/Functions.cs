@@ -9,7 +9,9 @@ namespace MrlFast.Native;
 /// <summary>The functions of mrlfast.h, which documents their arguments.</summary>
 internal static unsafe class Functions
 {
-    /// <summary>MRLFAST_EFFECT_COLUMNS: the time, three estimates with their bounds, and whether it is supported.</summary>
+    /// <summary>
+    /// MRLFAST_EFFECT_COLUMNS: the time, three estimates with their bounds, and whether it is supported.
+    /// </summary>
     private const int Columns = 11;
 
     private static readonly Dictionary<string, Action<CallArguments>> ByName = new()

@@ -3,7 +3,9 @@ using System.Runtime.InteropServices;
 
 namespace MrlFast.Native;
 
-/// <summary>Columns that stay in the caller's memory. Doubles are read where they lie, and the rest a block at a time.</summary>
+/// <summary>
+/// Columns that stay in the caller's memory. Doubles are read where they lie, and the rest a block at a time.
+/// </summary>
 internal static unsafe class HostColumns
 {
     public static void AddNumbers(MemoryTable table, CallArguments a) =>

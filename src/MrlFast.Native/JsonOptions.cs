@@ -3,7 +3,9 @@ using MrlFast.FrontEnd;
 
 namespace MrlFast.Native;
 
-/// <summary>A fit's options as a JSON object, under the command line's names with underscores. Null keeps the default.</summary>
+/// <summary>
+/// A fit's options as a JSON object, under the command line's names with underscores. Null keeps the default.
+/// </summary>
 internal static class JsonOptions
 {
     public static FitOptions Parse(string? json)

@@ -2,7 +2,10 @@ using System.Runtime.InteropServices;
 
 namespace MrlFast.Native;
 
-/// <summary>Runs long work on another thread, so that the host's callback is only ever called on the host's own. R requires that.</summary>
+/// <summary>
+/// Runs long work on another thread, so that the host's callback is only ever called on the host's own. R requires
+/// that.
+/// </summary>
 internal sealed unsafe class Supervised : IProgress<FitProgress>
 {
     private const int PollMilliseconds = 50;

@@ -1,4 +1,4 @@
-using MrlFast.Summaries;
+using MrlFast.Text;
 
 namespace MrlFast.Reports;
 
@@ -31,7 +31,10 @@ internal sealed class Balance(Covariate covariate)
         }
     }
 
-    /// <summary>The name, each arm, and the standardised differences. Both have the unweighted arms' pooled deviation below the line.</summary>
+    /// <summary>
+    /// The name, each arm, and the standardised differences. Both have the unweighted arms' pooled deviation below the
+    /// line.
+    /// </summary>
     public IEnumerable<string[]> Rows()
     {
         bool[][] hidden = Array.ConvertAll(heads, SmallCounts.Hidden);

@@ -1,12 +1,15 @@
 using MrlFast.Cohorts;
 using MrlFast.Effects;
-using MrlFast.Nuisance.Additive;
-using MrlFast.Splines;
-using MrlFast.Summaries;
+using MrlFast.Numerics;
+using MrlFast.Regression.Additive;
+using MrlFast.Text;
 
 namespace MrlFast.Reports;
 
-/// <summary>What the page says of the cohort itself, from two passes over it: the arms' balance, and their survival by predicted effect.</summary>
+/// <summary>
+/// What the page says of the cohort itself, from two passes over it: the arms' balance, and their survival by predicted
+/// effect.
+/// </summary>
 internal sealed class CohortDescription
 {
     private const int SampleSize = 30_000,
@@ -18,7 +21,7 @@ internal sealed class CohortDescription
     public CohortDescription(EffectModel model, Table cohort, Workers workers)
     {
         var summary = (this.model = model).Summary;
-        var profile = CohortProfile.Scan(
+        var scanned = FirstPass.Run(
             cohort,
             model.Coding.ToOptions(summary) with
             {
@@ -26,6 +29,7 @@ internal sealed class CohortDescription
             },
             workers
         );
+        var profile = scanned.Profile;
         foreach (
             var other in summary.Covariates.Where(
                 (covariate, c) =>
@@ -36,7 +40,8 @@ internal sealed class CohortDescription
         )
         {
             throw new InputException(
-                $"Column {CellText.Quote(other.Name)} has other values in these data than in the model's. Give the cohort that the model was fitted to, or no data."
+                $"Column {CellText.Quote(other.Name)} has other values in these data than in the model's. "
+                    + "Give the cohort that the model was fitted to, or no data."
             );
         }
 
@@ -73,7 +78,7 @@ internal sealed class CohortDescription
             end = summary.Overlap.TooFewFrom is { } last && last > start ? last : profile.LastExit;
         Curves = [.. Enumerable.Range(0, 4 * (Cuts.Length + 1)).Select(_ => new LifeTable(start, end))];
         Balances = [.. profile.Covariates.Select(covariate => new Balance(covariate))];
-        foreach (var batch in profile.Read("", workers))
+        foreach (var batch in scanned.Read("", workers))
         {
             Add(batch, Arms(batch), propensity, Effects(batch, workers));
         }
@@ -117,7 +122,8 @@ internal sealed class CohortDescription
         propensity.Evaluate(batch.Values.ColumnRange(0, batch.Count), weights[1]);
         for (int i = 0; i < batch.Count; i++)
         {
-            // Overlap weights, the chance of the other arm: unlike inverse propensities they stay bounded where the arms barely overlap.
+            // Overlap weights, the chance of the other arm: unlike inverse propensities they stay bounded where the
+            // arms barely overlap.
             weights[1][i] = weights[0][i] / (1 + Math.Exp((2 * arms[i] - 1) * Math.Clamp(weights[1][i], -30, 30)));
             ArmSizes[arms[i]]++;
             for (int weighted = 0; weighted < 2; weighted++)

@@ -27,7 +27,10 @@ internal sealed class LifeTable(double start, double end)
         }
     }
 
-    /// <summary>Survival, or else the Nelson–Aalen cumulative hazard, at fifty times. It is null wherever fewer than five are at risk.</summary>
+    /// <summary>
+    /// Survival, or else the Nelson–Aalen cumulative hazard, at fifty times. It is null wherever fewer than five are at
+    /// risk.
+    /// </summary>
     public (double[] Times, double?[] Values) Curve(bool cumulativeHazard)
     {
         double atRisk = 0,

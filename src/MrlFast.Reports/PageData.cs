@@ -1,14 +1,20 @@
 using System.Runtime.InteropServices;
 using System.Text.Json;
-using MrlFast.Splines;
-using MrlFast.Summaries;
+using MrlFast.Findings;
+using MrlFast.Numerics;
+using MrlFast.Text;
 
 namespace MrlFast.Reports;
 
-/// <summary>The JSON that the page's scripts draw from. The serialiser escapes the characters that could end a script element.</summary>
+/// <summary>
+/// The JSON that the page's scripts draw from. The serialiser escapes the characters that could end a script element.
+/// </summary>
 internal static class PageData
 {
-    /// <summary>Above this size the covariance goes in single precision, which keeps the page under 8 MB and intervals right to four digits.</summary>
+    /// <summary>
+    /// Above this size the covariance goes in single precision, which keeps the page under 8 MB and intervals right to
+    /// four digits.
+    /// </summary>
     private const int LargestExactBasis = 1000;
 
     private static readonly JsonSerializerOptions Json = new() { PropertyNamingPolicy = JsonNamingPolicy.CamelCase };
@@ -69,7 +75,9 @@ internal static class PageData
                 hidden ? null : (double?)Math.Round(100.0 * count / Math.Max(1, counts.Sum()), 1)
             );
 
-    /// <summary>A slider spans the middle of the cohort and a little more, in round numbers, and not any one subject's extreme.</summary>
+    /// <summary>
+    /// A slider spans the middle of the cohort and a little more, in round numbers, and not any one subject's extreme.
+    /// </summary>
     private static object Modifier(EffectModel model, int index)
     {
         var covariate = model.Summary.Covariates[index];
@@ -105,7 +113,9 @@ internal static class PageData
         };
     }
 
-    /// <summary>What Page/effect.js needs to give the numbers that <see cref="EffectModel.Predict(double, Patient)"/> does.</summary>
+    /// <summary>
+    /// What Page/effect.js needs to give the numbers that <see cref="EffectModel.Predict(double, Patient)"/> does.
+    /// </summary>
     private static object Model(EffectModel model)
     {
         var (surface, support) = (model.Surface, model.Support);

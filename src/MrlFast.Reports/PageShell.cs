@@ -4,7 +4,9 @@ using System.Reflection;
 
 namespace MrlFast.Reports;
 
-/// <summary>Joins the text, the style, the data and the scripts into one file whose policy forbids any request.</summary>
+/// <summary>
+/// Joins the text, the style, the data and the scripts into one file whose policy forbids any request.
+/// </summary>
 internal static class PageShell
 {
     /// <summary>Plotly's three-dimensional plots compile their shaders' glue with eval.</summary>

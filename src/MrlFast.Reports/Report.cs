@@ -3,7 +3,10 @@ using MrlFast.IO.Writing;
 
 namespace MrlFast.Reports;
 
-/// <summary>One HTML page that shows a model's result. It opens without a network, holds aggregates only, and hides counts under 5.</summary>
+/// <summary>
+/// One HTML page that shows a model's result. It opens without a network, holds aggregates only, and hides counts under
+/// 5.
+/// </summary>
 public static class Report
 {
     /// <summary>Writes the page. An existing file stays whole until the new one is complete.</summary>

@@ -1,11 +1,14 @@
 using System.Net;
 using System.Text;
-using MrlFast.Summaries;
-using static MrlFast.Summaries.Wording;
+using MrlFast.Text;
+using static MrlFast.Text.Wording;
 
 namespace MrlFast.Reports;
 
-/// <summary>The page's words and tables, with a place for each figure. All text passes through <see cref="Element"/> or <see cref="Grid"/>, which escape it.</summary>
+/// <summary>
+/// The page's words and tables, with a place for each figure. All text passes through <see cref="Element"/> or
+/// <see cref="Grid"/>, which escape it.
+/// </summary>
 internal sealed class Sections(ModelSummary summary, CohortDescription? cohort)
 {
     private readonly StringBuilder html = new();
@@ -35,13 +38,15 @@ internal sealed class Sections(ModelSummary summary, CohortDescription? cohort)
         Element("p", string.Join(' ', [.. Sentences.Average(summary), .. Sentences.Tests(summary)]), "lead");
         Element(
             "p",
-            $"The cohort has {Subjects(summary.Subjects)} and {SmallCounts.Text(summary.Events)} events. Times are in the unit of {summary.Time}. {string.Join(' ', Sentences.HowToRead(summary))}"
+            $"The cohort has {Subjects(summary.Subjects)} and {SmallCounts.Text(summary.Events)} events. "
+                + $"Times are in the unit of {summary.Time}. {string.Join(' ', Sentences.HowToRead(summary))}"
         );
         summary.Warnings.ToList().ForEach(warning => Element("p", SmallCounts.Blur(warning), "warning"));
         Place("average");
         Element(
             "p",
-            "The average effect over the cohort. The 95% band holds at all times at once. The camera above any figure saves it.",
+            "The average effect over the cohort. The 95% band holds at all times at once. "
+                + "The camera above any figure saves it.",
             "caption"
         );
     }
@@ -52,7 +57,8 @@ internal sealed class Sections(ModelSummary summary, CohortDescription? cohort)
         Place("surface-panels");
         Element(
             "p",
-            "Other continuous modifiers are at their means, and other factors at their commonest level. Blue is protection and orange is harm. "
+            "Other continuous modifiers are at their means, and other factors at their commonest level. "
+                + "Blue is protection and orange is harm. "
                 + "Grey marks where one arm has too few such subjects at risk, so that the effect is an extrapolation.",
             "caption"
         );
@@ -85,8 +91,10 @@ internal sealed class Sections(ModelSummary summary, CohortDescription? cohort)
         );
         Element(
             "p",
-            "Mean (standard deviation) or count (share). Each subject is weighted by their chance of the other arm, from an additive propensity. "
-                + "Like the estimator, these overlap weights favour subjects who could have had either treatment. Counts under 5 are hidden, and so is one that would give them away.",
+            "Mean (standard deviation) or count (share). Each subject is weighted by their chance of the other arm, "
+                + "from an additive propensity. "
+                + "Like the estimator, these overlap weights favour subjects who could have had either treatment. "
+                + "Counts under 5 are hidden, and so is one that would give them away.",
             "caption"
         );
         Element(
@@ -98,11 +106,13 @@ internal sealed class Sections(ModelSummary summary, CohortDescription? cohort)
         Place("groups");
         Element(
             "p",
-            $"Subjects are grouped by their predicted cumulative hazard difference at {summary.Time} {Number(description.Time)}; lower is better. Curves stop at fewer than 5 at risk. "
+            $"Subjects are grouped by their predicted cumulative hazard difference at {summary.Time} "
+                + $"{Number(description.Time)}; lower is better. Curves stop at fewer than 5 at risk. "
                 + "The groups come from the same data, so the gaps between them are somewhat optimistic."
                 + (
                     summary.IsCauseSpecific
-                        ? " With competing events these are Nelson–Aalen curves, since a Kaplan–Meier curve would be no chance of survival."
+                        ? " With competing events these are Nelson–Aalen curves, since a Kaplan–Meier curve would "
+                            + "be no chance of survival."
                         : ""
                 ),
             "caption"
@@ -172,12 +182,14 @@ internal sealed class Sections(ModelSummary summary, CohortDescription? cohort)
         html.Append("<ol>");
         Element(
             "li",
-            $"No unmeasured confounding: whatever affects both {summary.Treatment} and {summary.Event} is among the covariates "
+            $"No unmeasured confounding: whatever affects both {summary.Treatment} and {summary.Event} is among the "
+                + "covariates "
                 + $"({(summary.Covariates.Count > 0 ? string.Join(", ", summary.Covariates.Select(covariate => covariate.Name)) : "none")}). The data cannot show this."
         );
         Element(
             "li",
-            "Given the covariates and the treatment, entering or leaving the study says nothing of the risk of the event. The data cannot show this either."
+            "Given the covariates and the treatment, entering or leaving the study says nothing of the risk of the "
+                + "event. The data cannot show this either."
         );
         Element(
             "li",

@@ -12,7 +12,10 @@ internal static partial class SmallCounts
     public static string Text(long count) =>
         Shown(count) is null ? $"<{Least}" : FormattableString.Invariant($"{count:N0}");
 
-    /// <summary>Which parts of a known total to hide. One hidden part alone could be worked out, so the next smallest goes with it.</summary>
+    /// <summary>
+    /// Which parts of a known total to hide. One hidden part alone could be worked out, so the next smallest goes with
+    /// it.
+    /// </summary>
     public static bool[] Hidden(long[] parts)
     {
         bool[] hidden = Array.ConvertAll(parts, part => Shown(part) is null);

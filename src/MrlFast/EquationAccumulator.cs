@@ -1,130 +1,101 @@
-using MrlFast.Accumulation;
+using MrlFast.Basis;
 using MrlFast.Cohorts;
 using MrlFast.Effects;
+using MrlFast.Equations;
 using MrlFast.Estimators;
-using MrlFast.Splines;
-using MrlFast.Summaries;
+using MrlFast.Findings;
+using MrlFast.Nuisance;
+using MrlFast.Numerics;
 
 namespace MrlFast;
 
 /// <summary>
-/// The engine without its learners, for a front end that has nuisance models of its own. Blocks of subjects go in once,
-/// each with its cross-fitted ρ and λₘ as steps in time, and G and h or a fitted model come out. One thread uses it at a time.
+/// The engine without its learners, for a front end that has nuisance models of its own. Blocks of subjects go in
+/// once, each with its cross-fitted ρ and λₘ as steps in time, and G and h or a fitted model come out.
+/// One thread uses it at a time.
 /// </summary>
 public sealed class EquationAccumulator : IDisposable
 {
-    private const string UnequalWeights =
-        "A stream's intervals and tests take its weights to be settled at entry. If they depend on the outcome, as in a case-cohort study, the intervals are too narrow: fit a table instead.";
-
-    private readonly EstimatingEquations equations;
+    private readonly double[] stepEnds;
+    private readonly FitContext context;
     private readonly Estimator estimator;
-    private readonly SumRequest[] requests;
-    private readonly SumPlan plan;
-    private readonly Steps steps;
-    private readonly BlockAccumulator accumulator;
+    private readonly StreamEquations equations;
     private readonly RiskCounts atRisk;
-    private readonly CohortTotals totals = CohortTotals.Empty(0);
-    private readonly Backend backend;
+    private readonly TotalsCounter counter;
     private bool finished;
 
     /// <summary>Fixes the basis.</summary>
-    /// <param name="pilot">Subjects like those to come, with every level and the whole range of any dose. They place the knots, and are not summed.</param>
+    /// <param name="pilot">
+    /// Subjects like those to come, with every level and the whole range of any dose.
+    /// They place the knots, and are not summed.
+    /// </param>
     /// <param name="times">The ends of the steps, ascending and above 0. The last is at or after every exit.</param>
-    /// <param name="options">As for a fit. For <see cref="GetEquations"/> with ridge, give one <see cref="FitOptions.Df"/>.</param>
+    /// <param name="options">
+    /// As for a fit. For <see cref="GetEquations"/> with ridge, give one <see cref="FitOptions.Df"/>.
+    /// </param>
     /// <exception cref="InputException">The pilot, the times or the options cannot be used.</exception>
     public EquationAccumulator(Table pilot, IReadOnlyList<double> times, FitOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(pilot);
         ArgumentNullException.ThrowIfNull(times);
-        Limits.Check(options ??= new());
-        Limits.Require(
-            times.Count > 0
-                && times.Prepend(0).Zip(times).All(pair => pair.First < pair.Second)
-                && times[^1] <= Limits.Magnitude,
-            "The steps' times must be above 0, and ascend."
-        );
+        options ??= new();
+        Limits.Check(options);
+        stepEnds = [.. times];
+        RequireAscending(stepEnds);
+
         var run = new FitRun(options, default);
-        var profile = CohortProfile.Scan(pilot, options, run.Workers);
-        estimator = Estimator.For(profile, options);
+        var profile = FirstPass.Run(pilot, options, run.Workers).Profile;
+        Estimator.RequireRoom(profile, options);
 
         // The built-in learners see only the pilot, to place knots and to describe the overlap.
-        equations = new(profile, CrossFitting.Train(profile, run) with { Learner = "supplied" }, run);
-        (requests, var weighting) = estimator.Needs(equations);
-        (steps, atRisk, backend) = (
-            new([.. times]),
-            new(profile, equations.Scores.Treatment),
-            options.Backend.Settle(0, _ => default)
-        );
-        NuisanceModel[] models = [.. Enumerable.Repeat(steps, options.Folds)];
-        var unbounded = Array.ConvertAll(profile.Covariates, covariate =>
-            covariate with
-            {
-                Minimum = double.MinValue,
-                Maximum = double.MaxValue,
-            }
-        );
-        plan = SumPlan.Create(requests, unbounded, times[^1], models.Select(model => model.Breaks), weighting);
-        accumulator = new(plan, models, unbounded.Length, int.MaxValue, profile.Sample.Hash, backend, run.Workers);
+        context = new(profile, CrossFitting.Train(profile, run) with { Learner = "supplied" }, run);
+        estimator = Estimator.For(options.Method, context);
+        equations = new(context, [.. estimator.Bases.SelectMany(SumRequest.All)], estimator.Weighting, stepEnds);
+        atRisk = new(profile, context.Scores.Treatment);
+        counter = new(covariates: 0, options.Dose);
     }
 
     /// <summary>The number of basis functions, q.</summary>
     public int Size => Basis.Size;
 
+    private CohortProfile Pilot => context.Profile;
+
     private EffectBasis Basis =>
-        requests.Count(request => request.Measure == Measure.Gram) == 1
-            ? requests[0].Basis
+        estimator.Bases is [var only]
+            ? only
             : throw new InputException("Ridge has a basis for each df. Give one --df to get equations.");
 
     /// <summary>Sums a block. After an error in its values, nothing of it has been summed.</summary>
     /// <param name="subjects">With the pilot's columns.</param>
-    /// <param name="propensities">For each subject in turn, ρ in each step: the chance of treatment, or the mean dose, among those at risk.</param>
+    /// <param name="propensities">
+    /// For each subject in turn, ρ in each step: the chance of treatment, or the mean dose, among those at risk.
+    /// </param>
     /// <param name="hazards">λₘ, in the same order.</param>
     /// <exception cref="InputException">A subject or a value cannot be used.</exception>
     public void Add(Table subjects, ReadOnlySpan<double> propensities, ReadOnlySpan<double> hazards)
     {
         ArgumentNullException.ThrowIfNull(subjects);
         Limits.Require(!finished, "The stream has been fitted or disposed. Start another for more subjects.");
-        var batch = equations.Profile.Encode(subjects, default);
-        long needed = (long)batch.Count * steps.Breaks.Count;
-        Limits.Require(
-            propensities.Length == needed && hazards.Length == needed,
-            $"A block of {batch.Count} subjects and {steps.Breaks.Count} steps needs {needed} propensities and as many hazards."
-        );
-        var doses = equations.Profile.Doses;
-        (steps.Propensities, steps.Hazards, steps.FirstRow) = (
-            Array.ConvertAll(propensities.ToArray(), mean => (mean - doses.Low) / (doses.High - doses.Low)),
-            hazards.ToArray(),
-            totals.Count
-        );
-        Limits.Require(
-            Array.TrueForAll(steps.Propensities, value => value is >= 0 and <= 1)
-                && Array.TrueForAll(steps.Hazards, value => value is >= 0 and <= Limits.Magnitude),
-            "A propensity must lie within the treatment's range, and a hazard must be finite and not negative. Bound the values."
-        );
-        Limits.Require(
-            batch.Exits.IsEmpty || batch.Exits.ToArray().Max() <= steps.Breaks[^1],
-            "A subject leaves after the last step. Give later times, or --horizon."
-        );
-        foreach (ref double row in batch.Rows)
-        {
-            row += steps.FirstRow;
-        }
+        var batch = StreamBlock.Read(subjects, Pilot, context.Run.Options).Subjects;
+        double[] scaled = Array.ConvertAll(propensities.ToArray(), mean => (mean - Pilot.Doses.Low) / Pilot.DoseRange);
+        double[] rates = hazards.ToArray();
+        RequireUsable(batch, scaled, rates);
 
-        totals.Add(batch, equations.Run.Options.Dose);
+        counter.Add(batch);
         atRisk.Add(batch);
-        accumulator.Add(batch);
-        accumulator.Flush();
+        equations.Add(batch, scaled, rates);
     }
 
-    /// <summary>G, row by row, and h for the subjects so far. The effect τ = βᵀb solves G β = h, with any penalty.</summary>
+    /// <summary>
+    /// G, row by row, and h for the subjects so far. The effect τ = βᵀb solves G β = h, with any penalty.
+    /// </summary>
     public (double[] Gram, double[] Score) GetEquations()
     {
-        var sums = new FoldSums(requests, plan.Readouts, accumulator.Finish());
-        double range = equations.Profile.Doses.High - equations.Profile.Doses.Low;
-        return (
-            Array.ConvertAll(sums.Total(new(Basis, Measure.Gram)).ToArray(), value => value * range * range),
-            Array.ConvertAll(sums.Total(new(Basis, Measure.Score)).ToArray(), value => value * range)
-        );
+        var sums = equations.Sum("", [new(Basis, Measure.Gram), new(Basis, Measure.Score)], estimator.Weighting);
+        double range = Pilot.DoseRange;
+        double[] gram = Array.ConvertAll(sums.Gram(Basis).ToArray(), value => value * range * range);
+        double[] score = Array.ConvertAll(sums.Score(Basis), value => value * range);
+        return (gram, score);
     }
 
     /// <summary>The basis b for each row in turn, at the time in its time column.</summary>
@@ -132,61 +103,76 @@ public sealed class EquationAccumulator : IDisposable
     public double[] EvaluateBasis(Table points)
     {
         ArgumentNullException.ThrowIfNull(points);
-        var reader = new PatientReader(points, equations.Profile.Covariates, equations.Profile.TimeName);
-        return
-        [
-            .. points
-                .Read(reader.Columns)
-                .SelectMany(block => Basis.Features(reader.Encode(block, block.Columns), atExit: true).ToArray()),
-        ];
+        var reader = new PatientReader(points, Pilot.Covariates, Pilot.TimeName);
+        var values = new List<double>();
+        foreach (var block in points.Read(reader.Columns))
+        {
+            values.AddRange(Basis.Features(reader.Encode(block, block.Columns), atExit: true).ToArray());
+        }
+
+        return [.. values];
     }
 
     /// <summary>The model for the subjects so far. It ends the stream.</summary>
     /// <exception cref="InputException">They lack an arm, or events.</exception>
     public EffectModel Fit()
     {
+        var totals = counter.Totals;
+        var doses = totals.Extents[SubjectBlock.Treatment];
         Limits.Require(
-            !finished
-                && totals.EventCount > 0
-                && totals.Extents[SubjectBlock.Treatment] is var doses
-                && doses.Low < doses.High,
+            !finished && totals.EventCount > 0 && doses.Low < doses.High,
             "A stream is fitted once, after blocks with events and with both arms have been added."
         );
         finished = true;
-        var all = equations.Profile.Totals;
-        totals.Subjects.CopyTo(all.Subjects, 0);
-        totals.Events.CopyTo(all.Events, 0);
-        totals.PersonTime.CopyTo(all.PersonTime, 0);
-        totals.Weighted.CopyTo(all.Weighted, 0);
-        equations.Supply(new(requests, plan.Readouts, accumulator.Finish()), atRisk, backend);
-        var estimate = estimator.Estimate(equations);
-        string[] warnings =
-            totals.Extents[SubjectBlock.Weight] is var weights && weights.Low < weights.High ? [UnequalWeights] : [];
-        return ModelAssembly.Assemble("stream", equations, estimate, estimate.Uncertainty(), warnings);
+
+        // The sample and the extents of time stay the pilot's, since the knots and the bins were placed on them.
+        Extent[] extents = [.. Pilot.Totals.Extents];
+        extents[SubjectBlock.Weight] = totals.Extents[SubjectBlock.Weight];
+        var profile = Pilot with
+        {
+            Totals = Pilot.Totals with { Arms = totals.Arms, Weighted = totals.Weighted, Extents = extents },
+        };
+        var streamed = new FitContext(profile, context.Nuisance, context.Run);
+        var estimate = estimator.Estimate(equations, profile);
+        var passes = new PassReport(equations.Backend, default, atRisk, equations.NeedsResiduals);
+        return ModelAssembly.Assemble("stream", streamed, passes, estimate, estimate.Uncertainty());
     }
 
     /// <summary>Frees any device's memory.</summary>
     public void Dispose()
     {
         finished = true;
-        accumulator.Dispose();
+        equations.Dispose();
     }
 
-    /// <summary>The values of the block that is being summed.</summary>
-    private sealed class Steps(double[] ends) : NuisanceModel
+    private static void RequireAscending(double[] times)
     {
-        public override IReadOnlyList<double> Breaks => ends;
-
-        public long FirstRow { get; set; }
-
-        public double[] Propensities { get; set; } = [];
-
-        public double[] Hazards { get; set; } = [];
-
-        public override NuisanceValue Evaluate(Subject subject, double time)
+        bool ascending = times.Length > 0 && times[^1] <= Limits.Magnitude;
+        for (int k = 0; k < times.Length; k++)
         {
-            long index = (subject.Row - FirstRow) * ends.Length + Axis.CellOf(ends, Math.BitDecrement(time));
-            return new(Propensities[index], Hazards[index]);
+            ascending &= times[k] > (k == 0 ? 0 : times[k - 1]);
         }
+
+        Limits.Require(ascending, "The steps' times must be above 0, and ascend.");
+    }
+
+    private void RequireUsable(Subjects batch, double[] propensities, double[] hazards)
+    {
+        long needed = (long)batch.Count * stepEnds.Length;
+        Limits.Require(
+            propensities.Length == needed && hazards.Length == needed,
+            $"A block of {batch.Count} subjects and {stepEnds.Length} steps needs {needed} propensities "
+                + "and as many hazards."
+        );
+        Limits.Require(
+            Array.TrueForAll(propensities, value => value is >= 0 and <= 1)
+                && Array.TrueForAll(hazards, value => value is >= 0 and <= Limits.Magnitude),
+            "A propensity must lie within the treatment's range, and a hazard must be finite and not negative. "
+                + "Bound the values."
+        );
+        Limits.Require(
+            batch.Exits.IsEmpty || batch.Exits.ToArray().Max() <= stepEnds[^1],
+            "A subject leaves after the last step. Give later times, or --horizon."
+        );
     }
 }

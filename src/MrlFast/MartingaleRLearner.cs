@@ -1,6 +1,11 @@
 using MrlFast.Cohorts;
+using MrlFast.Effects;
+using MrlFast.Equations;
 using MrlFast.Estimators;
-using MrlFast.Summaries;
+using MrlFast.Findings;
+using MrlFast.Nuisance;
+using MrlFast.Numerics;
+using MrlFast.Text;
 
 namespace MrlFast;
 
@@ -19,16 +24,33 @@ public static class MartingaleRLearner
         Limits.Check(options);
         var run = new FitRun(options, cancellation);
 
-        var profile = run.Timed("first pass", () => CohortProfile.Scan(cohort, options, run.Workers));
-        options.Checkpoint?.Claim(
-            options.Team.Rank,
-            $"{ModelAssembly.Version}\n{CommandText.Of("DATA", options)}\nranks {options.Team.Size}\ndata {profile.Fingerprint:x16}"
-        );
-        var estimator = Estimator.For(profile, options);
-        var nuisance = run.Timed("nuisance training", () => CrossFitting.Train(profile, run));
-        var equations = new EstimatingEquations(profile, nuisance, run);
-        var estimate = estimator.Estimate(equations);
+        var scanned = run.Timed("first pass", () => FirstPass.Run(cohort, options, run.Workers));
+        ClaimCheckpoint(options, scanned.Fingerprint);
+        Estimator.RequireRoom(scanned.Profile, options);
+
+        var nuisance = run.Timed("nuisance training", () => CrossFitting.Train(scanned.Profile, run));
+        var context = new FitContext(scanned.Profile, nuisance, run);
+        var estimator = Estimator.For(options.Method, context);
+
+        var atRisk = run.Timed("nuisance training", () => new RiskCounts(scanned.Profile, context.Scores.Treatment));
+        var equations = new TableEquations(scanned, context, atRisk.Add);
+        var estimate = estimator.Estimate(equations, scanned.Profile);
         var uncertainty = estimate.Uncertainty();
-        return run.Timed("summary", () => ModelAssembly.Assemble(cohort.Name, equations, estimate, uncertainty));
+        options.Team.Sum(atRisk.Changes);
+
+        using var timer = run.Time("summary");
+        var passes = new PassReport(equations.Backend!, equations.Bounded, atRisk, equations.NeedsResiduals);
+        return ModelAssembly.Assemble(cohort.Name, context, passes, estimate, uncertainty);
+    }
+
+    /// <summary>A checkpoint serves one version, one set of options, one number of ranks and one cohort.</summary>
+    private static void ClaimCheckpoint(FitOptions options, ulong fingerprint)
+    {
+        if (options.Checkpoint is { } store)
+        {
+            string command = CommandText.Of("DATA", options);
+            string identity = $"{ModelAssembly.Version}\n{command}\nranks {options.Team.Size}\ndata {fingerprint:x16}";
+            store.Claim(options.Team.Rank, identity);
+        }
     }
 }

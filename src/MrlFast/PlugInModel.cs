@@ -1,6 +1,6 @@
 using MrlFast.Cohorts;
-using MrlFast.Estimators;
-using MrlFast.Nuisance.Hazards;
+using MrlFast.Numerics;
+using MrlFast.Regression.Hazards;
 
 namespace MrlFast;
 
@@ -64,7 +64,7 @@ public sealed class PlugInModel
         Limits.Check(options);
         Limits.Require(!options.Dose, "The S- and T-learners compare two arms. Leave out --dose.");
         var workers = new FitRun(options, cancellation).Workers;
-        var profile = CohortProfile.Scan(cohort, options, workers);
+        var profile = FirstPass.Run(cohort, options, workers).Profile;
         var sample = profile.Sample.Draw(options.NuisanceSample, withoutFold: -1);
         var models = workers.Map(separate ? 2 : 1, arm =>
             HazardRegression.Fit(

@@ -1,11 +1,12 @@
-using MrlFast.Cohorts;
+using MrlFast.Numerics;
 using MrlFast.Simulation;
 
 namespace MrlFast.Benchmarks.Cohorts;
 
 /// <summary>
 /// Cohorts unlike the paper's, with a known effect. The covariates are a uniform age, a log-normal marker, a binary
-/// flag and a count that is mostly zeros. Hazards are linear in the time since <see cref="Origin"/>, and follow-up ends 2 after it.
+/// flag and a count that is mostly zeros. Hazards are linear in the time since <see cref="Origin"/>, and follow-up ends
+/// 2 after it.
 /// </summary>
 internal sealed record RegistryCohort
 {
@@ -14,7 +15,10 @@ internal sealed record RegistryCohort
     /// <summary>The control hazard of a typical subject. 0.02 makes events rare.</summary>
     public double Rate { get; init; } = 0.5;
 
-    /// <summary>The effect's parts, relative to <see cref="Rate"/>: its level, how it varies between subjects, and its slope in time.</summary>
+    /// <summary>
+    /// The effect's parts, relative to <see cref="Rate"/>: its level, how it varies between subjects, and its slope in
+    /// time.
+    /// </summary>
     public (double Level, double Spread, double Slope) Effect { get; init; } = (0.8, 1, 0.4);
 
     /// <summary>If not 1, the effect is instead this hazard ratio, and risk varies widely.</summary>
@@ -74,7 +78,10 @@ internal sealed record RegistryCohort
             Draw
         );
 
-    /// <summary>RMSE and coverage of the hazard difference, per the whole range of a dose, on fixed subjects at times through the first three quarters of follow-up.</summary>
+    /// <summary>
+    /// RMSE and coverage of the hazard difference, per the whole range of a dose, on fixed subjects at times through
+    /// the first three quarters of follow-up.
+    /// </summary>
     public (double Rmse, double Coverage, double Bias) Score(EffectModel model)
     {
         const int Points = 300;

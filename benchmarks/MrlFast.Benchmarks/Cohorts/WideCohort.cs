@@ -8,7 +8,9 @@ namespace MrlFast.Benchmarks.Cohorts;
 /// </summary>
 internal static class WideCohort
 {
-    /// <summary>With <paramref name="interactions"/>, products of confounders drive both the treatment and the control hazard.</summary>
+    /// <summary>
+    /// With <paramref name="interactions"/>, products of confounders drive both the treatment and the control hazard.
+    /// </summary>
     public static Table Simulate(long subjects, int confounders, long seed, bool interactions = false) =>
         new SimulatedTable(
             "wide",
@@ -46,7 +48,10 @@ internal static class WideCohort
             }
         );
 
-    /// <summary>The error of the hazard difference at time 0.5, on fixed subjects. The modifiers must be among the first six covariates.</summary>
+    /// <summary>
+    /// The error of the hazard difference at time 0.5, on fixed subjects. The modifiers must be among the first six
+    /// covariates.
+    /// </summary>
     public static double Rmse(EffectModel model)
     {
         var patients = Simulate(500, 6, seed: -1);

@@ -1,5 +1,5 @@
 using BenchmarkDotNet.Attributes;
-using MrlFast.Accumulation;
+using MrlFast.Equations;
 using MrlFast.FrontEnd;
 
 namespace MrlFast.Benchmarks.Stages;

@@ -1,10 +1,12 @@
 using System.Runtime.InteropServices;
 using BenchmarkDotNet.Attributes;
-using MrlFast.Accumulation;
+using MrlFast.Equations;
 
 namespace MrlFast.Benchmarks.Stages;
 
-/// <summary>G at df 9 (q = 1,270), per subject on one thread. Our figures include the nuisance values and the time integrals.</summary>
+/// <summary>
+/// G at df 9 (q = 1,270), per subject on one thread. Our figures include the nuisance values and the time integrals.
+/// </summary>
 public unsafe class GramBenchmarks
 {
     private const int Size = 1270,

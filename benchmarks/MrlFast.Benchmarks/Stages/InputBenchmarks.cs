@@ -26,5 +26,5 @@ public class InputBenchmarks
     public void Remove() => File.Delete(path);
 
     [Benchmark(OperationsPerInvoke = Subjects)]
-    public long FirstPass() => CohortProfile.Scan(TableFile.Open(path), new(), Workers.Single).Totals.Count;
+    public long Scan() => FirstPass.Run(TableFile.Open(path), new(), Workers.Single).Profile.Totals.Count;
 }

@@ -1,17 +1,17 @@
 using BenchmarkDotNet.Attributes;
-using MrlFast.Nuisance.Additive;
-using MrlFast.Nuisance.Hazards;
+using MrlFast.Regression.Additive;
+using MrlFast.Regression.Hazards;
 
 namespace MrlFast.Benchmarks.Stages;
 
 /// <summary>One fold's nuisance models, on 32,768 subjects of scenario E.</summary>
 public class NuisanceBenchmarks
 {
-    private readonly TrainingData data = new(PreparedCohort.Shared.Profile, new(), 0, default);
+    private readonly TrainingData data = PreparedCohort.Shared.Profile.TrainingDataFor(0, new(), default);
 
     [Benchmark]
     public object Hazard() => HazardRegression.Train(data, withTreatment: true);
 
     [Benchmark]
-    public object Propensity() => AdditivePredictor.Fit(data.Subjects, data.Profile.Covariates, default);
+    public object Propensity() => AdditivePredictor.Fit(data.Subjects, data.AllCovariates, default);
 }

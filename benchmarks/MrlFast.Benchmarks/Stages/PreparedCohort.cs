@@ -1,8 +1,9 @@
-using MrlFast.Accumulation;
+using MrlFast.Basis;
 using MrlFast.Cohorts;
-using MrlFast.Estimators;
+using MrlFast.Equations;
+using MrlFast.Nuisance;
+using MrlFast.Numerics;
 using MrlFast.Simulation;
-using MrlFast.Splines;
 
 namespace MrlFast.Benchmarks.Stages;
 
@@ -16,7 +17,7 @@ internal sealed class PreparedCohort
 
     private PreparedCohort()
     {
-        Profile = CohortProfile.Scan(Scenario.Named("E").Simulate(Subjects, 1), Run.Options, Run.Workers);
+        Profile = FirstPass.Run(Scenario.Named("E").Simulate(Subjects, 1), Run.Options, Run.Workers).Profile;
         Nuisance = CrossFitting.Train(Profile, Run);
     }
 
@@ -37,20 +38,16 @@ internal sealed class PreparedCohort
         int threads = 1
     )
     {
-        var equations = new EstimatingEquations(
-            Profile,
-            Nuisance,
-            new(Run.Options with { Threads = threads }, default)
-        );
+        var context = new FitContext(Profile, Nuisance, new(Run.Options with { Threads = threads }, default));
         var candidates = new PairwiseBases(Profile, [Margin.Time, .. Profile.Modifiers], int.MaxValue).Create(dfs, () =>
             []
         );
-        var plan = equations.Plan(
+        var plan = context.Plan(
             [.. candidates.Select(candidate => new SumRequest(candidate.Basis, Measure.Gram))],
             Weighting.None,
             layout
         );
-        return equations.Open(
+        return context.Open(
             momentsOnly ? plan with { Kernels = plan.Kernels with { Tensors = [], Products = [] } } : plan,
             Subjects,
             backend

@@ -1,6 +1,6 @@
 using BenchmarkDotNet.Attributes;
 using BenchmarkDotNet.Configs;
-using MrlFast.Solvers;
+using MrlFast.Numerics;
 
 namespace MrlFast.Benchmarks.Stages;
 

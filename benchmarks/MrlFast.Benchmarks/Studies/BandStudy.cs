@@ -2,7 +2,9 @@ using MrlFast.Simulation;
 
 namespace MrlFast.Benchmarks.Studies;
 
-/// <summary>How often adaptive's band holds the cohort's whole average cumulative effect, in the paper's scenarios.</summary>
+/// <summary>
+/// How often adaptive's band holds the cohort's whole average cumulative effect, in the paper's scenarios.
+/// </summary>
 internal static class BandStudy
 {
     private const int Subjects = 1000;

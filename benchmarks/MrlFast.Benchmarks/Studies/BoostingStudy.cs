@@ -32,7 +32,8 @@ internal static class BoostingStudy
                 })
                 .ToArray();
             Console.WriteLine(
-                $"{learner.Name, -9} median RMSE {Repeats.Median(results.Select(result => result.Rmse)):F3}, median time {Repeats.Median(results.Select(result => result.Seconds)):F1} s"
+                $"{learner.Name, -9} median RMSE {Repeats.Median(results.Select(result => result.Rmse)):F3}, median "
+                    + $"time {Repeats.Median(results.Select(result => result.Seconds)):F1} s"
             );
         }
     }

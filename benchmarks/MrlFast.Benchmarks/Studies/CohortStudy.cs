@@ -12,7 +12,8 @@ internal static class CohortStudy
             foreach (int subjects in sizes)
             {
                 Console.WriteLine(
-                    $"{name, -20} n {subjects, 6} {Repeats.Score(repeats, design, seed => design.Simulate(subjects, seed), design.Options)}"
+                    $"{name, -20} n {subjects, 6} "
+                        + $"{Repeats.Score(repeats, design, seed => design.Simulate(subjects, seed), design.Options)}"
                 );
             }
         }
@@ -55,7 +56,8 @@ internal static class CohortStudy
             foreach (var method in Enum.GetValues<FitMethod>())
             {
                 Console.WriteLine(
-                    $"{name, -30} n {subjects, 6} {method, -9} {Repeats.Score(repeats, design, seed => design.Simulate(subjects, seed), design.Options with { Method = method })}"
+                    $"{name, -30} n {subjects, 6} {method, -9} "
+                        + $"{Repeats.Score(repeats, design, seed => design.Simulate(subjects, seed), design.Options with { Method = method })}"
                 );
             }
         }

@@ -1,5 +1,5 @@
 using MrlFast.Benchmarks.Cohorts;
-using MrlFast.Splines;
+using MrlFast.Numerics;
 
 namespace MrlFast.Benchmarks.Studies;
 

@@ -2,7 +2,9 @@ using MrlFast.Benchmarks.Cohorts;
 
 namespace MrlFast.Benchmarks.Studies;
 
-/// <summary>How often each test rejects at level 5%: its size where its null is true, which a star marks, and else its power.</summary>
+/// <summary>
+/// How often each test rejects at level 5%: its size where its null is true, which a star marks, and else its power.
+/// </summary>
 internal static class TestStudy
 {
     public static void Run(int repeats)
@@ -33,7 +35,9 @@ internal static class TestStudy
             string Rate(Func<EffectTests, double?> p, bool isTrue) =>
                 $"{tests.Average(test => p(test) < 0.05 ? 1.0 : 0), 8:P1}{(isTrue ? "*" : " ")}";
             Console.WriteLine(
-                $"{name, -26} {method, -9} {Rate(t => t.NoEffect, design.Effect == (0, 0, 0))}  {Rate(t => t.NoChangeOverTime, design.Effect.Slope == 0)}  {Rate(t => t.NoHeterogeneity, design.Effect.Spread == 0)}"
+                $"{name, -26} {method, -9} {Rate(t => t.NoEffect, design.Effect == (0, 0, 0))}  "
+                    + $"{Rate(t => t.NoChangeOverTime, design.Effect.Slope == 0)}  "
+                    + $"{Rate(t => t.NoHeterogeneity, design.Effect.Spread == 0)}"
             );
         }
     }

@@ -7,7 +7,9 @@ internal static unsafe class DriverProbe
 {
     private const ulong OpenClGpu = 4;
 
-    /// <summary>ILGPU looks only for libOpenCL.so, which comes with the development package. Users have the numbered one.</summary>
+    /// <summary>
+    /// ILGPU looks only for libOpenCL.so, which comes with the development package. Users have the numbered one.
+    /// </summary>
     public static nint OpenClLibrary =>
         Load("libOpenCL.so.1", "libOpenCL.so", "OpenCL.dll", "/System/Library/Frameworks/OpenCL.framework/OpenCL");
 

@@ -77,7 +77,8 @@ internal sealed class GpuDevice
                     .GetProperty("EntryPoint", Instance | BindingFlags.DeclaredOnly)!
                     .GetValue(kernel)!,
             kernel.Info,
-            "#undef work_group_barrier\n#define work_group_barrier(flags) barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE)\n"
+            "#undef work_group_barrier\n#define work_group_barrier(flags) barrier(CLK_LOCAL_MEM_FENCE | "
+                + "CLK_GLOBAL_MEM_FENCE)\n"
                 + kernel.Source.Replace("__generic", "global", StringComparison.Ordinal),
             kernel.CVersion
         );

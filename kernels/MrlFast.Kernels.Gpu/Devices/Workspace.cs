@@ -19,7 +19,9 @@ internal sealed class Workspace(GpuDevice device, long budget) : IDisposable
 
     public long Budget => budget;
 
-    /// <exception cref="InsufficientMemoryException">Past the budget, or past the quarter of it that OpenCL promises to one buffer.</exception>
+    /// <exception cref="InsufficientMemoryException">
+    /// Past the budget, or past the quarter of it that OpenCL promises to one buffer.
+    /// </exception>
     public ArrayView<T> Allocate<T>(long length)
         where T : unmanaged
     {

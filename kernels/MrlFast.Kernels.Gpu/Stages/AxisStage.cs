@@ -89,7 +89,10 @@ internal sealed class AxisStage
     public void Run(DeviceBlock block) =>
         workspace.LaunchEach(Evaluate, block.Pitch * (arguments.AxisCount + 1), arguments with { Block = block });
 
-    /// <summary>From Numbers on lie the origins, the scales and the edges, each as long as there are cells, and then the coefficients.</summary>
+    /// <summary>
+    /// From Numbers on lie the origins, the scales and the edges, each as long as there are cells, and then the
+    /// coefficients.
+    /// </summary>
     public readonly record struct Layout(int Row, int Numbers, int Cells, int Width, int Powers, int Start);
 
     public readonly record struct Arguments(

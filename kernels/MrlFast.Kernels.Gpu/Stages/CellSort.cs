@@ -60,7 +60,10 @@ internal sealed class CellSort
 
     public Family[] Families { get; }
 
-    /// <summary>From a family's <see cref="Family.FirstBound"/> on: where each of its cells starts in its order, and then the end.</summary>
+    /// <summary>
+    /// From a family's <see cref="Family.FirstBound"/> on: where each of its cells starts in its order, and then the
+    /// end.
+    /// </summary>
     public ArrayView<int> Bounds { get; }
 
     /// <summary>A row for each family: the subjects, by cell.</summary>

@@ -6,11 +6,14 @@ namespace MrlFast.Kernels.Gpu.Stages;
 
 /// <summary>
 /// The dense products, as a tiled matrix product whose features are made while they are loaded into shared memory.
-/// There are too few tiles to fill a device, so each is summed over several slices of the block, and the slices are then added in order.
+/// There are too few tiles to fill a device, so each is summed over several slices of the block, and the slices are
+/// then added in order.
 /// </summary>
 internal sealed class DenseStage
 {
-    /// <summary>A group has a thread for each feature of a tile's two sides, and each thread sums 4 × 8 entries.</summary>
+    /// <summary>
+    /// A group has a thread for each feature of a tile's two sides, and each thread sums 4 × 8 entries.
+    /// </summary>
     private const int Side = 64,
         GroupSize = 2 * Side;
 

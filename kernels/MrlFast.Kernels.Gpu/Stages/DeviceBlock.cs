@@ -2,7 +2,10 @@ using ILGPU;
 
 namespace MrlFast.Kernels.Gpu.Stages;
 
-/// <summary>A <see cref="Contract.SubjectBlock"/> on the device. Neighbouring threads take neighbouring subjects, so reads coalesce.</summary>
+/// <summary>
+/// A <see cref="Contract.SubjectBlock"/> on the device. Neighbouring threads take neighbouring subjects, so reads
+/// coalesce.
+/// </summary>
 internal readonly record struct DeviceBlock(ArrayView<double> Data, int Pitch, int Count, int ValueRows, int Form)
 {
     public double Value(int row, int subject) => Data[row * Pitch + subject];

@@ -7,7 +7,10 @@ internal static class DeviceMath
 {
     public static double Clamp(double value, double low, double high) => XMath.Min(XMath.Max(value, low), high);
 
-    /// <summary>exp by range reduction and a series, saturating at |x| = 700. ILGPU's own needs either long CORDIC code or the CUDA toolkit.</summary>
+    /// <summary>
+    /// exp by range reduction and a series, saturating at |x| = 700. ILGPU's own needs either long CORDIC code or the
+    /// CUDA toolkit.
+    /// </summary>
     public static double Exp(double x)
     {
         x = Clamp(x, -700, 700);

@@ -6,13 +6,16 @@ namespace MrlFast.Kernels.Gpu.Stages;
 
 /// <summary>
 /// The moments lie a row for each power and a column for each subject. Slot s + 1 holds span s: seven rows of the Gram
-/// measure and four of the score. Slot 0 holds the point masses at the exit: seven of the variance and four of the count.
+/// measure and four of the score. Slot 0 holds the point masses at the exit: seven of the variance and four of the
+/// count.
 /// </summary>
 internal static class MomentKernels
 {
     public const int RowsPerSpan = TimeGrid.MaxPowers + 4;
 
-    /// <summary>A thread for each subject. The block is sorted by exit, so a warp's threads stop at about the same span.</summary>
+    /// <summary>
+    /// A thread for each subject. The block is sorted by exit, so a warp's threads stop at about the same span.
+    /// </summary>
     [Kernel]
     public static void Integrate(Integration a)
     {
@@ -138,7 +141,9 @@ internal static class MomentKernels
         }
     }
 
-    /// <summary>A thread for each subject and eight columns. A warp reads neighbouring moments, and the same coefficients.</summary>
+    /// <summary>
+    /// A thread for each subject and eight columns. A warp reads neighbouring moments, and the same coefficients.
+    /// </summary>
     [Kernel]
     public static void Project(Projection a)
     {
@@ -184,7 +189,10 @@ internal static class MomentKernels
         a.Moments[place + 10 * a.Pitch] = cubic.D;
     }
 
-    /// <summary>Nodes holds the positions and then the weights, each with the span's end added. Reach gets each subject's first span and then their last.</summary>
+    /// <summary>
+    /// Nodes holds the positions and then the weights, each with the span's end added. Reach gets each subject's first
+    /// span and then their last.
+    /// </summary>
     public readonly record struct Integration(
         DeviceBlock Block,
         ArrayView<double> Breaks,

@@ -5,7 +5,9 @@ using MrlFast.Kernels.Vectors;
 
 namespace MrlFast.Kernels.Gpu.Stages;
 
-/// <summary>The first stage's tables and launches: nuisance values to moments in each span, and those to the time axes.</summary>
+/// <summary>
+/// The first stage's tables and launches: nuisance values to moments in each span, and those to the time axes.
+/// </summary>
 internal sealed class MomentStage
 {
     private readonly Workspace workspace;

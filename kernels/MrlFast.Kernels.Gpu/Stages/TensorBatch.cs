@@ -5,7 +5,9 @@ using static MrlFast.Kernels.Gpu.Stages.TensorKernels;
 
 namespace MrlFast.Kernels.Gpu.Stages;
 
-/// <summary>Lays out the work of <see cref="TensorKernels"/> for families whose patches fit in memory together.</summary>
+/// <summary>
+/// Lays out the work of <see cref="TensorKernels"/> for families whose patches fit in memory together.
+/// </summary>
 internal sealed class TensorBatch(KernelPlan plan, SubjectVectors vectors)
 {
     private readonly List<int> groupJobs = [],
@@ -125,7 +127,10 @@ internal sealed class TensorBatch(KernelPlan plan, SubjectVectors vectors)
         }
     }
 
-    /// <summary>Where some neighbouring columns of a subject's row lie in the current job's tile. They are added if they are new.</summary>
+    /// <summary>
+    /// Where some neighbouring columns of a subject's row lie in the current job's tile. They are added if they are
+    /// new.
+    /// </summary>
     private int Staged(int column, int count)
     {
         int[] wanted = [.. Enumerable.Range(column, count)];

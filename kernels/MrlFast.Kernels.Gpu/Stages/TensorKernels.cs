@@ -126,7 +126,9 @@ internal static class TensorKernels
         return a.Covers[axis.FirstCover + entry / axis.Stride % axis.Size];
     }
 
-    /// <summary>Up to <see cref="GroupSize"/> parts of one family's patches, and the columns of a subject's row that they read.</summary>
+    /// <summary>
+    /// Up to <see cref="GroupSize"/> parts of one family's patches, and the columns of a subject's row that they read.
+    /// </summary>
     public readonly record struct Job(
         int FirstGroup,
         int FirstBound,
@@ -137,7 +139,10 @@ internal static class TensorKernels
         int Parts
     );
 
-    /// <summary>Four rows by four lanes, times three single numbers: their places in the shared tile, and the result's in the patches.</summary>
+    /// <summary>
+    /// Four rows by four lanes, times three single numbers: their places in the shared tile, and the result's in the
+    /// patches.
+    /// </summary>
     public readonly record struct Part(
         int Lanes,
         int Rows,
@@ -162,7 +167,9 @@ internal static class TensorKernels
 
     public readonly record struct TensorAxis(int Stride, int Size, int FirstCover);
 
-    /// <summary>The cells that cover one index of an axis, and what that index adds to a place in the patches.</summary>
+    /// <summary>
+    /// The cells that cover one index of an axis, and what that index adds to a place in the patches.
+    /// </summary>
     public readonly record struct Cover(int First, int End, int Place);
 
     /// <summary>What one cell of an axis adds to a key, and to a place in the patches.</summary>

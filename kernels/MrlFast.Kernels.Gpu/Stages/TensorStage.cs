@@ -4,7 +4,9 @@ using MrlFast.Kernels.Gpu.Devices;
 
 namespace MrlFast.Kernels.Gpu.Stages;
 
-/// <summary>The local tensors: sorts the block, and then sums the families in batches that share one buffer of patches.</summary>
+/// <summary>
+/// The local tensors: sorts the block, and then sums the families in batches that share one buffer of patches.
+/// </summary>
 internal sealed class TensorStage
 {
     /// <summary>256 MB. More would only save launches.</summary>

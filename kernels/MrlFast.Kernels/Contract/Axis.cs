@@ -29,7 +29,10 @@ internal sealed record Axis(
 {
     public int Size { get; } = Offsets.Max() + Width;
 
-    /// <summary>The number of <paramref name="edges"/> at or below <paramref name="value"/>, found without a branch to mispredict.</summary>
+    /// <summary>
+    /// The number of <paramref name="edges"/> at or below <paramref name="value"/>, found without a branch to
+    /// mispredict.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int CellOf(ReadOnlySpan<double> edges, double value)
     {

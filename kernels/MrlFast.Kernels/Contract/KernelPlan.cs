@@ -29,7 +29,10 @@ internal sealed record KernelPlan(
     /// <summary>The length of a subject's vector. Factors number the axes first, and then the time axes.</summary>
     public int Width(int factor) => factor < Axes.Length ? Axes[factor].Width : TimeAxes[factor - Axes.Length].Width;
 
-    /// <summary>The tensors, grouped by the cells that they share: one sort of a block serves a family. The costliest come first.</summary>
+    /// <summary>
+    /// The tensors, grouped by the cells that they share: one sort of a block serves a family. The costliest come
+    /// first.
+    /// </summary>
     public LocalTensor[][] Families() =>
         [
             .. Tensors

@@ -11,12 +11,15 @@ internal enum NuisanceForm
     /// </summary>
     Curves,
 
-    /// <summary>As <see cref="Curves"/>, but Λ₁ − Λ₀ is subtracted from the logit: the arm with more events thins out.</summary>
+    /// <summary>
+    /// As <see cref="Curves"/>, but Λ₁ − Λ₀ is subtracted from the logit: the arm with more events thins out.
+    /// </summary>
     DepletingCurves,
 
     /// <summary>
     /// Per span, <see cref="SubjectBlock.TableRows"/> rows: ρ, λₘ and v at each node of the subject's part of the span,
-    /// and then at its end, where the jump of Λₘ stands for λₘ. Spans outside the follow-up hold any finite ρ and λₘ, and v ≥ 0.
+    /// and then at its end, where the jump of Λₘ stands for λₘ. Spans outside the follow-up hold any finite ρ and λₘ,
+    /// and v ≥ 0.
     /// </summary>
     Table,
 }

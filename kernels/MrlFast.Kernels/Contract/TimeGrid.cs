@@ -1,6 +1,8 @@
 namespace MrlFast.Kernels.Contract;
 
-/// <summary>What a function f of time is summed against, for a subject with sampling weight ω and residual r = D − ρ.</summary>
+/// <summary>
+/// What a function f of time is summed against, for a subject with sampling weight ω and residual r = D − ρ.
+/// </summary>
 internal enum Measure
 {
     /// <summary>ω ∫ w r² f dt.</summary>
@@ -28,7 +30,9 @@ internal sealed record TimeAxis(Measure Measure, int Width, int Powers);
 /// </summary>
 /// <param name="Breaks">Ascending, from 0 to the longest follow-up.</param>
 /// <param name="PieceStarts">The first span of each piece of the nuisance curves, and then the number of spans.</param>
-/// <param name="Coefficients">Per time axis: [span][power][width], in the position within the span, from 0 to 1.</param>
+/// <param name="Coefficients">
+/// Per time axis: [span][power][width], in the position within the span, from 0 to 1.
+/// </param>
 internal sealed record TimeGrid(double[] Breaks, int[] PieceStarts, double[][] Coefficients)
 {
     /// <summary>Gauss–Legendre nodes in a span. Four leave errors of 3e-4 in predictions, and six 2e-9.</summary>

@@ -2,7 +2,9 @@ using MrlFast.Kernels.Contract;
 
 namespace MrlFast.Kernels.Scalar;
 
-/// <summary>The reference for the first stage: one subject's nuisance values to its vector for each time axis.</summary>
+/// <summary>
+/// The reference for the first stage: one subject's nuisance values to its vector for each time axis.
+/// </summary>
 internal static class ScalarMoments
 {
     public static void Integrate(KernelPlan plan, SubjectBlock block, int subject, Span<double[]> vectors)

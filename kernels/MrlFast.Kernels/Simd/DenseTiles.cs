@@ -5,7 +5,9 @@ using MrlFast.Kernels.Vectors;
 
 namespace MrlFast.Kernels.Simd;
 
-/// <summary>The dense products, cut into square tiles. A tile makes its own features, a few hundred subjects at a time.</summary>
+/// <summary>
+/// The dense products, cut into square tiles. A tile makes its own features, a few hundred subjects at a time.
+/// </summary>
 internal sealed class DenseTiles
 {
     private readonly VectorKernels kernels;

@@ -4,7 +4,9 @@ using MrlFast.Kernels.Vectors;
 
 namespace MrlFast.Kernels.Simd;
 
-/// <summary>The contract on vector instructions. Each sum belongs to one work item, so no thread needs a copy or a lock.</summary>
+/// <summary>
+/// The contract on vector instructions. Each sum belongs to one work item, so no thread needs a copy or a lock.
+/// </summary>
 internal sealed class SimdBackend(VectorKernels kernels) : Backend
 {
     public override string Name => $"simd ({kernels.Bits}-bit)";

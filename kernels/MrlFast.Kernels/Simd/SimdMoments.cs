@@ -195,7 +195,9 @@ internal static unsafe class SimdMoments<T>
             }
         }
 
-        /// <summary>∫ exp(level + slope · t) dt, given the hazard at both ends. The series avoids cancellation.</summary>
+        /// <summary>
+        /// ∫ exp(level + slope · t) dt, given the hazard at both ends. The series avoids cancellation.
+        /// </summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private static T Cumulative(T start, T end, T slope, T inverseSlope, T elapsed)
         {
@@ -225,7 +227,9 @@ internal static unsafe class SimdMoments<T>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private T Subject(int row) => T.Load(subjects + row * subjectStride);
 
-        /// <summary>Short loops over the nodes, whose steps are independent, keep the long chains of exp overlapped.</summary>
+        /// <summary>
+        /// Short loops over the nodes, whose steps are independent, keep the long chains of exp overlapped.
+        /// </summary>
         [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
         private void Evaluate(
             double* curves,

@@ -41,7 +41,10 @@ internal sealed class TensorFamily
         ArrayPool<int>.Shared.Return(ends);
     }
 
-    /// <summary>A counting sort. It leaves in <paramref name="keys"/> the bounds of the runs within one cell, and returns their number.</summary>
+    /// <summary>
+    /// A counting sort. It leaves in <paramref name="keys"/> the bounds of the runs within one cell, and returns their
+    /// number.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int Sort(FactorValues values, Span<int> order, Span<int> keys, Span<int> ends)
     {

@@ -184,7 +184,10 @@ internal static unsafe class TensorKernel
         }
     }
 
-    /// <summary>Subject i's vector starts at Values + i · Pitch, and its entries lie Step apart in the tensor. An absent factor is (1, 0, 0, 0) with both at 0.</summary>
+    /// <summary>
+    /// Subject i's vector starts at Values + i · Pitch, and its entries lie Step apart in the tensor. An absent factor
+    /// is (1, 0, 0, 0) with both at 0.
+    /// </summary>
     private readonly struct Factor(double* values, nint pitch, nint width, nint step)
     {
         public readonly double* Values = values;

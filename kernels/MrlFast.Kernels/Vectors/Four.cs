@@ -11,7 +11,10 @@ internal unsafe struct Four<T>
         third,
         fourth;
 
-    /// <summary>Adds a · value to the first vector, b · value to the second, and so on. In place, because the JIT keeps the moves of a copy.</summary>
+    /// <summary>
+    /// Adds a · value to the first vector, b · value to the second, and so on. In place, because the JIT keeps the
+    /// moves of a copy.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(T value, T a, T b, T c, T d)
     {
@@ -40,7 +43,9 @@ internal unsafe struct Four<T>
         target[3] = T.Sum(fourth);
     }
 
-    /// <summary>Adds the first <paramref name="count"/> vectors to rows that lie <paramref name="stride"/> apart.</summary>
+    /// <summary>
+    /// Adds the first <paramref name="count"/> vectors to rows that lie <paramref name="stride"/> apart.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly void AddTo(double* target, nint stride, int count = 4)
     {

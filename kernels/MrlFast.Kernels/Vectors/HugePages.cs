@@ -2,7 +2,10 @@ using System.Runtime.InteropServices;
 
 namespace MrlFast.Kernels.Vectors;
 
-/// <summary>Asks Linux to back a large array with 2 MB pages. That saves a fault for every 4 KB, and TLB misses in the kernels' gathers.</summary>
+/// <summary>
+/// Asks Linux to back a large array with 2 MB pages. That saves a fault for every 4 KB, and TLB misses in the kernels'
+/// gathers.
+/// </summary>
 internal static unsafe class HugePages
 {
     private const nuint Page = 4096,

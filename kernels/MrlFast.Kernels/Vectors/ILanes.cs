@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace MrlFast.Kernels.Vectors;
 
-/// <summary>A vector of doubles. Kernels are written once against it, and the JIT makes a copy for each width.</summary>
+/// <summary>
+/// A vector of doubles. Kernels are written once against it, and the JIT makes a copy for each width.
+/// </summary>
 internal unsafe interface ILanes<T>
     where T : unmanaged, ILanes<T>
 {
@@ -23,7 +25,9 @@ internal unsafe interface ILanes<T>
     /// <summary>a · b + c, fused where the CPU can.</summary>
     static abstract T MultiplyAdd(T a, T b, T c);
 
-    /// <summary>sum += value · factors[index], in one expression so that the JIT folds the broadcast into the instruction.</summary>
+    /// <summary>
+    /// sum += value · factors[index], in one expression so that the JIT folds the broadcast into the instruction.
+    /// </summary>
     static abstract void AddScaled(ref T sum, T value, double* factors, int index);
 
     static abstract T Min(T a, T b);

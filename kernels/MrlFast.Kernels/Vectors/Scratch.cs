@@ -2,7 +2,9 @@ using System.Buffers;
 
 namespace MrlFast.Kernels.Vectors;
 
-/// <summary>Pooled matrices for work that is repeated block after block, so that memory stays flat. They start with any content.</summary>
+/// <summary>
+/// Pooled matrices for work that is repeated block after block, so that memory stays flat. They start with any content.
+/// </summary>
 internal static class Scratch
 {
     public static Matrix Rent(int rows, int columns) =>

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace MrlFast.Kernels.Vectors;
 
-/// <summary>Three vectors that the JIT keeps in registers: one row of a tile, where there are only 16 registers.</summary>
+/// <summary>
+/// Three vectors that the JIT keeps in registers: one row of a tile, where there are only 16 registers.
+/// </summary>
 internal unsafe struct Three<T>
     where T : unmanaged, ILanes<T>
 {

@@ -2,7 +2,10 @@ using System.Runtime.CompilerServices;
 
 namespace MrlFast.Kernels.Vectors;
 
-/// <summary>Band systems by L D Lᵀ, with a shift in each lane. One vector of shifts is finished before the next, so that the columns in hand stay in L1.</summary>
+/// <summary>
+/// Band systems by L D Lᵀ, with a shift in each lane. One vector of shifts is finished before the next, so that the
+/// columns in hand stay in L1.
+/// </summary>
 internal sealed unsafe partial class VectorKernels<T>
 {
     public override Matrix SolveBanded(Matrix band, ReadOnlySpan<double> b, ReadOnlySpan<double> shifts)
@@ -45,7 +48,10 @@ internal sealed unsafe partial class VectorKernels<T>
         return solutions;
     }
 
-    /// <summary>Leaves each column of L D, under the reciprocal of its pivot, and L⁻¹ b. Columns of zeros follow the last, so that no loop has an edge.</summary>
+    /// <summary>
+    /// Leaves each column of L D, under the reciprocal of its pivot, and L⁻¹ b. Columns of zeros follow the last, so
+    /// that no loop has an edge.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Eliminate(T* factor, T* x, double* band, nint stride, double* b, nint size, nint width, T shift)
     {

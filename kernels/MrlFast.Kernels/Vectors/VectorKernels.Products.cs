@@ -185,7 +185,9 @@ internal sealed unsafe partial class VectorKernels<T>
         int depth
     )
     {
-        /// <summary>Covers whole vectors from <paramref name="column"/> on, and returns the first column left over.</summary>
+        /// <summary>
+        /// Covers whole vectors from <paramref name="column"/> on, and returns the first column left over.
+        /// </summary>
         [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
         public int Add<TPart>(int column, int columns)
             where TPart : unmanaged, ILanes<TPart>
@@ -262,7 +264,10 @@ internal sealed unsafe partial class VectorKernels<T>
             return column;
         }
 
-        /// <summary>Four rows of three vectors. With their operands they fill 16 registers, and each load serves nearly two multiplications.</summary>
+        /// <summary>
+        /// Four rows of three vectors. With their operands they fill 16 registers, and each load serves nearly two
+        /// multiplications.
+        /// </summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private void AddWide<TPart>(int column, int top, nint r1, nint r2, nint r3, int count)
             where TPart : unmanaged, ILanes<TPart>

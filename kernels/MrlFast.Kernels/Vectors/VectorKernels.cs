@@ -40,7 +40,9 @@ internal abstract class VectorKernels
     /// <summary>target = max(slope · (source − knot), 0).</summary>
     public abstract void Hinge(Span<double> target, ReadOnlySpan<double> source, double knot, double slope);
 
-    /// <summary>c += scale · a bᵀ. With <paramref name="lower"/>, entries above c's diagonal end up undefined.</summary>
+    /// <summary>
+    /// c += scale · a bᵀ. With <paramref name="lower"/>, entries above c's diagonal end up undefined.
+    /// </summary>
     public abstract void AddDots(Matrix c, Matrix a, Matrix b, double scale = 1, bool lower = false);
 
     /// <summary>c += a b, or aᵀ b.</summary>

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.Text.Json;
-using MrlFast.Summaries;
+using MrlFast.Text;
 
 namespace MrlFast.Cli.Commands;
 

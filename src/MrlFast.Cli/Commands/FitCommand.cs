@@ -1,5 +1,4 @@
 using System.CommandLine;
-using MrlFast.Cohorts;
 using MrlFast.IO;
 
 namespace MrlFast.Cli.Commands;
@@ -56,7 +55,8 @@ internal static class FitCommand
         terminal.Tell("notice", model.Summary.Notices);
         terminal.Tell("warning", model.Summary.Warnings);
         terminal.Output.WriteLine(
-            $"Fitted {CellText.Count(model.Summary.Subjects, "subject")} with {CellText.Count(model.Summary.Events, "event")}. Read the result with: mrlfast summary {path}"
+            $"Fitted {CellText.Count(model.Summary.Subjects, "subject")} with "
+                + $"{CellText.Count(model.Summary.Events, "event")}. Read the result with: mrlfast summary {path}"
         );
     }
 }

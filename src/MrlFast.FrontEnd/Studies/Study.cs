@@ -1,17 +1,21 @@
 using MrlFast.Kernels;
+using MrlFast.Numerics;
 using MrlFast.Simulation;
-using MrlFast.Splines;
-using MrlFast.Summaries;
+using MrlFast.Text;
 
 namespace MrlFast.FrontEnd.Studies;
 
-/// <summary>The paper's simulation study: each learner on the same cohorts, scored on one fixed test cohort for each scenario.</summary>
+/// <summary>
+/// The paper's simulation study: each learner on the same cohorts, scored on one fixed test cohort for each scenario.
+/// </summary>
 internal sealed record Study(Scenario[] Scenarios, int[] Sizes, int Repeats, string[] Learners)
 {
     /// <summary>For each thread: enough to even out the scenarios' different costs.</summary>
     private const int RepeatsInRound = 15;
 
-    /// <summary>The repeats that lack a learner, and those learners. Low repeats come first, so that a stopped study is even.</summary>
+    /// <summary>
+    /// The repeats that lack a learner, and those learners. Low repeats come first, so that a stopped study is even.
+    /// </summary>
     public (StudyRepeat Repeat, string[] Learners)[] Pending(StudyFile file)
     {
         Limits.Require(
@@ -36,8 +40,11 @@ internal sealed record Study(Scenario[] Scenarios, int[] Sizes, int Repeats, str
         ];
     }
 
-    /// <summary>Runs what the file lacks, and returns the number of those repeats. Only the first rank has the file, and the others report to it after each round.</summary>
-    public int Run(StudyFile? file, Teams.Team team, Workers workers, IProgress<FitProgress>? progress)
+    /// <summary>
+    /// Runs what the file lacks, and returns the number of those repeats. Only the first rank has the file, and the
+    /// others report to it after each round.
+    /// </summary>
+    public int Run(StudyFile? file, Team team, Workers workers, IProgress<FitProgress>? progress)
     {
         var pending = team.Gather(file is null ? [] : Pending(file))[0];
         var points = Scenarios.ToDictionary(scenario => scenario.Name, scenario => new TestPoints(scenario));
@@ -82,7 +89,7 @@ internal sealed record Study(Scenario[] Scenarios, int[] Sizes, int Repeats, str
     public string Describe(StudyFile file)
     {
         string[] coverage = Learners.Contains(StudyRepeat.Adaptive) ? [StudyRepeat.Coverage] : [];
-        return $"Median RMSE of the hazard difference over {Cohorts.CellText.Count(Repeats, "repeat")}{(coverage.Length > 0 ? ", and the mean coverage of 95% intervals" : "")}\n"
+        return $"Median RMSE of the hazard difference over {CellText.Count(Repeats, "repeat")}{(coverage.Length > 0 ? ", and the mean coverage of 95% intervals" : "")}\n"
             + Wording.Columns([
                 ["scenario", "n", .. Learners, .. coverage],
                 .. Scenarios.SelectMany(scenario =>

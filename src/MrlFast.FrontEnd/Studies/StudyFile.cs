@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text;
-using MrlFast.Cohorts;
 using MrlFast.IO.Writing;
 
 namespace MrlFast.FrontEnd.Studies;

@@ -1,7 +1,10 @@
 using MrlFast.Cohorts;
 using MrlFast.Effects;
+using MrlFast.Equations;
 using MrlFast.Estimators;
 using MrlFast.Kernels.Vectors;
+using MrlFast.Nuisance;
+using MrlFast.Numerics;
 using MrlFast.Simulation;
 
 namespace MrlFast.FrontEnd.Studies;
@@ -28,7 +31,8 @@ internal readonly record struct StudyRepeat(string Scenario, int Subjects, int R
         var cohort = scenario.Simulate(Subjects, Repeat);
         var options = new FitOptions { Threads = 1 };
         var run = new FitRun(options, cancellation);
-        var profile = CohortProfile.Scan(cohort, options, run.Workers);
+        var scanned = FirstPass.Run(cohort, options, run.Workers);
+        var profile = scanned.Profile;
         var learnt = new Lazy<CrossFitting>(() => CrossFitting.Train(profile, run));
         var scores = new Dictionary<string, double>();
         foreach (string learner in learners)
@@ -43,7 +47,8 @@ internal readonly record struct StudyRepeat(string Scenario, int Subjects, int R
                 continue;
             }
 
-            // These are the steps of a whole fit, without its summary, and with the nuisance functions learnt once for both methods.
+            // These are the steps of a whole fit, without its summary, and with the nuisance functions learnt once for
+            // both methods.
             var nuisance =
                 learner == RidgeOracle
                     ? CrossFitting.Train(
@@ -51,9 +56,9 @@ internal readonly record struct StudyRepeat(string Scenario, int Subjects, int R
                         new(options with { Nuisance = NuisanceLearner.Oracle(scenario) }, cancellation)
                     )
                     : learnt.Value;
-            var estimate = Estimator
-                .For(profile, options with { Method = learner == Adaptive ? FitMethod.Adaptive : FitMethod.Ridge })
-                .Estimate(new(profile, nuisance, run));
+            var context = new FitContext(profile, nuisance, run);
+            var estimator = Estimator.For(learner == Adaptive ? FitMethod.Adaptive : FitMethod.Ridge, context);
+            var estimate = estimator.Estimate(new TableEquations(scanned, context), profile);
             var features = estimate.Basis.Features(points.Subjects, atExit: true);
             double[] values = VectorKernels.Best.Product(features, estimate.Coefficients);
             scores[learner] = points.Rmse(values);

@@ -1,13 +1,16 @@
 using System.Runtime.InteropServices;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using MrlFast.Basis;
 using MrlFast.Effects;
 using MrlFast.Kernels.Vectors;
-using MrlFast.Splines;
+using MrlFast.Numerics;
 
 namespace MrlFast.IO.Models;
 
-/// <summary>The JSON in a model file. Every name in it, down to the summary's, is part of the format: see docs/model-file.md.</summary>
+/// <summary>
+/// The JSON in a model file. Every name in it, down to the summary's, is part of the format: see docs/model-file.md.
+/// </summary>
 /// <param name="Summary">As the API gives it.</param>
 /// <param name="Margins">The functions of single variables.</param>
 /// <param name="Scores">The variables that are computed from the modifiers.</param>

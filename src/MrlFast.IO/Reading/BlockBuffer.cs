@@ -1,5 +1,3 @@
-using MrlFast.Cohorts;
-
 namespace MrlFast.IO.Reading;
 
 /// <summary>The storage of one block, which a reader fills again and again.</summary>
@@ -52,7 +50,10 @@ internal sealed class BlockBuffer
         (texts[column] ??= new string?[Capacity])[row] = kept;
     }
 
-    /// <summary>Sets a cell from cleaned text. With <paramref name="verbatim"/>, a number that a copy would spell differently keeps its spelling.</summary>
+    /// <summary>
+    /// Sets a cell from cleaned text. With <paramref name="verbatim"/>, a number that a copy would spell differently
+    /// keeps its spelling.
+    /// </summary>
     public void Parse(int column, int row, ReadOnlySpan<char> text, CellParser parser, bool verbatim)
     {
         bool missing = CellParser.IsMissing(text);

@@ -1,16 +1,19 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using csFastFloat;
-using MrlFast.Cohorts;
 
 namespace MrlFast.IO.Reading;
 
 /// <summary>What a cell's text means: nothing, a number in the file's style, or text.</summary>
 /// <param name="DecimalMark">A point or a comma.</param>
-/// <param name="Grouped">Whether the other mark is known to group thousands. If not, "1,234" stays text and is reported.</param>
+/// <param name="Grouped">
+/// Whether the other mark is known to group thousands. If not, "1,234" stays text and is reported.
+/// </param>
 internal readonly partial record struct CellParser(char DecimalMark, bool Grouped)
 {
-    /// <summary>R's NA, the dot of Stata and SAS with their lettered kinds, SQL's NULL, and spreadsheets' spellings.</summary>
+    /// <summary>
+    /// R's NA, the dot of Stata and SAS with their lettered kinds, SQL's NULL, and spreadsheets' spellings.
+    /// </summary>
     public static bool IsMissing(ReadOnlySpan<char> text) =>
         text
             is ""
@@ -43,7 +46,9 @@ internal readonly partial record struct CellParser(char DecimalMark, bool Groupe
     /// <summary>Settles the style from some cells.</summary>
     /// <param name="cells">Cleaned text, with its place for a message.</param>
     /// <param name="chosen">The user's word.</param>
-    /// <param name="pointIsUsual">Whether "1.234" alone means a fraction, as it does unless semicolons suggest a European locale.</param>
+    /// <param name="pointIsUsual">
+    /// Whether "1.234" alone means a fraction, as it does unless semicolons suggest a European locale.
+    /// </param>
     public static CellParser Infer(
         IEnumerable<(string Text, Func<string> Place)> cells,
         char? chosen,
@@ -66,7 +71,8 @@ internal readonly partial record struct CellParser(char DecimalMark, bool Groupe
         if (points + commas == 0 && doubtful is var (text, place))
         {
             throw new InputException(
-                $"{CellText.Quote(text)} {place()} may be a fraction or a number in thousands, and no other value settles it. Name the decimal mark with --decimal . or --decimal ,"
+                $"{CellText.Quote(text)} {place()} may be a fraction or a number in thousands, and no other value "
+                    + "settles it. Name the decimal mark with --decimal . or --decimal ,"
             );
         }
 

@@ -74,12 +74,13 @@ internal sealed record CsvDialect(char Separator, string[] Columns, int HeaderLi
 
     public static InputException LineTooLong(string path, long line) =>
         new(
-            $"Line {line} of '{path}' runs on for more than {FileFormats.LongestLine} characters, which is the limit. Look for a quote that is not closed, and check that the file is a table."
+            $"Line {line} of '{path}' runs on for more than {FileFormats.LongestLine} characters, which is the "
+                + "limit. Look for a quote that is not closed, and check that the file is a table."
         );
 
     /// <summary>
-    /// How many records have the commonest number of fields. The header must be among them, which tells a separator from a
-    /// decimal comma. A space counts only if nothing else divides the lines.
+    /// How many records have the commonest number of fields. The header must be among them, which tells a separator
+    /// from a decimal comma. A space counts only if nothing else divides the lines.
     /// </summary>
     private static double Consistency(List<Record> records, char separator, string path)
     {

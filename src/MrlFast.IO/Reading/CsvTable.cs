@@ -18,7 +18,7 @@ internal sealed class CsvTable(TextSource source, CsvDialect dialect, (double Fr
     public override IReadOnlyList<string> Notices =>
         [
             .. dialect.TitleLines > 0
-                ? [$"Skipped {Cohorts.CellText.Count(dialect.TitleLines, "title line")} above the header of '{Name}'."]
+                ? [$"Skipped {CellText.Count(dialect.TitleLines, "title line")} above the header of '{Name}'."]
                 : Array.Empty<string>(),
             .. source.Notice is { } notice ? [notice] : Array.Empty<string>(),
         ];
@@ -60,7 +60,9 @@ internal sealed class CsvTable(TextSource source, CsvDialect dialect, (double Fr
 
     private string Place(long line) => $"line {InFile(line)} of '{source.Path}'";
 
-    /// <summary>Sep gives up on a row of 16 million characters, which bounds the memory that a runaway line can take.</summary>
+    /// <summary>
+    /// Sep gives up on a row of 16 million characters, which bounds the memory that a runaway line can take.
+    /// </summary>
     private T Guarded<T>(Func<T> read, Func<long> line)
     {
         try
@@ -129,7 +131,8 @@ internal sealed class CsvTable(TextSource source, CsvDialect dialect, (double Fr
             if (field.Contains('"') && (field is not ['"', .., '"'] || field.Count('"') % 2 == 1))
             {
                 throw new InputException(
-                    $"Field {c + 1} on {Place(line)} has a quote that is not closed. Remove it, or double it and put quotes around the field."
+                    $"Field {c + 1} on {Place(line)} has a quote that is not closed. "
+                        + "Remove it, or double it and put quotes around the field."
                 );
             }
         }
@@ -146,8 +149,10 @@ internal sealed class CsvTable(TextSource source, CsvDialect dialect, (double Fr
                 filled <= dialect.Columns.Length && row.ColCount >= named
                     ? true
                     : throw new InputException(
-                        $"There {(row.ColCount == 1 ? "is 1 field" : $"are {row.ColCount} fields")} on {Place(line)}, and the header has {dialect.Columns.Length}. "
-                            + "Put quotes around a value that holds the separator, remove any note below the table, or name the right --separator."
+                        $"There {(row.ColCount == 1 ? "is 1 field" : $"are {row.ColCount} fields")} on "
+                            + $"{Place(line)}, and the header has {dialect.Columns.Length}. "
+                            + "Put quotes around a value that holds the separator, remove any note below the table, "
+                            + "or name the right --separator."
                     )
             );
     }

@@ -2,11 +2,12 @@ using System.Globalization;
 using System.IO.Compression;
 using System.Text;
 using ExcelDataReader;
-using MrlFast.Cohorts;
 
 namespace MrlFast.IO.Reading;
 
-/// <summary>One sheet of a workbook. A number that is stored as text is read as the number, as it would be from CSV.</summary>
+/// <summary>
+/// One sheet of a workbook. A number that is stored as text is read as the number, as it would be from CSV.
+/// </summary>
 internal sealed class ExcelTable : Table
 {
     private const int SampleRows = 200;
@@ -33,7 +34,8 @@ internal sealed class ExcelTable : Table
         );
         Limits.Require(
             chosen.Count == 1,
-            $"'{path}' has {(options.Sheet is not null ? $"no sheet {CellText.Quote(options.Sheet)}" : chosen.Count == 0 ? "no sheet with data" : "data in several sheets")}. "
+            $"'{path}' has "
+                + $"{(options.Sheet is not null ? $"no sheet {CellText.Quote(options.Sheet)}" : chosen.Count == 0 ? "no sheet with data" : "data in several sheets")}. "
                 + $"Its sheets are {CellText.List(sheets.Select(s => s.Name))}. Name the one to read with --sheet."
         );
         var rows = chosen[0].Rows;
@@ -142,7 +144,8 @@ internal sealed class ExcelTable : Table
                         entry.Name.StartsWith("sharedStrings", StringComparison.OrdinalIgnoreCase)
                         && entry.Length > MostTextBytes
                     ),
-                    $"'{path}' holds more than {MostTextBytes >> 20} MB of text, which is the limit for a workbook. Save the table as CSV."
+                    $"'{path}' holds more than {MostTextBytes >> 20} MB of text, which is the limit for a workbook. "
+                        + "Save the table as CSV."
                 );
             }
 
@@ -187,7 +190,8 @@ internal sealed class ExcelTable : Table
         catch (Exception error) when (error is not (InputException or OutOfMemoryException))
         {
             throw new InputException(
-                $"The workbook '{path}' is damaged or locked with a password. Save it again as xlsx or CSV. ({CellText.Printable(error.Message)})",
+                $"The workbook '{path}' is damaged or locked with a password. Save it again as xlsx or CSV. "
+                    + $"({CellText.Printable(error.Message)})",
                 error
             );
         }

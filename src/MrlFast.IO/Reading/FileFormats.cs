@@ -29,7 +29,8 @@ internal static class FileFormats
     public static void RequireWidth(int columns, string path) =>
         Limits.Require(
             columns <= MostColumns,
-            $"'{path}' has {columns} columns or more, and the limit is {MostColumns}. Save only the columns that the fit needs."
+            $"'{path}' has {columns} columns or more, and the limit is {MostColumns}. "
+                + "Save only the columns that the fit needs."
         );
 
     /// <summary>What a file that is not text seems to be, and how to get a table out of it.</summary>

@@ -4,8 +4,8 @@ namespace MrlFast.IO.Reading;
 internal static class Header
 {
     /// <summary>
-    /// The index of the first row that names nearly all the columns that hold data. A title fills a cell or two, even where
-    /// a spreadsheet has padded it to the table's width. R leaves the first name empty, or out.
+    /// The index of the first row that names nearly all the columns that hold data. A title fills a cell or two, even
+    /// where a spreadsheet has padded it to the table's width. R leaves the first name empty, or out.
     /// </summary>
     /// <param name="rows">Cleaned cells. Rows that are empty are not among them.</param>
     /// <param name="path">For a message.</param>

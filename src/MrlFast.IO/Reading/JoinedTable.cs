@@ -73,7 +73,8 @@ internal sealed class JoinedTable : Table
         ];
         Limits.Require(
             odd.Length == 0,
-            $"'{path}' and '{firstPath}' differ in their columns: only one has {CellText.List(odd)}. Give all files the same columns."
+            $"'{path}' and '{firstPath}' differ in their columns: only one has {CellText.List(odd)}. "
+                + "Give all files the same columns."
         );
         return [.. Columns.Select(name => ColumnRoles.Find(table, name, ""))];
     }

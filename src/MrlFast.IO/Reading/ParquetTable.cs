@@ -129,7 +129,8 @@ internal sealed class ParquetTable : Table
             )
         {
             throw new InputException(
-                $"The Parquet file '{path}' is damaged, cut short or of a kind that cannot be read. Write or copy it again. ({Cohorts.CellText.Printable(error.Message)})",
+                $"The Parquet file '{path}' is damaged, cut short or of a kind that cannot be read. "
+                    + $"Write or copy it again. ({CellText.Printable(error.Message)})",
                 error
             );
         }
@@ -229,7 +230,8 @@ internal sealed class ParquetTable : Table
                             Convert.ToString(values[row], CultureInfo.InvariantCulture)
                         ),
                         _ => throw new InputException(
-                            $"Column '{name}' of '{table.path}' holds neither numbers nor text. Convert it, or leave it out with --covariates."
+                            $"Column '{name}' of '{table.path}' holds neither numbers nor text. "
+                                + "Convert it, or leave it out with --covariates."
                         ),
                     };
                     if (text is not null)

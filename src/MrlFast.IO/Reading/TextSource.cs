@@ -43,7 +43,8 @@ internal sealed class TextSource
 
     public string? Notice =>
         fallback.Used
-            ? $"'{System.IO.Path.GetFileName(Path)}' is not UTF-8, and was read as Windows-1252. If its letters look wrong, name its code page with --encoding."
+            ? $"'{System.IO.Path.GetFileName(Path)}' is not UTF-8, and was read as Windows-1252. "
+                + "If its letters look wrong, name its code page with --encoding."
             : null;
 
     /// <summary>The text from its start. The position in <paramref name="raw"/> shows the progress.</summary>
@@ -107,12 +108,15 @@ internal sealed class TextSource
             : head is [0xFE, 0xFF, ..] || (zeros[0] > head.Length / 4 && zeros[1] == 0) ? Encoding.BigEndianUnicode
             : zeros.Sum() > 0
                 ? throw new InputException(
-                    $"'{Path}' is not a text file. MrlFast reads CSV, TSV, Parquet and Excel files: save the table as one of those."
+                    $"'{Path}' is not a text file. MrlFast reads CSV, TSV, Parquet and Excel files: "
+                        + "save the table as one of those."
                 )
             : Encoding.GetEncoding("utf-8", EncoderFallback.ReplacementFallback, fallback);
     }
 
-    /// <summary>Reads bytes that are not UTF-8 as Windows-1252. The first such byte may come anywhere in a large file.</summary>
+    /// <summary>
+    /// Reads bytes that are not UTF-8 as Windows-1252. The first such byte may come anywhere in a large file.
+    /// </summary>
     private sealed class LegacyFallback : DecoderFallback
     {
         public bool Used { get; private set; }

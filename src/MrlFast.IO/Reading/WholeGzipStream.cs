@@ -3,8 +3,8 @@ using System.IO.Compression;
 namespace MrlFast.IO.Reading;
 
 /// <summary>
-/// <see cref="GZipStream"/> ends quietly when its input is cut short, which would lose rows. It also reads joined members.
-/// So a member of our own follows the file's, and its text comes out only if the file's last one was whole.
+/// <see cref="GZipStream"/> ends quietly when its input is cut short, which would lose rows. It also reads joined
+/// members. So a member of our own follows the file's, and its text comes out only if the file's last one was whole.
 /// </summary>
 internal sealed class WholeGzipStream(Stream raw) : ForwardStream
 {

@@ -1,6 +1,8 @@
 namespace MrlFast.IO.Writing;
 
-/// <summary>Writes beside the target and then renames, so that a failure or an interruption leaves an existing file whole.</summary>
+/// <summary>
+/// Writes beside the target and then renames, so that a failure or an interruption leaves an existing file whole.
+/// </summary>
 internal static class AtomicFile
 {
     public const string PartialPattern = ".mrlfast-*.partial";
@@ -32,7 +34,9 @@ internal static class AtomicFile
         }
     }
 
-    /// <summary>Fails now, and not after a long fit, if <paramref name="path"/> cannot be written or is one of the inputs.</summary>
+    /// <summary>
+    /// Fails now, and not after a long fit, if <paramref name="path"/> cannot be written or is one of the inputs.
+    /// </summary>
     public static void Check(string path, IEnumerable<string> inputs)
     {
         if (!IsDevice(path))
@@ -91,7 +95,8 @@ internal static class AtomicFile
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
             throw new InputException(
-                $"The output '{path}' cannot be written: {(error is DirectoryNotFoundException ? "its folder does not exist" : "its folder refuses new files")}. Choose another place with -o.",
+                $"The output '{path}' cannot be written: "
+                    + $"{(error is DirectoryNotFoundException ? "its folder does not exist" : "its folder refuses new files")}. Choose another place with -o.",
                 error
             );
         }

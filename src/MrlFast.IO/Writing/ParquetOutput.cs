@@ -39,7 +39,8 @@ internal static class ParquetOutput
                 var cells = block.Columns[c];
                 Limits.Require(
                     Enumerable.Range(0, block.Count).All(row => cells.Text(row) is null),
-                    $"Column '{table.Columns[c]}' holds text, and only numbers are written as Parquet. Write CSV instead."
+                    $"Column '{table.Columns[c]}' holds text, and only numbers are written as Parquet. "
+                        + "Write CSV instead."
                 );
                 group[c].AddRange(cells.Numbers[..block.Count]);
             }

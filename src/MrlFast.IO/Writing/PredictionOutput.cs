@@ -1,4 +1,3 @@
-using MrlFast.Cohorts;
 using MrlFast.Effects;
 using MrlFast.Kernels;
 
@@ -15,10 +14,11 @@ internal static class PredictionOutput
         Workers workers
     )
     {
-        var predictor = new Predictor(model, patients, times, workers);
+        var predictor = new Predictor(model.Fitted, patients, times, workers);
         string time = model.Summary.Time;
 
-        // The time column always holds the time of the prediction. With a list of times, the input's own moves to a column beside it.
+        // The time column always holds the time of the prediction. With a list of times, the input's own moves to a
+        // column beside it.
         int replaced = times is null
             ? -1
             : patients.Columns.ToList().FindIndex(name => name.Equals(time, StringComparison.OrdinalIgnoreCase));
@@ -31,7 +31,8 @@ internal static class PredictionOutput
         string[] clashes = [.. added.Intersect(patients.Columns)];
         Limits.Require(
             clashes.Length == 0,
-            $"The data already have the columns {CellText.List(clashes, 3)}, which predictions add. Rename or remove them."
+            $"The data already have the columns {CellText.List(clashes, 3)}, which predictions add. "
+                + "Rename or remove them."
         );
 
         using var output = new CsvOutput(stream);

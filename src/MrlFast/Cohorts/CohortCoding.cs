@@ -1,6 +1,8 @@
 namespace MrlFast.Cohorts;
 
-/// <summary>The options that say how a cohort's rows were read, kept with its model so that a report can read them again.</summary>
+/// <summary>
+/// The options that say how a cohort's rows were read, kept with its model so that a report can read them again.
+/// </summary>
 internal sealed record CohortCoding(
     string? EventValue,
     string[] Competing,

@@ -58,7 +58,8 @@ internal sealed class CohortReader
         arms = new(options.Treated, options.Control, []);
         Limits.Require(
             !events.Conflicts,
-            "--competing lists the code of the event itself. Name the event with --event-value, and only the other causes with --competing."
+            "--competing lists the code of the event itself. Name the event with --event-value, and only the other "
+                + "causes with --competing."
         );
         Limits.Require(!arms.Conflicts, "--treated and --control name the same arm. Give two different codes.");
     }
@@ -75,7 +76,9 @@ internal sealed class CohortReader
 
     public Refusals Refusals => refusals;
 
-    /// <summary>Batches come from a ring of <paramref name="buffers"/>, so each is valid until that many more have been made.</summary>
+    /// <summary>
+    /// Batches come from a ring of <paramref name="buffers"/>, so each is valid until that many more have been made.
+    /// </summary>
     public IEnumerable<Subjects> Read(int buffers)
     {
         var ring = new Subjects?[buffers];
@@ -129,7 +132,9 @@ internal sealed class CohortReader
         }
     }
 
-    /// <summary>Writes all but the covariates to a column of <paramref name="target"/>. False if the row is left out.</summary>
+    /// <summary>
+    /// Writes all but the covariates to a column of <paramref name="target"/>. False if the row is left out.
+    /// </summary>
     private bool ReadFollowUp(TableBlock block, int row, int[] gappy, Matrix target, int column)
     {
         var treatments = block.Columns[TreatmentColumn];

@@ -1,111 +1,36 @@
 namespace MrlFast.Cohorts;
 
-/// <summary>The extremes of a variable, and whether it has more than two values.</summary>
-internal struct Extent()
+/// <summary>Subjects, events and person-time, with or without the sampling weights.</summary>
+internal readonly record struct Amounts(double Subjects, double Events, double PersonTime)
 {
-    public double Low { get; set; } = double.MaxValue;
-
-    public double High { get; set; } = double.MinValue;
-
-    public bool ManyValues { get; set; }
-
-    public void Add(double value)
-    {
-        if (value < Low || value > High)
-        {
-            ManyValues |= Low < High;
-            (Low, High) = (Math.Min(Low, value), Math.Max(High, value));
-        }
-        else if (!ManyValues)
-        {
-            ManyValues = value != Low && value != High;
-        }
-    }
+    public static Amounts operator +(Amounts a, Amounts b) =>
+        new(a.Subjects + b.Subjects, a.Events + b.Events, a.PersonTime + b.PersonTime);
 }
 
-/// <summary>Exact counts and extremes over the whole cohort. Pairs are for the control and the treated arm; with a dose all is in the first.</summary>
-internal sealed class CohortTotals
+/// <summary>Exact counts and extremes over a cohort, or over one rank's part of it.</summary>
+/// <param name="Arms">The control and the treated arm, without weights. With a dose, all is in the first.</param>
+/// <param name="Weighted">Both arms together, with the sampling weights.</param>
+/// <param name="ZeroFollowUps">The subjects who leave at the time at which they enter.</param>
+/// <param name="Extents">Per row of <see cref="Subjects.Values"/>. The event's row has the times of events.</param>
+internal sealed record CohortTotals(
+    IReadOnlyList<Amounts> Arms,
+    Amounts Weighted,
+    long ZeroFollowUps,
+    IReadOnlyList<Extent> Extents
+)
 {
-    public long[] Subjects { get; init; } = new long[2];
+    public long Count => (long)(Arms[0].Subjects + Arms[1].Subjects);
 
-    public long[] Events { get; init; } = new long[2];
+    public long EventCount => (long)(Arms[0].Events + Arms[1].Events);
 
-    public double[] PersonTime { get; init; } = new double[2];
+    public bool WeightsDiffer => Extents[SubjectBlock.Weight].Low < Extents[SubjectBlock.Weight].High;
 
-    /// <summary>Subjects, events and person-time, each with the sampling weights.</summary>
-    public double[] Weighted { get; init; } = new double[3];
-
-    public long ZeroFollowUps { get; set; }
-
-    /// <summary>Per row of <see cref="Cohorts.Subjects.Values"/>, where the event's row has the times of events.</summary>
-    public Extent[] Extents { get; init; } = [];
-
-    public long Count => Subjects[0] + Subjects[1];
-
-    public long EventCount => Events[0] + Events[1];
-
-    public static CohortTotals Empty(int covariates) =>
-        new() { Extents = [.. Enumerable.Repeat(new Extent(), SubjectBlock.FirstCovariate + covariates)] };
-
-    public static CohortTotals Sum(CohortTotals[] parts) =>
-        new()
-        {
-            Subjects = [.. parts[0].Subjects.Select((_, k) => parts.Sum(part => part.Subjects[k]))],
-            Events = [.. parts[0].Events.Select((_, k) => parts.Sum(part => part.Events[k]))],
-            PersonTime = [.. parts[0].PersonTime.Select((_, k) => parts.Sum(part => part.PersonTime[k]))],
-            Weighted = [.. parts[0].Weighted.Select((_, k) => parts.Sum(part => part.Weighted[k]))],
-            ZeroFollowUps = parts.Sum(part => part.ZeroFollowUps),
-            Extents =
-            [
-                .. parts[0]
-                    .Extents.Select(
-                        (_, k) =>
-                            parts
-                                .Select(part => part.Extents[k])
-                                .Where(extent => extent.Low <= extent.High)
-                                .Aggregate(new Extent(), (all, extent) =>
-                                {
-                                    all.Add(extent.Low);
-                                    all.Add(extent.High);
-                                    return all with { ManyValues = all.ManyValues || extent.ManyValues };
-                                })
-                    ),
-            ],
-        };
-
-    public void Add(Subjects batch, bool dose)
-    {
-        Span<double> entries = batch.Entries,
-            exits = batch.Exits,
-            events = batch.Events,
-            treatments = batch.Treatments,
-            weights = batch.Weights;
-        for (int i = 0; i < batch.Count; i++)
-        {
-            int arm = dose ? 0 : (int)treatments[i];
-            double followUp = exits[i] - entries[i];
-            Subjects[arm]++;
-            Events[arm] += (long)events[i];
-            PersonTime[arm] += followUp;
-            Weighted[0] += weights[i];
-            Weighted[1] += weights[i] * events[i];
-            Weighted[2] += weights[i] * followUp;
-            ZeroFollowUps += followUp == 0 ? 1 : 0;
-            if (events[i] > 0)
-            {
-                Extents[SubjectBlock.Event].Add(exits[i]);
-            }
-        }
-
-        for (int row = 0; row < Extents.Length; row++)
-        {
-            var extent = Extents[row];
-            foreach (double value in row == SubjectBlock.Event ? [] : batch.Row(row))
-            {
-                extent.Add(value);
-            }
-
-            Extents[row] = extent;
-        }
-    }
+    /// <summary>The totals of two parts of a cohort together.</summary>
+    public CohortTotals Plus(CohortTotals other) =>
+        new(
+            [Arms[0] + other.Arms[0], Arms[1] + other.Arms[1]],
+            Weighted + other.Weighted,
+            ZeroFollowUps + other.ZeroFollowUps,
+            [.. Extents.Zip(other.Extents, (mine, theirs) => mine.With(theirs))]
+        );
 }

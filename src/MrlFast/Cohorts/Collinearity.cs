@@ -1,6 +1,9 @@
 namespace MrlFast.Cohorts;
 
-/// <summary>Finds covariates that earlier ones determine. The penalised fits can carry them, but their effects cannot be told apart.</summary>
+/// <summary>
+/// Finds covariates that earlier ones determine. The penalised fits can carry them, but their effects cannot be told
+/// apart.
+/// </summary>
 internal static class Collinearity
 {
     private const int MostSubjects = 2000,
@@ -59,7 +62,8 @@ internal static class Collinearity
             if (varies && rank == before)
             {
                 notices.Add(
-                    $"Column {CellText.Quote(covariates[c].Name)} duplicates, or is collinear with, the covariates before it. Their effects cannot be told apart."
+                    $"Column {CellText.Quote(covariates[c].Name)} duplicates, or is collinear with, the covariates "
+                        + "before it. Their effects cannot be told apart."
                 );
             }
         }

@@ -42,7 +42,8 @@ internal sealed partial record ColumnRoles(
         )
         {
             throw new InputException(
-                $"Column {CellText.Quote(table.Columns[twice.Key])} is given two parts. Time, event, treatment, entry, weights and covariates must be different columns."
+                $"Column {CellText.Quote(table.Columns[twice.Key])} is given two parts. "
+                    + "Time, event, treatment, entry, weights and covariates must be different columns."
             );
         }
 
@@ -59,7 +60,8 @@ internal sealed partial record ColumnRoles(
         foreach (int column in factors.Except(covariates))
         {
             throw new InputException(
-                $"--factors names {CellText.Quote(table.Columns[column])}, which is not a covariate. Add it to --covariates, or take it out of --factors."
+                $"--factors names {CellText.Quote(table.Columns[column])}, which is not a covariate. "
+                    + "Add it to --covariates, or take it out of --factors."
             );
         }
 
@@ -120,7 +122,8 @@ internal sealed partial record ColumnRoles(
         }
 
         throw new InputException(
-            $"The header has no column {CellText.Quote(name)}. Its columns are {CellText.List(table.Columns, 30)}. {fix}"
+            $"The header has no column {CellText.Quote(name)}. Its columns are {CellText.List(table.Columns, 30)}. "
+                + $"{fix}"
         );
     }
 
@@ -130,10 +133,13 @@ internal sealed partial record ColumnRoles(
     private static void RequireAtMost(int count, int limit, string what, string option) =>
         Limits.Require(
             count <= limit,
-            $"The fit would need {count} {what}, and the limit is {Math.Min(limit, Limits.Covariates)}. Choose fewer with {option}."
+            $"The fit would need {count} {what}, and the limit is {Math.Min(limit, Limits.Covariates)}. "
+                + $"Choose fewer with {option}."
         );
 
-    /// <summary>Unnamed columns, and identifiers: all different, and either text, or whole numbers under a name such as "id".</summary>
+    /// <summary>
+    /// Unnamed columns, and identifiers: all different, and either text, or whole numbers under a name such as "id".
+    /// </summary>
     private static int[] Unused(Table table, int[] columns, List<string> notices)
     {
         var seen = Array.ConvertAll(columns, _ => new HashSet<string>());
@@ -195,6 +201,9 @@ internal sealed partial record ColumnRoles(
     [GeneratedRegex(@"^[-+\u2212$€£]?\d+([.,'\s]\d+)+\s*\S{0,6}$|^\d+\s+\S{1,6}$")]
     private static partial Regex Measurement();
 
-    /// <summary>A column that becomes a covariate unless the scan finds it constant, or an identifier that was not <paramref name="Named"/>.</summary>
+    /// <summary>
+    /// A column that becomes a covariate unless the scan finds it constant, or an identifier that was not
+    /// <paramref name="Named"/>.
+    /// </summary>
     public sealed record Candidate(int Column, bool IsModifier, bool IsFactor, bool Named);
 }

@@ -24,7 +24,9 @@ internal sealed class CovariateCoder
 
     public LevelCodes? Levels { get; private set; }
 
-    /// <summary>The value or level of a cell that is not missing. NaN if the cell does not belong in the column.</summary>
+    /// <summary>
+    /// The value or level of a cell that is not missing. NaN if the cell does not belong in the column.
+    /// </summary>
     public double Read(double number, string? text)
     {
         if (text is not null && CellText.Logical(text) is var logical and >= 0 && (learns || Levels is null))

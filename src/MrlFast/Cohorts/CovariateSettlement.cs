@@ -1,4 +1,4 @@
-using MrlFast.Splines;
+using MrlFast.Numerics;
 
 namespace MrlFast.Cohorts;
 
@@ -92,7 +92,9 @@ internal sealed class CovariateSettlement
         return kept;
     }
 
-    /// <summary>Describes the covariate from the first of <paramref name="samples"/>, and recodes its levels in all of them.</summary>
+    /// <summary>
+    /// Describes the covariate from the first of <paramref name="samples"/>, and recodes its levels in all of them.
+    /// </summary>
     private Covariate Settle(
         Covariate covariate,
         Extent extent,
@@ -144,7 +146,8 @@ internal sealed class CovariateSettlement
         )
         {
             Notices.Add(
-                $"Column {CellText.Quote(covariate.Name)} has levels that differ only in letter case ({CellText.List(alike)}). They are kept apart."
+                $"Column {CellText.Quote(covariate.Name)} has levels that differ only in letter case "
+                    + $"({CellText.List(alike)}). They are kept apart."
             );
         }
 

@@ -1,6 +1,9 @@
 namespace MrlFast.Cohorts;
 
-/// <summary>Numbers a categorical column's values. A number and its spelling find the same level, so one model reads any file format.</summary>
+/// <summary>
+/// Numbers a categorical column's values. A number and its spelling find the same level, so one model reads any file
+/// format.
+/// </summary>
 internal sealed class LevelCodes
 {
     private readonly List<string> labels = [];
@@ -17,7 +20,10 @@ internal sealed class LevelCodes
 
     public IReadOnlyList<string> Labels => labels;
 
-    /// <summary>By value if all are numbers, and else by character code, so the order depends on neither the rows' order nor the locale.</summary>
+    /// <summary>
+    /// By value if all are numbers, and else by character code, so the order depends on neither the rows' order nor the
+    /// locale.
+    /// </summary>
     public static string[] Sorted(IEnumerable<string> levels) =>
         levels.Any(level => double.IsNaN(CellText.Parse(level)))
             ? [.. levels.Order(StringComparer.Ordinal)]

@@ -1,4 +1,4 @@
-using static MrlFast.Cohorts.CellText;
+using static MrlFast.CellText;
 
 namespace MrlFast.Cohorts;
 
@@ -71,7 +71,8 @@ internal sealed class PatientReader
         if (cells.IsMissing(row))
         {
             return new(
-                $"{name} has a missing value on {block.Locate(row)}. A prediction needs it: fill it in, or remove the row."
+                $"{name} has a missing value on {block.Locate(row)}. A prediction needs it: "
+                    + "fill it in, or remove the row."
             );
         }
 

@@ -1,6 +1,10 @@
+using MrlFast.Numerics;
+
 namespace MrlFast.Cohorts;
 
-/// <summary>Keeps the subjects with the lowest priorities: a simple random sample, whatever the order in which they come.</summary>
+/// <summary>
+/// Keeps the subjects with the lowest priorities: a simple random sample, whatever the order in which they come.
+/// </summary>
 internal sealed class Reservoir(int size, int covariates, RowHash hash)
 {
     private Subjects kept = new(Math.Min(size, 1024), covariates);

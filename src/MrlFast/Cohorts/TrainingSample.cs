@@ -1,3 +1,5 @@
+using MrlFast.Numerics;
+
 namespace MrlFast.Cohorts;
 
 /// <summary>
@@ -11,7 +13,9 @@ namespace MrlFast.Cohorts;
 /// <param name="Hash">Gives the folds and the priorities.</param>
 internal sealed record TrainingSample(Subjects Events, Subjects Others, long EventCount, long OtherCount, RowHash Hash)
 {
-    /// <summary>At most <paramref name="size"/> subjects, each as likely as any other: the whole cohort, if it is no larger.</summary>
+    /// <summary>
+    /// At most <paramref name="size"/> subjects, each as likely as any other: the whole cohort, if it is no larger.
+    /// </summary>
     public Subjects Uniform(int size)
     {
         int events = 0,
@@ -27,8 +31,8 @@ internal sealed record TrainingSample(Subjects Events, Subjects Others, long Eve
     }
 
     /// <summary>
-    /// At most <paramref name="size"/> subjects from outside a fold (−1 for none), of whom events are at least half if there are so many.
-    /// The weights undo that, and are scaled so that the events' sum to their effective number.
+    /// At most <paramref name="size"/> subjects from outside a fold (−1 for none), of whom events are at least half if
+    /// there are so many. The weights undo that, and are scaled so that the events' sum to their effective number.
     /// </summary>
     public Subjects Draw(int size, int withoutFold)
     {

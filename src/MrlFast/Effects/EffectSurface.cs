@@ -1,4 +1,4 @@
-using MrlFast.Splines;
+using MrlFast.Basis;
 
 namespace MrlFast.Effects;
 
@@ -121,7 +121,9 @@ internal sealed record EffectCurve(double[] Means, Matrix Covariance)
     public static Estimate Ratio(Estimate cumulative) =>
         new(Survival(cumulative.Value), Survival(cumulative.Upper), Survival(cumulative.Lower));
 
-    /// <summary>The combination with <paramref name="weights"/>, give or take <paramref name="reach"/> standard errors.</summary>
+    /// <summary>
+    /// The combination with <paramref name="weights"/>, give or take <paramref name="reach"/> standard errors.
+    /// </summary>
     public Estimate Combine(double[] weights, double reach = EffectSurface.Normal975)
     {
         var kernels = VectorKernels.Best;

@@ -11,12 +11,12 @@ internal sealed class Predictor
     /// <summary>The most effects that are held at once.</summary>
     private const int MostEffects = 1 << 17;
 
-    private readonly EffectModel model;
+    private readonly FittedEffect model;
     private readonly Workers workers;
     private readonly PatientReader reader;
     private readonly TimePoint[]? times;
 
-    public Predictor(EffectModel model, Table table, IReadOnlyList<double>? times, Workers workers)
+    public Predictor(FittedEffect model, Table table, IReadOnlyList<double>? times, Workers workers)
     {
         Limits.Require(
             times is null || (times.Count > 0 && times.All(time => time is >= 0 and <= Limits.Magnitude)),
@@ -31,7 +31,9 @@ internal sealed class Predictor
 
     public int TimesPerRow => times?.Length ?? 1;
 
-    /// <summary>The effects for consecutive runs of a block's rows. <paramref name="cells"/> are those of <see cref="Columns"/>.</summary>
+    /// <summary>
+    /// The effects for consecutive runs of a block's rows. <paramref name="cells"/> are those of <see cref="Columns"/>.
+    /// </summary>
     public IEnumerable<Effect[]> Predict(TableBlock block, IReadOnlyList<Cells> cells)
     {
         var subjects = reader.Encode(block, cells);

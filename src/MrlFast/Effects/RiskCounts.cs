@@ -1,11 +1,14 @@
 using System.Runtime.CompilerServices;
 using MrlFast.Cohorts;
-using MrlFast.Nuisance.Additive;
-using MrlFast.Splines;
+using MrlFast.Numerics;
+using MrlFast.Regression.Additive;
 
 namespace MrlFast.Effects;
 
-/// <summary>Counts the subjects at risk over time, by arm and by the bins of a <see cref="SupportMap"/>. A dose is split at its mean.</summary>
+/// <summary>
+/// Counts the subjects at risk over time, by arm and by the bins of a <see cref="SupportMap"/>. A dose is split at its
+/// mean.
+/// </summary>
 internal sealed class RiskCounts
 {
     /// <summary>The fewest at risk in each arm: in a bin, and in the cohort.</summary>
@@ -16,7 +19,10 @@ internal sealed class RiskCounts
         SubjectsPerBin = 100,
         PlacingSubjects = 10_000;
 
-    /// <summary>Log odds beyond which one arm is all but absent. They are always edges, so that no bin straddles a gap between the arms.</summary>
+    /// <summary>
+    /// Log odds beyond which one arm is all but absent. They are always edges, so that no bin straddles a gap between
+    /// the arms.
+    /// </summary>
     private const double Decided = 4;
 
     private readonly SupportMap layout;

@@ -1,10 +1,11 @@
-using MrlFast.Nuisance.Additive;
+using MrlFast.Regression.Additive;
 
 namespace MrlFast.Effects;
 
 /// <summary>
 /// Where both arms had subjects at risk. Each modifier is cut into bins, and so is a score that combines them into
-/// the odds of treatment, which catches corners that no single modifier shows. A patient is supported at a time if all their bins are.
+/// the odds of treatment, which catches corners that no single modifier shows. A patient is supported at a time if all
+/// their bins are.
 /// </summary>
 /// <param name="Times">The bounds of at most 64 intervals.</param>
 /// <param name="Cohort">A bit for each interval in which the cohort as a whole has both arms.</param>

@@ -1,48 +1,55 @@
-using MrlFast.Accumulation;
-using MrlFast.Solvers;
-using MrlFast.Splines;
+using MrlFast.Basis;
+using MrlFast.Equations;
+using MrlFast.Numerics;
 
 namespace MrlFast.Estimators;
 
-/// <summary>Ranks the variables by how much the effect varies with each, to decide whose interactions fit in the budget.</summary>
+/// <summary>Ranks the variables by how much the effect varies with each, to decide whose interactions fit.</summary>
 internal static class Screening
 {
-    /// <summary>Per variable: the score statistic per function of a coarse main effect, on a sample. Time comes first whatever its score.</summary>
-    public static double[] Strengths(EstimatingEquations equations, int[] variables, Weighting weighting)
-    {
-        var basis = new PairwiseBases(equations.Profile, variables, budget: 0)
-            .Create([2], () => new double[variables.Length])[0]
-            .Basis;
-        SumRequest gram = new(basis, Measure.Gram),
-            score = new(basis, Measure.Score);
-        var sums = equations.SumPilot([gram, score], weighting);
-        Matrix g = sums.Total(gram),
-            h = sums.Total(score);
-        double[] strengths = Array.ConvertAll(variables, variable =>
-        {
-            int[] columns =
-            [
-                0,
-                .. Enumerable
-                    .Range(1, basis.Size - 1)
-                    .Where(c => basis.Margins[basis.Columns[c].Factors[0].Margin].Variable == variable),
-            ];
-            var block = g.Select(columns, columns);
-            for (int i = 1; i < columns.Length; i++)
-            {
-                block[i, i] += 1e-6 * g[0, 0];
-            }
+    private const int CoarseDf = 2;
 
-            // The first entry is the intercept's share of the statistic.
-            return LinearSolver.Managed.TryFactor(block)
-                ? LinearSolver.Forward(block, h.Select([0], columns).Row(0)).Skip(1).Average(x => x * x)
-                : 0;
-        });
+    /// <summary>Keeps a variable's block solvable, as a share of the intercept's information.</summary>
+    private const double Jitter = 1e-6;
+
+    /// <summary>Puts time ahead of any modifier.</summary>
+    private const double TimePrecedence = 1e6;
+
+    /// <summary>Per variable: the χ² statistic per function of a coarse main effect, on a sample.</summary>
+    public static double[] Strengths(FitContext context, int[] variables, Weighting weighting)
+    {
+        var mainEffects = new PairwiseBases(context.Profile, variables, budget: 0);
+        var basis = mainEffects.Create([CoarseDf], () => new double[variables.Length])[0].Basis;
+        var sums = context.SumSample([new(basis, Measure.Gram), new(basis, Measure.Score)], weighting);
+        var gram = sums.Gram(basis);
+        double[] score = sums.Score(basis);
+
+        double[] strengths = Array.ConvertAll(variables, variable => Strength(variable, basis, gram, score));
         if (variables[0] == Margin.Time)
         {
-            strengths[0] = 1e6 * strengths.Max();
+            strengths[0] = TimePrecedence * strengths.Max();
         }
 
         return strengths;
+    }
+
+    private static double Strength(int variable, EffectBasis basis, Matrix gram, double[] score)
+    {
+        bool IsOwn(int column) => basis.Margins[basis.Columns[column].Factors[0].Margin].Variable == variable;
+        int[] columns = [0, .. Enumerable.Range(1, basis.Size - 1).Where(IsOwn)];
+        var block = gram.Select(columns, columns);
+        for (int i = 1; i < columns.Length; i++)
+        {
+            block[i, i] += Jitter * gram[0, 0];
+        }
+
+        if (!LinearSolver.Managed.TryFactor(block))
+        {
+            return 0;
+        }
+
+        // The first entry is the intercept's share of the statistic.
+        double[] whitened = LinearSolver.Forward(block, Array.ConvertAll(columns, column => score[column]));
+        return whitened.Skip(1).Average(value => value * value);
     }
 }

@@ -1,8 +1,8 @@
+using MrlFast.Basis;
 using MrlFast.Effects;
 using MrlFast.Estimators;
-using MrlFast.Solvers;
-using MrlFast.Splines;
-using MrlFast.Summaries;
+using MrlFast.Numerics;
+using MrlFast.Text;
 
 namespace MrlFast.Findings;
 
@@ -73,9 +73,10 @@ internal static class AverageEffect
     }
 
     /// <summary>
-    /// How far each function of time alone would move if its penalty were all but lifted. Shrinkage that is right for one
-    /// patient does not average out over a cohort, so the band is widened by this estimate of its bias. For adaptive's linear
-    /// trend it comes on top of the intervals' own allowance, and the band's measured coverage is with both.
+    /// How far each function of time alone would move if its penalty were all but lifted. Shrinkage that is right for
+    /// one patient does not average out over a cohort, so the band is widened by this estimate of its bias. For
+    /// adaptive's linear trend it comes on top of the intervals' own allowance, and the band's measured coverage is
+    /// with both.
     /// </summary>
     private static Dictionary<Factor, double> Pull(EffectEstimate estimate, Uncertainty sums)
     {

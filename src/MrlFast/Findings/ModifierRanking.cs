@@ -3,7 +3,10 @@ using MrlFast.Effects;
 
 namespace MrlFast.Findings;
 
-/// <summary>Gives sampled subjects another subject's value of one modifier, and sees how far the fitted effect moves. That is Sobol's total effect.</summary>
+/// <summary>
+/// Gives sampled subjects another subject's value of one modifier, and sees how far the fitted effect moves. That is
+/// Sobol's total effect.
+/// </summary>
 internal static class ModifierRanking
 {
     private const int Subjects = 400;
@@ -12,7 +15,8 @@ internal static class ModifierRanking
     {
         var sample = profile.Sample.Uniform(Subjects);
 
-        // At the times of events, where the effect is learnt. The sample's order is random within events and within others.
+        // At the times of events, where the effect is learnt. The sample's order is random within events and within
+        // others.
         for (int i = 0; i < sample.Count; i++)
         {
             sample.Exits[i] = profile.Sample.Events.Exits[^(1 + i % profile.Sample.Events.Count)];

@@ -1,21 +1,26 @@
 using MathNet.Numerics;
+using MrlFast.Basis;
 using MrlFast.Cohorts;
 using MrlFast.Estimators;
-using MrlFast.Solvers;
-using MrlFast.Splines;
+using MrlFast.Numerics;
 
 namespace MrlFast.Findings;
 
 /// <summary>
-/// Score tests from G, h and M. A null hypothesis allows some columns, and h is cleared of those. What is left is tested
-/// along a few smooth directions, in groups of rising complexity, each with a χ² statistic and its share of the level.
+/// Score tests from G, h and M. A null hypothesis allows some columns, and h is cleared of those. What is left is
+/// tested along a few smooth directions, in groups of rising complexity, each with a χ² statistic and its share of the
+/// level.
 /// </summary>
 internal sealed class ScoreTests(CohortProfile profile, EffectBasis basis, Uncertainty sums, FitMethod method)
 {
-    /// <summary>A χ² with many degrees of freedom needs many events. A group has at most one direction for so many.</summary>
+    /// <summary>
+    /// A χ² with many degrees of freedom needs many events. A group has at most one direction for so many.
+    /// </summary>
     private const int EventsPerDirection = 10;
 
-    /// <summary>Each group's share of the level: the constant, linear trends, curvature and linear interactions.</summary>
+    /// <summary>
+    /// Each group's share of the level: the constant, linear trends, curvature and linear interactions.
+    /// </summary>
     private static readonly double[] Shares = [0.6, 0.25, 0.075, 0.075];
 
     private readonly VectorKernels kernels = VectorKernels.Best;
@@ -186,7 +191,10 @@ internal sealed class ScoreTests(CohortProfile profile, EffectBasis basis, Uncer
             );
     }
 
-    /// <summary>Takes from each contrast its regression on the allowed columns. Returns the loadings of what the penalty leaves of them.</summary>
+    /// <summary>
+    /// Takes from each contrast its regression on the allowed columns. Returns the loadings of what the penalty leaves
+    /// of them.
+    /// </summary>
     private Matrix Clear(Matrix contrasts, int[] allowed)
     {
         var system = Loosened.Factor(sums, allowed, out double[] penalties);
@@ -226,6 +234,8 @@ internal sealed class ScoreTests(CohortProfile profile, EffectBasis basis, Uncer
         return normals;
     }
 
-    /// <summary>A smooth function within one term, as weights on the term's columns. <paramref name="Term"/> is any of those.</summary>
+    /// <summary>
+    /// A smooth function within one term, as weights on the term's columns. <paramref name="Term"/> is any of those.
+    /// </summary>
     private sealed record Direction(int Group, BasisColumn Term, (int Column, double Weight)[] Weights);
 }

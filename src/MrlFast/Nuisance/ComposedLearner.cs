@@ -1,11 +1,15 @@
-using MrlFast.Nuisance.Additive;
-using MrlFast.Nuisance.Hazards;
+using MrlFast.Regression.Additive;
+using MrlFast.Regression.Hazards;
 
 namespace MrlFast.Nuisance;
 
-/// <summary>The paper's route: logit ρ = logit π − (Λ₁ − Λ₀), from a baseline propensity and one hazard regression.</summary>
+/// <summary>
+/// The paper's route: logit ρ = logit π − (Λ₁ − Λ₀), from a baseline propensity and one hazard regression.
+/// </summary>
 internal sealed class ComposedLearner : NuisanceLearner
 {
+    public static ComposedLearner Instance { get; } = new();
+
     public override string Name => "splines";
 
     public override NuisanceModel Train(TrainingData data)
@@ -16,10 +20,10 @@ internal sealed class ComposedLearner : NuisanceLearner
         );
         var hazard = HazardRegression.Train(data, withTreatment: true);
         return new CurveModel(
-            AdditivePredictor.Fit(data.Subjects, data.Profile.Covariates, data.Cancellation),
+            AdditivePredictor.Fit(data.Subjects, data.AllCovariates, data.Cancellation),
             hazard,
             NuisanceForm.DepletingCurves,
-            CurveModel.HazardBound(hazard, data.Subjects, data.Profile.EventRate)
+            CurveModel.HazardBound(hazard, data.Subjects, data.EventRate)
         );
     }
 }

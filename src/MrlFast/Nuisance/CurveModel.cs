@@ -1,25 +1,8 @@
-using System.Text.Json.Serialization;
-using MrlFast.Cohorts;
-using MrlFast.Nuisance.Additive;
-using MrlFast.Nuisance.Hazards;
+using MrlFast.Numerics;
+using MrlFast.Regression;
+using MrlFast.Regression.Hazards;
 
 namespace MrlFast.Nuisance;
-
-/// <summary>A function of time for each subject, linear between shared knots.</summary>
-[JsonDerivedType(typeof(HazardModel), "hazard")]
-[JsonDerivedType(typeof(AdditivePredictor), "baseline")]
-[JsonDerivedType(typeof(RiskSetPropensity), "risk set")]
-internal interface ICurves
-{
-    double[] Knots { get; }
-
-    /// <summary>Writes each subject's values at both ends of pieces that hold no knot.</summary>
-    /// <param name="subjects">In the rows of a <see cref="SubjectBlock"/>.</param>
-    /// <param name="treatment">The treatment to assume.</param>
-    /// <param name="times">The pieces' bounds.</param>
-    /// <param name="ends">Per piece, a row for its start and one for its end.</param>
-    void Evaluate(Matrix subjects, double treatment, double[] times, Matrix ends);
-}
 
 /// <summary>The built-in learners' result, in the form that kernels evaluate, and held to bounds.</summary>
 /// <param name="propensity">logit ρ, or with <paramref name="form"/> depleting, logit π.</param>
@@ -32,7 +15,9 @@ internal sealed class CurveModel(ICurves propensity, ICurves hazard, NuisanceFor
     /// <summary>Holds a propensity within 0.001 and 0.999.</summary>
     public const double MaxLogit = 6.906754778648554;
 
-    /// <summary>The hazard's floor, as a logarithm below its bound. It only keeps the arithmetic finite, and is not counted.</summary>
+    /// <summary>
+    /// The hazard's floor, as a logarithm below its bound. It only keeps the arithmetic finite, and is not counted.
+    /// </summary>
     private const double LogRange = 45;
 
     public override IReadOnlyList<double> Breaks { get; } = [.. propensity.Knots.Union(hazard.Knots).Order()];
@@ -43,13 +28,16 @@ internal sealed class CurveModel(ICurves propensity, ICurves hazard, NuisanceFor
 
     internal override NuisanceForm Form => form;
 
-    /// <summary>A hundred times the crude rate, unless the model gives many of its own events more than half that, as after surgery.</summary>
+    /// <summary>
+    /// A hundred times the crude rate, unless the model gives many of its own events more than half that, as after
+    /// surgery.
+    /// </summary>
     public static double HazardBound(HazardModel model, Subjects training, double eventRate)
     {
-        double[] atEvents = Splines.Quantiles.Sorted(model.LogHazardsAtEvents(training, most: 2000));
+        double[] atEvents = Quantiles.Sorted(model.LogHazardsAtEvents(training, most: 2000));
         return Math.Max(
             100 * eventRate,
-            atEvents.Length < 100 ? 0 : Math.Min(1e5 * eventRate, 2 * Math.Exp(Splines.Quantiles.Of(atEvents, 0.98)))
+            atEvents.Length < 100 ? 0 : Math.Min(1e5 * eventRate, 2 * Math.Exp(Quantiles.Of(atEvents, 0.98)))
         );
     }
 
@@ -97,7 +85,8 @@ internal sealed class CurveModel(ICurves propensity, ICurves hazard, NuisanceFor
         };
     }
 
-    internal override BoundedCounts Fill(SubjectBlock block, TimeGrid grid, int first, int count) =>
+    /// <summary>Writes the curves for a run of the block's subjects.</summary>
+    public BoundedCounts Fill(SubjectBlock block, TimeGrid grid, int first, int count) =>
         Write(
             block.Values.ColumnRange(first, count),
             Math.Min(count, block.Count - first),
@@ -105,7 +94,9 @@ internal sealed class CurveModel(ICurves propensity, ICurves hazard, NuisanceFor
             block.Nuisance.ColumnRange(first, count)
         );
 
-    /// <summary>Counts, among the first <paramref name="counted"/> subjects, those bounded in a piece that they reach.</summary>
+    /// <summary>
+    /// Counts, among the first <paramref name="counted"/> subjects, those bounded in a piece that they reach.
+    /// </summary>
     private BoundedCounts Write(Matrix subjects, int counted, double[] times, Matrix curves)
     {
         int pieces = times.Length - 1;

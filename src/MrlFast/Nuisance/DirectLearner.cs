@@ -1,14 +1,17 @@
-using MrlFast.Nuisance.Additive;
-using MrlFast.Nuisance.Hazards;
+using MrlFast.Regression.Additive;
+using MrlFast.Regression.Hazards;
 
 namespace MrlFast.Nuisance;
 
 /// <summary>
-/// The direct route: ρ from a regression of the treatment over person-time. Whatever ρ is, λₘ = ρ λ₁ + (1 − ρ) λ₀ for two
-/// arms, and the arms' own hazards also give the efficient weights. With a dose, the hazard is regressed on the covariates alone.
+/// The direct route: ρ from a regression of the treatment over person-time. Whatever ρ is, λₘ = ρ λ₁ + (1 − ρ) λ₀ for
+/// two arms, and the arms' own hazards also give the efficient weights. With a dose, the hazard is regressed on the
+/// covariates alone.
 /// </summary>
 internal sealed class DirectLearner : NuisanceLearner
 {
+    public static DirectLearner Instance { get; } = new();
+
     public override string Name => "direct";
 
     public override NuisanceModel Train(TrainingData data) => Fit(data);
@@ -17,10 +20,10 @@ internal sealed class DirectLearner : NuisanceLearner
     {
         var hazard = HazardRegression.Train(data, withTreatment: !data.Options.Dose);
         return new CurveModel(
-            RiskSetPropensity.Fit(data.Subjects, data.Profile.Covariates, data.Cancellation),
+            RiskSetPropensity.Fit(data.Subjects, data.AllCovariates, data.Cancellation),
             hazard,
             NuisanceForm.Curves,
-            CurveModel.HazardBound(hazard, data.Subjects, data.Profile.EventRate)
+            CurveModel.HazardBound(hazard, data.Subjects, data.EventRate)
         );
     }
 }

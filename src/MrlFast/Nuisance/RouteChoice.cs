@@ -2,67 +2,75 @@ using MrlFast.Cohorts;
 
 namespace MrlFast.Nuisance;
 
-/// <summary>The composed route holds only if the event alone changes the arms' shares of the risk set. Otherwise the direct route is the default.</summary>
-internal static class RouteChoice
+/// <summary>
+/// The composed route holds only if the event alone changes the arms' shares of the risk set.
+/// Otherwise the direct route is the default.
+/// </summary>
+/// <param name="Learner">The route's learner.</param>
+/// <param name="ForCensoring">Whether the data chose it and not the options, which the user should be told.</param>
+internal sealed record RouteChoice(NuisanceLearner Learner, bool ForCensoring)
 {
-    /// <summary>The score statistic, in standard errors, beyond which censoring depends on treatment. Chance gives it once in a thousand cohorts.</summary>
+    /// <summary>
+    /// The statistic, in standard errors, beyond which censoring depends on treatment.
+    /// Chance gives it once in a thousand cohorts.
+    /// </summary>
     private const double Evidence = 3.3;
 
-    private const int Subjects = 50_000;
+    private const int TestedSubjects = 50_000;
 
-    public static NuisanceLearner For(CohortProfile profile, FitOptions options)
+    public static RouteChoice For(CohortProfile profile, FitOptions options)
     {
         if (options.Dose || options.Entry is not null || options.Competing.Count > 0)
         {
-            return NuisanceLearner.Direct;
+            return new(DirectLearner.Instance, ForCensoring: false);
         }
 
-        if (!CensoringDependsOnTreatment(profile))
-        {
-            return NuisanceLearner.Splines;
-        }
-
-        profile.Notices.Add("Censoring differs between the arms, so the nuisance functions take the direct route.");
-        return NuisanceLearner.Direct;
+        return CensoringDependsOnTreatment(profile.Sample.Uniform(TestedSubjects))
+            ? new(DirectLearner.Instance, ForCensoring: true)
+            : new(ComposedLearner.Instance, ForCensoring: false);
     }
 
-    /// <summary>A weighted log-rank test of censoring, with the sum of the subjects' squared scores for its variance.</summary>
-    private static bool CensoringDependsOnTreatment(CohortProfile profile)
+    /// <summary>
+    /// A weighted log-rank test of censoring. A subject's part of it is ω ∫ (D − p) (dN − dH), where p is the treated
+    /// share at risk and H the Nelson–Aalen hazard of censoring. The variance is the sum of those parts' squares.
+    /// </summary>
+    private static bool CensoringDependsOnTreatment(Subjects sample)
     {
-        var sample = profile.Sample.Uniform(Subjects);
         double[] exits = sample.Exits.ToArray();
         int[] order = [.. Enumerable.Range(0, sample.Count)];
         Array.Sort(exits, order);
-        double atRisk = sample.Weights.ToArray().Sum(),
-            treated = VectorKernels.Best.Dot(sample.Weights, sample.Treatments),
-            hazard = 0,
-            expected = 0,
-            score = 0,
-            variance = 0;
-        for (int start = 0, end; start < order.Length; start = end)
+
+        double atRisk = sample.Weights.ToArray().Sum();
+        double treatedAtRisk = VectorKernels.Best.Dot(sample.Weights, sample.Treatments);
+        double hazard = 0;
+        double hazardTimesShare = 0;
+        double statistic = 0;
+        double variance = 0;
+        for (int start = 0; start < order.Length; )
         {
-            end = Axis.CellOf(exits, exits[start]);
-            double share = treated / atRisk;
+            int end = Axis.CellOf(exits, exits[start]);
+            int[] leaving = order[start..end];
+            double share = treatedAtRisk / atRisk;
 
             // Those who are left at the very end all go, whatever their arm.
-            double censored =
-                end == order.Length ? 0 : order[start..end].Sum(i => sample.Weights[i] * (1 - sample.Events[i]));
-            (hazard, expected) = (hazard + censored / atRisk, expected + share * censored / atRisk);
-            foreach (int i in order[start..end])
+            double censored = end == order.Length ? 0 : leaving.Sum(i => sample.Weights[i] * (1 - sample.Events[i]));
+            hazard += censored / atRisk;
+            hazardTimesShare += share * censored / atRisk;
+            foreach (int i in leaving)
             {
-                double weight = sample.Weights[i],
-                    arm = sample.Treatments[i];
-                double own =
-                    weight * ((censored > 0 ? 1 - sample.Events[i] : 0) * (arm - share) - (arm * hazard - expected));
-                (score, variance, atRisk, treated) = (
-                    score + own,
-                    variance + own * own,
-                    atRisk - weight,
-                    treated - weight * arm
-                );
+                double weight = sample.Weights[i];
+                double arm = sample.Treatments[i];
+                double observed = (censored > 0 ? 1 - sample.Events[i] : 0) * (arm - share);
+                double part = weight * (observed - (arm * hazard - hazardTimesShare));
+                statistic += part;
+                variance += part * part;
+                atRisk -= weight;
+                treatedAtRisk -= weight * arm;
             }
+
+            start = end;
         }
 
-        return score * score > Evidence * Evidence * variance && variance > 1e-9;
+        return statistic * statistic > Evidence * Evidence * variance && variance > 1e-9;
     }
 }

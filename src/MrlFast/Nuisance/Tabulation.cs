@@ -66,6 +66,7 @@ internal static class Tabulation
             Invariant(
                 $"The nuisance model gave a propensity of {value.Propensity} and a hazard of {value.Hazard} for subject {row + 1} at time {time}. "
             )
-                + "A propensity is from 0 to 1, and a hazard is finite and not negative. Bound the model's values, or use another --nuisance."
+                + "A propensity is from 0 to 1, and a hazard is finite and not negative. "
+                + "Bound the model's values, or use another --nuisance."
         );
 }

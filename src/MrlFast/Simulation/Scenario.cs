@@ -1,4 +1,4 @@
-using MrlFast.Cohorts;
+using MrlFast.Numerics;
 
 namespace MrlFast.Simulation;
 
@@ -36,7 +36,10 @@ public sealed class Scenario
     public double HazardDifference(double time, ReadOnlySpan<double> covariates) =>
         At(CurvesOf(covariates), time).Effect;
 
-    /// <summary>A cohort with the columns time, event, treatment and the covariates. Its rows are made as they are read, so it takes no memory.</summary>
+    /// <summary>
+    /// A cohort with the columns time, event, treatment and the covariates. Its rows are made as they are read, so it
+    /// takes no memory.
+    /// </summary>
     public Table Simulate(long subjects, long seed)
     {
         Limits.Require(subjects > 0, "A simulated cohort needs at least one subject. Raise -n.");
@@ -98,7 +101,8 @@ public sealed class Scenario
         var at = At(curves, time);
         bool observed = at.CumulativeControl + treatment * at.CumulativeEffect >= target;
 
-        // The cumulative hazard is convex, or nearly so, and Newton's steps from the censoring time close in from above.
+        // The cumulative hazard is convex, or nearly so, and Newton's steps from the censoring time close in from
+        // above.
         for (int step = 0; observed && step < 100; step++, at = At(curves, time))
         {
             double change =
@@ -116,6 +120,9 @@ public sealed class Scenario
 
     private static double Softplus(double x) => Math.Log(1 + Math.Exp(x));
 
-    /// <summary>What a subject's covariates fix: logit π, and the parts of the control hazard and of the effect that are constant in time.</summary>
+    /// <summary>
+    /// What a subject's covariates fix: logit π, and the parts of the control hazard and of the effect that are
+    /// constant in time.
+    /// </summary>
     internal readonly record struct Curves(double Logit, double Control, double Effect);
 }

@@ -1,11 +1,13 @@
-using MrlFast.Cohorts;
+using MrlFast.Numerics;
 
 namespace MrlFast.Simulation;
 
 /// <summary>Writes one subject's values, from the row's own random draws.</summary>
 internal delegate void SubjectDraw(RowHash random, long row, Span<double> subject);
 
-/// <summary>A simulated cohort. Each row depends on the seed and its number alone, so a longer cohort extends a shorter one.</summary>
+/// <summary>
+/// A simulated cohort. Each row depends on the seed and its number alone, so a longer cohort extends a shorter one.
+/// </summary>
 internal sealed class SimulatedTable(string name, string[] names, long subjects, long seed, SubjectDraw draw) : Table
 {
     private const int BlockRows = 4096;

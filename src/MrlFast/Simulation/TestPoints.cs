@@ -1,4 +1,4 @@
-using MrlFast.Splines;
+using MrlFast.Numerics;
 
 namespace MrlFast.Simulation;
 

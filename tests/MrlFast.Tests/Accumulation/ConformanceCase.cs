@@ -1,15 +1,19 @@
 using System.Collections.Concurrent;
-using MrlFast.Accumulation;
+using MrlFast.Basis;
 using MrlFast.Cohorts;
-using MrlFast.Estimators;
-using MrlFast.Splines;
+using MrlFast.Equations;
+using MrlFast.Nuisance;
+using MrlFast.Numerics;
 
 namespace MrlFast.Tests.Accumulation;
 
 /// <summary>A seeded cohort, some sums over it, and their values from literal pseudo data.</summary>
 internal sealed class ConformanceCase
 {
-    /// <summary>Between them: every shape of tensor, both layouts, every form of nuisance, weights, entry, and blocks that end off a vector's edge.</summary>
+    /// <summary>
+    /// Between them: every shape of tensor, both layouts, every form of nuisance, weights, entry, and blocks that end
+    /// off a vector's edge.
+    /// </summary>
     private static readonly Dictionary<string, Design> Designs = new()
     {
         ["constant"] = new(33, 0, 0, [1], SumLayout.Local, Capacity: 8),
@@ -30,6 +34,7 @@ internal sealed class ConformanceCase
     private static readonly ConcurrentDictionary<string, Lazy<ConformanceCase>> Made = [];
 
     private readonly Design design;
+    private readonly ScannedCohort cohort;
     private readonly CohortProfile profile;
     private readonly CrossFitting nuisance;
     private readonly SumRequest[] requests;
@@ -55,7 +60,8 @@ internal sealed class ConformanceCase
         }
 
         var run = new FitRun(options, default);
-        profile = CohortProfile.Scan(table, options, run.Workers);
+        cohort = FirstPass.Run(table, options, run.Workers);
+        profile = cohort.Profile;
         nuisance = CrossFitting.Train(profile, run);
         weighting = design.Smooth || design.Registry ? new(0.9, 0.2) : Weighting.None;
         int[] variables = design.Continuous + design.Categorical == 0 ? [] : [Margin.Time, .. profile.Modifiers];
@@ -71,9 +77,9 @@ internal sealed class ConformanceCase
         [
             .. bases.SelectMany(basis => Enum.GetValues<Measure>().Select(measure => new SumRequest(basis, measure))),
         ];
-        var equations = new EstimatingEquations(profile, nuisance, run);
-        var grids = equations.Plan(requests, weighting, design.Layout).Kernels.Grids;
-        expected = Array.ConvertAll(requests, request => PseudoData.Sum(equations, request, grids, weighting));
+        var context = new FitContext(profile, nuisance, run);
+        var grids = context.Plan(requests, weighting, design.Layout).Kernels.Grids;
+        expected = Array.ConvertAll(requests, request => PseudoData.Sum(cohort, context, request, grids, weighting));
     }
 
     public static IEnumerable<string> Names => Designs.Keys;
@@ -81,26 +87,27 @@ internal sealed class ConformanceCase
     public static ConformanceCase Named(string name) =>
         Made.GetOrAdd(name, _ => new(() => new(Designs[name], Names.ToList().IndexOf(name)))).Value;
 
-    /// <summary>Checks all the sums at once, and then the variance alone, for which kernels skip the integrals.</summary>
+    /// <summary>
+    /// Checks all the sums at once, and then the variance alone, for which kernels skip the integrals.
+    /// </summary>
     public void Verify(Backend backend)
     {
-        var equations = new EstimatingEquations(
-            profile,
-            nuisance,
-            new(new() { Backend = new SmallBlocks(backend, design.Capacity) }, default)
-        );
+        var run = new FitRun(new() { Backend = new SmallBlocks(backend, design.Capacity) }, default);
+        var equations = new TableEquations(cohort, new(profile, nuisance, run)) { Layout = design.Layout };
         foreach (
             var asked in new[] { requests, Array.FindAll(requests, request => request.Measure == Measure.Variance) }
         )
         {
-            var sums = equations.Sum("", asked, weighting, design.Layout);
+            var sums = equations.Sum("", asked, weighting);
             Assert.All(asked, request =>
                 Check.Close(expected[Array.IndexOf(requests, request)], sums.Total(request), 1e-10)
             );
         }
     }
 
-    /// <summary>All products of up to <paramref name="order"/> margins, whose knots leave values in both tails.</summary>
+    /// <summary>
+    /// All products of up to <paramref name="order"/> margins, whose knots leave values in both tails.
+    /// </summary>
     private EffectBasis SmoothBasis(int[] variables, int df, int order)
     {
         Margin[] margins = Array.ConvertAll(variables, v =>

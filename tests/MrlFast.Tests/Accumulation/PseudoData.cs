@@ -1,15 +1,18 @@
 using MathNet.Numerics.Integration;
-using MrlFast.Accumulation;
-using MrlFast.Estimators;
-using MrlFast.Splines;
+using MrlFast.Cohorts;
+using MrlFast.Equations;
+using MrlFast.Numerics;
 
 namespace MrlFast.Tests.Accumulation;
 
-/// <summary>The published computation, literally: a row of the whole basis for each subject and time point, multiplied out.</summary>
+/// <summary>
+/// The published computation, literally: a row of the whole basis for each subject and time point, multiplied out.
+/// </summary>
 internal static class PseudoData
 {
     public static Matrix Sum(
-        EstimatingEquations equations,
+        ScannedCohort cohort,
+        FitContext context,
         SumRequest request,
         TimeGrid[] grids,
         Weighting weighting,
@@ -18,7 +21,7 @@ internal static class PseudoData
     {
         var result = request.NewResult();
         var rule = new GaussLegendreRule(0, 1, 6);
-        foreach (var batch in equations.Profile.Read("", Workers.Single))
+        foreach (var batch in cohort.Read("", Workers.Single))
         {
             for (int i = 0; i < batch.Count; i++)
             {
@@ -28,8 +31,8 @@ internal static class PseudoData
                     continue;
                 }
 
-                int fold = equations.Profile.Sample.Hash.Fold(number);
-                var model = equations.Nuisance.Models[fold];
+                int fold = context.Profile.Sample.Hash.Fold(number);
+                var model = context.Nuisance.Models[fold];
                 double[] z = [.. Enumerable.Range(0, batch.CovariateCount).Select(c => batch.Covariate(c)[i])];
                 double entry = batch.Entries[i],
                     exit = batch.Exits[i],

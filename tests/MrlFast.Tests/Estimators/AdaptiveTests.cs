@@ -1,5 +1,5 @@
-using MrlFast.Estimators;
 using MrlFast.Estimators.Adaptive;
+using MrlFast.Numerics;
 using MrlFast.Simulation;
 
 namespace MrlFast.Tests.Estimators;
@@ -9,7 +9,8 @@ public class AdaptiveTests
     [Fact]
     public void Averaging_matches_the_exact_posterior_mean_of_a_small_model()
     {
-        // A constant and one linear term that overlap. The exact answer sums over the term's step, its kind's level and its variable's relevance.
+        // A constant and one linear term that overlap. The exact answer sums over the term's step, its kind's level and
+        // its variable's relevance.
         AdaptiveTerm[] terms = [new(TermKind.Constant, [], 0, 0, [1]), new(TermKind.Linear, [0], 0, 1, [1])];
         Matrix gram = new([100, 30, 30, 60], 2, 2),
             score = new([80, 36], 1, 2);

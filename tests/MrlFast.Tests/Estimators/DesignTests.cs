@@ -1,10 +1,11 @@
-using MrlFast.Accumulation;
+using MrlFast.Basis;
 using MrlFast.Boosting;
 using MrlFast.Cohorts;
-using MrlFast.Estimators;
+using MrlFast.Equations;
 using MrlFast.IO;
+using MrlFast.Nuisance;
+using MrlFast.Numerics;
 using MrlFast.Simulation;
-using MrlFast.Splines;
 
 namespace MrlFast.Tests.Estimators;
 
@@ -55,8 +56,8 @@ public class DesignTests
     public void The_direct_route_learns_a_known_risk_set_propensity()
     {
         var scenario = Scenario.Named("C");
-        var profile = CohortProfile.Scan(scenario.Simulate(40_000, 1), new(), Workers.Single);
-        var data = new TrainingData(profile, new(), 0, default);
+        var profile = FirstPass.Run(scenario.Simulate(40_000, 1), new(), Workers.Single).Profile;
+        var data = profile.TrainingDataFor(0, new(), default);
         NuisanceModel learnt = NuisanceLearner.Direct.Train(data),
             truth = NuisanceLearner.Oracle(scenario).Train(data);
         var points = new TestPoints(scenario).Subjects.Transposed();
@@ -77,22 +78,23 @@ public class DesignTests
             Covariates = ["z1", "z2", "z3"],
             Nuisance = NuisanceLearner.Oracle(Scenario.Named("C")),
         };
-        var basis = new PairwiseBases(CohortProfile.Scan(cohort, options, Workers.Single), [Margin.Time, 0, 1, 2], 1500)
+        var basis = new PairwiseBases(
+            FirstPass.Run(cohort, options, Workers.Single).Profile,
+            [Margin.Time, 0, 1, 2],
+            1500
+        )
             .Create([4], () => [])[0]
             .Basis;
         SumRequest[] requests = [new(basis, Measure.Gram), new(basis, Measure.Score)];
-        FoldSums Sum(Table table, string? weights)
+        EquationSums Sum(Table table, string? weights)
         {
             var run = new FitRun(options with { Weights = weights }, default);
-            var profile = CohortProfile.Scan(table, run.Options, run.Workers);
-            return new EstimatingEquations(profile, CrossFitting.Train(profile, run), run).Sum(
-                "",
-                requests,
-                Weighting.None
-            );
+            var scanned = FirstPass.Run(table, run.Options, run.Workers);
+            var context = new FitContext(scanned.Profile, CrossFitting.Train(scanned.Profile, run), run);
+            return new TableEquations(scanned, context).Sum("", requests, Weighting.None);
         }
 
-        FoldSums weighted = Sum(cohort, "weight"),
+        EquationSums weighted = Sum(cohort, "weight"),
             plain = Sum(repeated, null);
         Assert.All(requests, request => Check.Close(plain.Total(request), weighted.Total(request), 1e-12));
     }

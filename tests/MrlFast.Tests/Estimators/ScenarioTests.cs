@@ -18,7 +18,8 @@ public class ScenarioTests
     {
         Programs.RequireR();
         string script =
-            $"source('{Files.InRepository("benchmarks/r/scenarios.R").Replace('\\', '/')}'); s <- scenarios${name}; z <- rbind(c(0.3, -1.2, 1.7, 0.4, -0.9)[1:s$p]);"
+            $"source('{Files.InRepository("benchmarks/r/scenarios.R").Replace('\\', '/')}'); s <- scenarios${name}; "
+            + "z <- rbind(c(0.3, -1.2, 1.7, 0.4, -0.9)[1:s$p]);"
             + "cat(sprintf('%.15g', c(qlogis(s$ps(z)), s$base(0.7, z), s$tau(0.7, z), s$Base(0.7, z), s$Tau(0.7, z))))";
         double[] expected = Array.ConvertAll(
             Programs.Run(["Rscript", "-e", script]).Succeeded().Output.Split(' '),

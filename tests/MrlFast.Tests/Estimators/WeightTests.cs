@@ -1,9 +1,10 @@
 using MathNet.Numerics.Statistics;
-using MrlFast.Accumulation;
+using MrlFast.Basis;
 using MrlFast.Cohorts;
-using MrlFast.Estimators;
+using MrlFast.Equations;
+using MrlFast.Nuisance;
+using MrlFast.Numerics;
 using MrlFast.Simulation;
-using MrlFast.Splines;
 using MrlFast.Tests.Accumulation;
 
 namespace MrlFast.Tests.Estimators;
@@ -23,20 +24,21 @@ public class WeightTests
             )
             : (design.Simulate(75, 1).InMemory(), design.Options);
         var run = new FitRun(options, default);
-        var profile = CohortProfile.Scan(cohort, options, run.Workers);
-        var equations = new EstimatingEquations(profile, CrossFitting.Train(profile, run), run);
+        var scanned = FirstPass.Run(cohort, options, run.Workers);
+        var profile = scanned.Profile;
+        var context = new FitContext(profile, CrossFitting.Train(profile, run), run);
         var basis = new PairwiseBases(profile, [Margin.Time, 0], 1500).Create([3], () => [])[0].Basis;
         SumRequest gram = new(basis, Measure.Gram),
             score = new(basis, Measure.Score);
         var weighting = new Weighting(0.7, 0.2);
-        var grids = equations.Plan([gram, score], weighting, SumLayout.Dense).Kernels.Grids;
+        var grids = context.Plan([gram, score], weighting, SumLayout.Dense).Kernels.Grids;
         double[] beta = VectorKernelTests.RandomMatrix(new Random(1), 1, basis.Size).ToArray();
 
         var expected = Matrix.Zeros(basis.Size, basis.Size);
         for (int row = 0; row < cohort.Count; row++)
         {
-            Matrix g = PseudoData.Sum(equations, gram, grids, weighting, row),
-                h = PseudoData.Sum(equations, score, grids, weighting, row);
+            Matrix g = PseudoData.Sum(scanned, context, gram, grids, weighting, row),
+                h = PseudoData.Sum(scanned, context, score, grids, weighting, row);
             double[] residual = [.. beta.Select((_, j) => h[0, j] - beta.Select((value, k) => g[j, k] * value).Sum())];
             for (int i = 0; i < basis.Size * basis.Size; i++)
             {
@@ -44,14 +46,15 @@ public class WeightTests
             }
         }
 
-        Check.Close(expected, equations.SumResiduals(basis, beta, weighting), 1e-10);
+        Check.Close(expected, new TableEquations(scanned, context).ResidualVariance(basis, beta, weighting), 1e-10);
     }
 
     [Theory]
     [MemberData(nameof(ScaleTests.Methods), MemberType = typeof(ScaleTests))]
     public void The_standard_error_matches_the_spread_of_case_cohort_samples(FitMethod method)
     {
-        // All events are kept, and a tenth of the others. A variance from the events alone gives under half of the spread.
+        // All events are kept, and a tenth of the others. A variance from the events alone gives under half of the
+        // spread.
         var options = new FitOptions
         {
             Method = method,

@@ -1,6 +1,5 @@
 using System.Text;
 using System.Text.Json.Nodes;
-using MrlFast.Cohorts;
 using MrlFast.IO;
 
 namespace MrlFast.Tests.IO;

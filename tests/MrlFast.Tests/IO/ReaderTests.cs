@@ -40,7 +40,7 @@ public sealed class ReaderTests : IDisposable
             }
 
             var error = Record.Exception(() =>
-                CohortProfile.Scan(Open([.. bytes]), new() { Missing = MissingValues.Drop }, Workers.Single)
+                FirstPass.Run(Open([.. bytes]), new() { Missing = MissingValues.Drop }, Workers.Single).Profile
             );
             Assert.True(error is null or InputException, $"Trial {trial}: {error}");
             refused += error is null ? 0 : 1;

@@ -119,7 +119,8 @@ internal static class SavedForms
 
             Add(
                 "xl/workbook.xml",
-                $"<workbook xmlns='{Main}' xmlns:r='{Relations}'><sheets>{string.Concat(sheets.Select((name, s) => $"<sheet name='{name}' sheetId='{s + 1}' r:id='r{s}'/>"))}</sheets></workbook>"
+                $"<workbook xmlns='{Main}' "
+                    + $"xmlns:r='{Relations}'><sheets>{string.Concat(sheets.Select((name, s) => $"<sheet name='{name}' sheetId='{s + 1}' r:id='r{s}'/>"))}</sheets></workbook>"
             );
             Add(
                 "xl/_rels/workbook.xml.rels",
@@ -127,7 +128,8 @@ internal static class SavedForms
                     + string.Concat(
                         sheets.Select(
                             (_, s) =>
-                                $"<Relationship Id='r{s}' Type='{Relations}/worksheet' Target='worksheets/sheet{s + 1}.xml'/>"
+                                $"<Relationship Id='r{s}' Type='{Relations}/worksheet' "
+                                + $"Target='worksheets/sheet{s + 1}.xml'/>"
                         )
                     )
                     + "</Relationships>"
@@ -141,7 +143,8 @@ internal static class SavedForms
                             rows[..^s]
                                 .Select(
                                     (row, r) =>
-                                        $"<row r='{r + 1}'>{string.Concat(row.Select((cell, c) => Cell(cell, c, r + 1)))}</row>"
+                                        "<row "
+                                        + $"r='{r + 1}'>{string.Concat(row.Select((cell, c) => Cell(cell, c, r + 1)))}</row>"
                                 )
                         )
                         + "</sheetData></worksheet>"

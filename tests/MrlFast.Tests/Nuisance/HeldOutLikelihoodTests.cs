@@ -2,13 +2,15 @@ using System.Globalization;
 using MrlFast.Cohorts;
 using MrlFast.IO;
 using MrlFast.Nuisance;
-using MrlFast.Nuisance.Additive;
-using MrlFast.Nuisance.Hazards;
+using MrlFast.Regression.Additive;
+using MrlFast.Regression.Hazards;
 using MrlFast.Simulation;
 
 namespace MrlFast.Tests.Nuisance;
 
-/// <summary>Our hazard regression and propensity against R's polspline and mgcv, trained and scored on the same rows.</summary>
+/// <summary>
+/// Our hazard regression and propensity against R's polspline and mgcv, trained and scored on the same rows.
+/// </summary>
 public class HeldOutLikelihoodTests
 {
     [Theory]
@@ -44,7 +46,10 @@ public class HeldOutLikelihoodTests
             files.Write($"train-{k}.csv", lines.Where((_, line) => line == 0 || Trains(line - 1)));
             files.Write($"test-{k}.csv", lines.Where((_, line) => line == 0 || !Trains(line - 1)));
             ours.Add(
-                Score(CohortProfile.Scan(TableFile.Open(files.Write("all.csv", lines)), new(), Workers.Single), Trains)
+                Score(
+                    FirstPass.Run(TableFile.Open(files.Write("all.csv", lines)), new(), Workers.Single).Profile,
+                    Trains
+                )
             );
         }
 

@@ -1,6 +1,6 @@
 using MathNet.Numerics.Integration;
 using MrlFast.Cohorts;
-using MrlFast.Nuisance.Hazards;
+using MrlFast.Regression.Hazards;
 using MrlFast.Simulation;
 
 namespace MrlFast.Tests.Nuisance;
@@ -10,7 +10,7 @@ public class NuisanceTests
     [Fact]
     public void The_hazard_likelihood_matches_quadrature_and_its_derivatives_match_differences()
     {
-        var profile = CohortProfile.Scan(Scenario.Named("D").Simulate(37, 1), new(), Workers.Single);
+        var profile = FirstPass.Run(Scenario.Named("D").Simulate(37, 1), new(), Workers.Single).Profile;
         var subjects = profile.Uniform;
         HazardVariable[] variables = [new(SubjectBlock.Treatment, 1), new(SubjectBlock.FirstCovariate, -1, -2, 2)];
         Hinge early = new(Hinge.Time, 0.1),
@@ -55,7 +55,7 @@ public class NuisanceTests
     [Fact]
     public void Chosen_terms_obey_the_hierarchy()
     {
-        var profile = CohortProfile.Scan(Scenario.Named("A").Simulate(5000, 1), new(), Workers.Single);
+        var profile = FirstPass.Run(Scenario.Named("A").Simulate(5000, 1), new(), Workers.Single).Profile;
         var terms = HazardRegression.Fit(profile.Uniform, profile.Covariates, withTreatment: true, default).Terms;
         Assert.Contains(terms, term => !term.Second.IsOne);
         Assert.All(terms.SelectMany(term => term.Parents()), parent => Assert.Contains(parent, terms));
@@ -65,7 +65,7 @@ public class NuisanceTests
     public void No_fold_trains_on_its_own_subjects_and_weights_undo_the_sampling_of_rare_events()
     {
         var cohort = Scenario.Named("A").Simulate(20_000, 1).With("event", i => i % 50 == 0 ? 1 : 0);
-        var sample = CohortProfile.Scan(cohort, new() { NuisanceSample = 1000 }, Workers.Single).Sample;
+        var sample = FirstPass.Run(cohort, new() { NuisanceSample = 1000 }, Workers.Single).Profile.Sample;
         var drawn = sample.Draw(600, withoutFold: 3);
         Assert.DoesNotContain(3, drawn.Rows.ToArray().Select(row => sample.Hash.Fold((long)row)));
         Assert.Equal(300, drawn.Events.ToArray().Sum());

@@ -81,7 +81,8 @@ internal sealed class OpenReport : IAsyncDisposable
         Array.ConvertAll(
             (
                 await Page.EvaluateExpressionAsync<string>(
-                    "[...document.querySelectorAll('#explorer-values td')].map((cell) => cell.dataset.exact ?? { yes: 1, no: 0 }[cell.textContent] ?? cell.textContent).join(' ')"
+                    "[...document.querySelectorAll('#explorer-values td')].map((cell) => cell.dataset.exact ?? { "
+                        + "yes: 1, no: 0 }[cell.textContent] ?? cell.textContent).join(' ')"
                 )
             ).Split(' '),
             word => double.Parse(word, CultureInfo.InvariantCulture)

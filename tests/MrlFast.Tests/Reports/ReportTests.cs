@@ -34,7 +34,7 @@ public sealed class ReportTests : IDisposable
         }
 
         double[] shown = await report.ValuesAsync();
-        string times = string.Join(',', shown.Chunk(11).Select(row => MrlFast.Cohorts.CellText.Format(row[0])));
+        string times = string.Join(',', shown.Chunk(11).Select(row => MrlFast.CellText.Format(row[0])));
         Programs
             .MrlFast(
                 "predict",
@@ -52,7 +52,7 @@ public sealed class ReportTests : IDisposable
                     .Open(files["out.csv"])
                     .Cells()
                     .SelectMany(row => row[patient.Count..])
-                    .Select(cell => MrlFast.Cohorts.CellText.Parse(cell!)),
+                    .Select(cell => MrlFast.CellText.Parse(cell!)),
             ],
             shown,
             1e-10
@@ -223,7 +223,7 @@ public sealed class ReportTests : IDisposable
         double expected =
             (arms[1].Average() - arms[0].Average())
             / Math.Sqrt(arms.Average(MathNet.Numerics.Statistics.Statistics.PopulationVariance));
-        Check.Close([expected, 0], Array.ConvertAll(row[3..], MrlFast.Cohorts.CellText.Parse), 0.02);
+        Check.Close([expected, 0], Array.ConvertAll(row[3..], MrlFast.CellText.Parse), 0.02);
         Check.Refused(() => Report.ToHtml(model, cohort.With("z2", i => i % 2)), "'z2'", "fitted to");
     }
 }

@@ -1,5 +1,5 @@
 using MathNet.Numerics.Integration;
-using MrlFast.Splines;
+using MrlFast.Numerics;
 
 namespace MrlFast.Tests.Splines;
 

@@ -1,6 +1,8 @@
 namespace MrlFast.Tests.Support;
 
-/// <summary>Awkward cohorts: tied times, follow-ups of zero, tied and skewed covariates, factors and binary covariates.</summary>
+/// <summary>
+/// Awkward cohorts: tied times, follow-ups of zero, tied and skewed covariates, factors and binary covariates.
+/// </summary>
 internal static class RandomCohort
 {
     public static MemoryTable Create(int seed, int subjects, int continuous, int categorical)

@@ -1,18 +1,24 @@
+using MrlFast.Basis;
 using MrlFast.Cohorts;
-using MrlFast.Splines;
+using MrlFast.Numerics;
 
 namespace MrlFast.Estimators.Adaptive;
 
 /// <summary>
-/// Every main effect, and then products of two or three variables' modes, from the smoothest, until the size is reached.
-/// The size grows with the number of events, so a larger cohort can show finer structure.
+/// Every main effect, and then products of two or three variables' modes, from the smoothest, until the size is
+/// reached. The size grows with the number of events, so a larger cohort can show finer structure.
 /// </summary>
 internal sealed class AdaptiveBasis
 {
-    /// <summary>Three-way terms are only among so many of the strongest variables, and with fewer there is no need to rank them.</summary>
+    /// <summary>
+    /// Three-way terms are only among so many of the strongest variables, and with fewer there is no need to rank them.
+    /// </summary>
     private const int LeadingVariables = 8;
 
-    /// <summary>A term's eigenvectors are found by a method for small matrices, so a factor with many levels is cut into several.</summary>
+    /// <summary>
+    /// A term's eigenvectors are found by a method for small matrices, so a factor with many levels is cut into
+    /// several.
+    /// </summary>
     private const int LargestTerm = 64;
 
     /// <summary>The prior variance of the smoothest curved mode, relative to the linear one.</summary>
@@ -61,7 +67,9 @@ internal sealed class AdaptiveBasis
 
     /// <param name="scores">Further variables. They join only pairs, and only if the budget has room.</param>
     /// <param name="sample">Places the scores' knots.</param>
-    /// <param name="strengths">Per variable, how much the effect seems to vary with it. Asked only if there are many.</param>
+    /// <param name="strengths">
+    /// Per variable, how much the effect seems to vary with it. Asked only if there are many.
+    /// </param>
     public (EffectBasis Basis, AdaptiveTerm[] Terms, int PairsLeftOut) Create(
         Score[] scores,
         Subjects sample,
@@ -99,7 +107,8 @@ internal sealed class AdaptiveBasis
                 )
             );
 
-        // Every pair's smoothest product gets in, if the budget allows. Without a ranking, products that are equally smooth go in together or not at all.
+        // Every pair's smoothest product gets in, if the budget allows. Without a ranking, products that are equally
+        // smooth go in together or not at all.
         int room = Math.Min(
             budget - MainSize,
             Math.Max(wanted - MainSize, Math.Min(pairs.Length, wanted) + wanted / 4)
@@ -145,7 +154,9 @@ internal sealed class AdaptiveBasis
                 (first, i) => Subsets(items[(i + 1)..], size - 1).Select(rest => (int[])[first, .. rest])
             );
 
-    /// <summary>The prior variance of mode j, were the values evenly spread. It orders the products alike for all variables.</summary>
+    /// <summary>
+    /// The prior variance of mode j, were the values evenly spread. It orders the products alike for all variables.
+    /// </summary>
     private static double Nominal(int mode) => mode == 0 ? 1 : Curve * Math.Pow(3.0 / (2 * mode + 1), 4);
 
     private IEnumerable<Product> Products(int[] members) =>

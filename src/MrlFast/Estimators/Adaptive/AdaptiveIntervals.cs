@@ -1,5 +1,5 @@
 using MrlFast.Cohorts;
-using MrlFast.Findings;
+using MrlFast.Numerics;
 
 namespace MrlFast.Estimators.Adaptive;
 
@@ -16,8 +16,9 @@ internal sealed class AdaptiveIntervals(ScaleAverage average, Matrix gram, doubl
     private readonly VectorKernels kernels = VectorKernels.Best;
 
     /// <summary>
-    /// How much of the prior's squared bias counts. Most of a fine basis is there in case of need, and the prior expects more of it
-    /// than smooth effects use. The share is calibrated by simulation, in which a dose's intervals have no width to spare.
+    /// How much of the prior's squared bias counts. Most of a fine basis is there in case of need, and the prior
+    /// expects more of it than smooth effects use. The share is calibrated by simulation, in which a dose's intervals
+    /// have no width to spare.
     /// </summary>
     public static double BiasShare(AdaptiveBasis design, CohortProfile profile) =>
         design.IsFine && !profile.Doses.ManyValues ? 0.75 : 1;
@@ -46,8 +47,8 @@ internal sealed class AdaptiveIntervals(ScaleAverage average, Matrix gram, doubl
     }
 
     /// <summary>
-    /// With W the covariance within states, W G W of it is noise and the rest is bias. The noise is exchanged for the sandwich W M W,
-    /// which holds whatever the weights.
+    /// With W the covariance within states, W G W of it is noise and the rest is bias. The noise is exchanged for the
+    /// sandwich W M W, which holds whatever the weights.
     /// </summary>
     private Matrix Covariance(Matrix variance, Workers workers)
     {
@@ -62,8 +63,8 @@ internal sealed class AdaptiveIntervals(ScaleAverage average, Matrix gram, doubl
     }
 
     /// <summary>
-    /// The average is a mixture with a long tail toward a trend that it has shrunk, which an interval of the normal shape
-    /// cuts off. So the way to the unshrunk linear trends counts as one more standard deviation.
+    /// The average is a mixture with a long tail toward a trend that it has shrunk, which an interval of the normal
+    /// shape cuts off. So the way to the unshrunk linear trends counts as one more standard deviation.
     /// </summary>
     private void AllowForShrinkage(Uncertainty uncertainty, int[] columns)
     {

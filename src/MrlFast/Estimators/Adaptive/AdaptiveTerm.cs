@@ -12,7 +12,9 @@ internal enum TermKind
 /// <summary>Neighbouring columns of the basis that share one unknown scale.</summary>
 /// <param name="Kind">Terms of a kind learn from each other.</param>
 /// <param name="Margins">So do terms that share a variable.</param>
-/// <param name="Setback">The steps by which its scale is expected lower. A score only repeats what other terms can say.</param>
+/// <param name="Setback">
+/// The steps by which its scale is expected lower. A score only repeats what other terms can say.
+/// </param>
 /// <param name="First">The first column.</param>
 /// <param name="Shapes">Each column's prior standard deviation, up to the scale. Rougher columns have less.</param>
 internal sealed record AdaptiveTerm(TermKind Kind, int[] Margins, int Setback, int First, double[] Shapes)

@@ -1,18 +1,21 @@
-using MrlFast.Solvers;
+using MrlFast.Numerics;
 
 namespace MrlFast.Estimators.Adaptive;
 
 /// <summary>
 /// Averages the penalised solution over the terms' scales, each weighted by its marginal likelihood. A Gibbs sampler
-/// visits the scales. It works in each term's eigenvectors, where the term's own coefficients integrate out in closed form.
-/// At a few of the states that it visits, the whole system is solved exactly, and those solutions are averaged.
+/// visits the scales. It works in each term's eigenvectors, where the term's own coefficients integrate out in closed
+/// form. At a few of the states that it visits, the whole system is solved exactly, and those solutions are averaged.
 /// </summary>
 internal sealed class ScaleAveraging
 {
     private const int Chains = 4,
         KeptSweeps = 192;
 
-    /// <summary>Sweeps between the states whose covariance is found. It varies less than the solution does, and costs three times as much.</summary>
+    /// <summary>
+    /// Sweeps between the states whose covariance is found. It varies less than the solution does, and costs three
+    /// times as much.
+    /// </summary>
     private const int InverseStride = 24;
 
     private readonly VectorKernels kernels = VectorKernels.Best;
@@ -25,7 +28,9 @@ internal sealed class ScaleAveraging
     /// <summary>A row per coefficient, a column per step: its variance given all other terms.</summary>
     private readonly Matrix variances;
 
-    /// <summary>A row per term, a column per step: the part of the log marginal likelihood that does not depend on the score.</summary>
+    /// <summary>
+    /// A row per term, a column per step: the part of the log marginal likelihood that does not depend on the score.
+    /// </summary>
     private readonly Matrix penalties;
 
     /// <param name="terms">They cover the columns in order.</param>
@@ -33,7 +38,9 @@ internal sealed class ScaleAveraging
     /// <param name="sums">h.</param>
     /// <param name="dispersion">Var h / G. The log-likelihood is (βᵀh − βᵀGβ / 2) over it.</param>
     /// <param name="unit">The size of an effect that is large for this cohort.</param>
-    /// <param name="fineBasis">With many events, terms that can stand in for each other take over a hundred sweeps to settle which stays.</param>
+    /// <param name="fineBasis">
+    /// With many events, terms that can stand in for each other take over a hundred sweeps to settle which stays.
+    /// </param>
     public ScaleAveraging(
         AdaptiveTerm[] terms,
         Matrix gram,
@@ -82,7 +89,9 @@ internal sealed class ScaleAveraging
         }
     }
 
-    /// <summary>Sweeps between exact solutions. A large basis means a large cohort, where the scales are less in doubt.</summary>
+    /// <summary>
+    /// Sweeps between exact solutions. A large basis means a large cohort, where the scales are less in doubt.
+    /// </summary>
     private int Stride => score.Length <= 400 ? 6 : 12;
 
     public ScaleAverage Run(FitRun run)
@@ -116,7 +125,9 @@ internal sealed class ScaleAveraging
         );
     }
 
-    /// <summary>Takes a matrix's rows from the basis to the terms' eigenvectors, or coefficients back from them.</summary>
+    /// <summary>
+    /// Takes a matrix's rows from the basis to the terms' eigenvectors, or coefficients back from them.
+    /// </summary>
     private Matrix Rotate(Matrix source, bool back = false, double scale = 1)
     {
         var result = Matrix.Zeros(source.Rows, source.Columns);
@@ -151,7 +162,8 @@ internal sealed class ScaleAveraging
                 run.Workers.Cancellation.ThrowIfCancellationRequested();
                 Factorise(system, steps, run.Solver);
 
-                // A joint draw of all coefficients lets terms that overlap trade places, which one term at a time would do slowly.
+                // A joint draw of all coefficients lets terms that overlap trade places, which one term at a time would
+                // do slowly.
                 double[] forward = LinearSolver.Forward(system, score);
                 coefficients = LinearSolver.Backward(
                     system,

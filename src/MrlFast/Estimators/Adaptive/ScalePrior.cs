@@ -1,8 +1,10 @@
+using MrlFast.Numerics;
+
 namespace MrlFast.Estimators.Adaptive;
 
 /// <summary>
-/// One chain's belief about the terms' scales, on a grid of logarithms. A term's scale is near its kind's level plus its
-/// variables' relevances, with heavy tails: terms borrow strength, and one strong term can still stand out.
+/// One chain's belief about the terms' scales, on a grid of logarithms. A term's scale is near its kind's level plus
+/// its variables' relevances, with heavy tails: terms borrow strength, and one strong term can still stand out.
 /// </summary>
 internal sealed class ScalePrior
 {
@@ -91,7 +93,10 @@ internal sealed class ScalePrior
     /// <summary>A step's scale, relative to the event rate.</summary>
     public static double Scale(int step) => Math.Exp((step - UnitStep) * Spacing);
 
-    /// <summary>Where a chain starts: high, since needless terms fade faster than needed ones grow. The constant stays at the top of the grid, which leaves it free.</summary>
+    /// <summary>
+    /// Where a chain starts: high, since needless terms fade faster than needed ones grow. The constant stays at the
+    /// top of the grid, which leaves it free.
+    /// </summary>
     public int[] Start() => [.. terms.Select((term, t) => term.Kind == TermKind.Constant ? Steps - 1 : UnitStep - 4)];
 
     public double[] LogDensity(int term) => LogDensities[Math.Clamp(centres[term], 0, Steps - 1)];

@@ -1,0 +1,92 @@
+using MrlFast.Numerics;
+
+namespace MrlFast.Cohorts;
+
+/// <summary>Reads a table for the first time: checks every cell, counts, samples, and settles the covariates.</summary>
+internal sealed class FirstPass
+{
+    private readonly Table table;
+    private readonly FitOptions options;
+    private readonly Workers workers;
+    private readonly ColumnRoles roles;
+    private readonly CohortShare share;
+    private readonly CohortReader reader;
+
+    private FirstPass(Table table, FitOptions options, Workers workers)
+    {
+        (this.table, this.options, this.workers) = (table, options, workers);
+        roles = ColumnRoles.Resolve(table, options);
+        share = new(table, roles, options, workers);
+        reader = new(share.Table, roles, options, share.Coders, workers.Cancellation) { NextRow = share.FirstRow };
+    }
+
+    public static ScannedCohort Run(Table table, FitOptions options, Workers workers) =>
+        new FirstPass(table, options, workers).Scan();
+
+    private ScannedCohort Scan()
+    {
+        var survey = new CohortSurvey(share.Coders.Length, options);
+        foreach (var batch in Prefetch.Ahead(reader.Read(Prefetch.Buffers), workers))
+        {
+            survey.Add(batch);
+            options.Progress?.Report(new("Checking the data", batch.Progress));
+        }
+
+        var totals = share.Merge(survey.Totals);
+        var tally = share.Merge(reader.Tally);
+        string[] armLabels = share.Merge(reader.ArmLabels);
+        RequireUsable(totals, tally);
+
+        var doses = totals.Extents[SubjectBlock.Treatment];
+        var sample = survey.Sample(share, totals);
+        ScannedCohort.ScaleDoses(sample.Events, doses);
+        ScannedCohort.ScaleDoses(sample.Others, doses);
+
+        var levels = Array.ConvertAll(share.Coders, coder => coder.Levels);
+        var settled = new CovariateSettlement(table, roles, totals, sample, options.NuisanceSample, levels, workers);
+        Covariate[] covariates = [.. settled.Candidates.OfType<Covariate>()];
+        var profile = new CohortProfile
+        {
+            TimeName = table.Columns[roles.Time],
+            EventName = table.Columns[roles.Event],
+            TreatmentName = table.Columns[roles.Treatment],
+            ArmLabels = armLabels,
+            Totals = totals,
+            CompetingEvents = tally.CompetingEvents,
+            RowsLeftOut = tally.LeftOut,
+            Doses = doses,
+            Covariates = covariates,
+            Modifiers = [.. Enumerable.Range(0, covariates.Length).Where(c => covariates[c].IsModifier)],
+            Sample = settled.Sample,
+            Uniform = settled.Uniform,
+            Sorted = settled.Sorted,
+            EventTimes = Quantiles.Distinct(Quantiles.Sorted(settled.Sample.Events.Exits)),
+            Notices = [.. table.Notices, .. roles.Notices, .. tally.Notices(), .. settled.Notices],
+        };
+        return new(profile, options, share, roles, settled.Candidates, survey.Totals, survey.Fingerprint);
+    }
+
+    private void RequireUsable(CohortTotals totals, RowTally tally)
+    {
+        var doses = totals.Extents[SubjectBlock.Treatment];
+        if (totals.Count > 0 && doses.Low == doses.High)
+        {
+            throw reader.Refusals.OneArm();
+        }
+
+        if (totals.Count > 0 && totals.EventCount == 0)
+        {
+            throw reader.Refusals.NoEvents();
+        }
+
+        int least = Math.Max(Limits.MinSubjects, 2 * options.Folds);
+        string tooFew =
+            $"The data have {CellText.Count(totals.Count, "usable row")}, and a fit needs at least {least}.";
+        Limits.Require(totals.Count >= least, string.Join(' ', [tooFew, .. tally.Notices(), "Give it more subjects."]));
+        Limits.Require(
+            totals.Weighted.PersonTime > 0,
+            $"Column {CellText.Quote(options.Time)} gives no subject any follow-up. "
+                + "Name the column of follow-up times with --time."
+        );
+    }
+}

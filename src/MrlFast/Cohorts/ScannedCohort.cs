@@ -1,0 +1,77 @@
+namespace MrlFast.Cohorts;
+
+/// <summary>A table that has had its first pass, and can be read again in the terms that the pass settled.</summary>
+/// <param name="Profile">What the pass learnt.</param>
+/// <param name="Options">How the rows are read.</param>
+/// <param name="Share">This rank's rows.</param>
+/// <param name="Roles">The columns' parts.</param>
+/// <param name="Candidates">Per candidate column of <paramref name="Roles"/>. Null for one that is left out.</param>
+/// <param name="OwnTotals">Of this rank's rows alone.</param>
+/// <param name="Fingerprint">A hash of every value that this rank uses, if there is a checkpoint to match.</param>
+internal sealed record ScannedCohort(
+    CohortProfile Profile,
+    FitOptions Options,
+    CohortShare Share,
+    ColumnRoles Roles,
+    Covariate?[] Candidates,
+    CohortTotals OwnTotals,
+    ulong Fingerprint
+)
+{
+    /// <summary>Takes doses to the kernels' range, from 0 to 1.</summary>
+    public static void ScaleDoses(Subjects subjects, Extent doses)
+    {
+        if (doses is { Low: 0, High: 1 })
+        {
+            return;
+        }
+
+        foreach (ref double dose in subjects.Treatments)
+        {
+            dose = (dose - doses.Low) / (doses.High - doses.Low);
+        }
+    }
+
+    /// <summary>Reads this rank's rows again. A batch is valid until the next is asked for.</summary>
+    /// <param name="stage">What to call the pass in reports of progress.</param>
+    /// <param name="workers">With more than one thread, reading runs ahead.</param>
+    /// <param name="observe">Sees each batch on the reading thread.</param>
+    public IEnumerable<Subjects> Read(string stage, Workers workers, Action<Subjects>? observe = null)
+    {
+        foreach (var batch in Prefetch.Ahead(ReadUnchanged(observe, workers.Cancellation), workers))
+        {
+            yield return batch;
+            Options.Progress?.Report(new(stage, batch.Progress));
+        }
+    }
+
+    private static InputException Changed() =>
+        new("The data changed while they were being read. Fit again when nothing is writing to them.");
+
+    private IEnumerable<Subjects> ReadUnchanged(Action<Subjects>? observe, CancellationToken cancellation)
+    {
+        var coders = Array.ConvertAll(Candidates, covariate =>
+            covariate is null ? null : new CovariateCoder(covariate)
+        );
+        var reader = new CohortReader(Share.Table, Roles, Options, coders, cancellation) { NextRow = Share.FirstRow };
+        var seen = new TotalsCounter(0, Options.Dose);
+        foreach (var batch in reader.Read(Prefetch.Buffers))
+        {
+            // The kernels' grid ends at the last exit, so a later one must not reach them.
+            seen.Add(batch);
+            if (seen.Totals.Extents[SubjectBlock.Exit].High > Profile.LastExit)
+            {
+                throw Changed();
+            }
+
+            ScaleDoses(batch, Profile.Doses);
+            observe?.Invoke(batch);
+            yield return batch;
+        }
+
+        if (!seen.Totals.Arms.SequenceEqual(OwnTotals.Arms) || seen.Totals.Weighted != OwnTotals.Weighted)
+        {
+            throw Changed();
+        }
+    }
+}

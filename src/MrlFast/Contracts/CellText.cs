@@ -1,0 +1,38 @@
+using System.Globalization;
+
+namespace MrlFast;
+
+/// <summary>The rules that make a number and its spellings one value, and that quote users' text in messages.</summary>
+internal static class CellText
+{
+    public static string Format(double number) => (number + 0.0).ToString("R", CultureInfo.InvariantCulture);
+
+    /// <summary>A finite number, or NaN.</summary>
+    public static double Parse(string text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
+        && double.IsFinite(number)
+            ? number
+            : Logical(text);
+
+    /// <summary>1 for true and 0 for false, in any letter case. NaN for other text.</summary>
+    public static double Logical(string text) =>
+        text.Equals("true", StringComparison.OrdinalIgnoreCase) ? 1
+        : text.Equals("false", StringComparison.OrdinalIgnoreCase) ? 0
+        : double.NaN;
+
+    public static string Label(Cells cells, int row) => cells.Text(row) ?? Format(cells.Numbers[row]);
+
+    /// <summary>Short, and without characters that would act on a terminal.</summary>
+    public static string Quote(string text) => $"'{Printable(text.Length > 60 ? text[..57] + "..." : text)}'";
+
+    public static string Printable(string text) =>
+        text.Any(char.IsControl) ? string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c)) : text;
+
+    public static string List(IEnumerable<string> texts, int most = 12)
+    {
+        string[] first = [.. texts.Take(most + 1)];
+        return string.Join(", ", first.Take(most).Select(Quote)) + (first.Length > most ? " and more" : "");
+    }
+
+    public static string Count(long count, string noun) => Invariant($"{count:N0} {noun}{(count == 1 ? "" : "s")}");
+}

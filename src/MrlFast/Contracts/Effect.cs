@@ -1,0 +1,31 @@
+namespace MrlFast;
+
+/// <summary>An estimate with its 95% interval.</summary>
+/// <param name="Value">The estimate.</param>
+/// <param name="Lower">The interval's lower end.</param>
+/// <param name="Upper">The interval's upper end.</param>
+public readonly record struct Estimate(double Value, double Lower, double Upper);
+
+/// <summary>The treatment's effect at one time, for one patient. With a dose it is per unit.</summary>
+public readonly record struct Effect
+{
+    /// <summary>The time t, in the data's unit.</summary>
+    public double Time { get; init; }
+
+    /// <summary>τ(t, z): the treated hazard minus the control hazard. Below 0, treatment protects.</summary>
+    public Estimate HazardDifference { get; init; }
+
+    /// <summary>T(t, z): the integral of τ from <see cref="ModelSummary.Start"/>.</summary>
+    public Estimate CumulativeHazardDifference { get; init; }
+
+    /// <summary>
+    /// exp(−T): treated over control survival. Null with competing events, where it is no such ratio.
+    /// </summary>
+    public Estimate? SurvivalRatio { get; init; }
+
+    /// <summary>
+    /// Whether both arms had subjects at risk near this time and these modifiers. If not, the numbers are an
+    /// extrapolation.
+    /// </summary>
+    public bool Supported { get; init; }
+}

@@ -1,0 +1,80 @@
+namespace MrlFast;
+
+/// <summary>
+/// Rows that can be read more than once, in blocks, and in the same order each time.
+/// Derive from it to fit from a database or any other store.
+/// </summary>
+public abstract class Table
+{
+    /// <summary>The columns' names, in order.</summary>
+    public abstract IReadOnlyList<string> Columns { get; }
+
+    /// <summary>What to call the data in a model's record of how it was made.</summary>
+    public virtual string Name => "data";
+
+    /// <summary>What the reader settled about the data that a user should know, such as skipped title lines.</summary>
+    public virtual IReadOnlyList<string> Notices => [];
+
+    /// <summary>
+    /// Reads the given columns, by index, from the first row. A block need only stay valid until the next is asked for.
+    /// </summary>
+    public abstract IEnumerable<TableBlock> Read(IReadOnlyList<int> columns);
+
+    /// <summary>
+    /// As <see cref="Read"/>, but cells keep their spelling, so that a copy does not turn an identifier such as 007
+    /// into 7.
+    /// </summary>
+    internal virtual IEnumerable<TableBlock> ReadVerbatim(IReadOnlyList<int> columns) => Read(columns);
+
+    /// <summary>
+    /// The rows between two fractions of the way through. A table that cannot be cut goes whole to the share that
+    /// starts at 0.
+    /// </summary>
+    internal virtual Table Share(double from, double to) => from == 0 ? this : new PartOfTable(this, _ => []);
+}
+
+/// <summary>Some of a table's rows.</summary>
+internal sealed class PartOfTable(Table whole, Func<IReadOnlyList<int>, IEnumerable<TableBlock>> read) : Table
+{
+    public override IReadOnlyList<string> Columns => whole.Columns;
+
+    public override IEnumerable<TableBlock> Read(IReadOnlyList<int> columns) => read(columns);
+}
+
+/// <summary>Consecutive rows of a <see cref="Table"/>.</summary>
+/// <param name="count">The number of rows.</param>
+/// <param name="columns">The columns that were asked for, in that order.</param>
+/// <param name="locate">Names a row of the block for an error message, such as "line 12 of cohort.csv".</param>
+public sealed class TableBlock(int count, IReadOnlyList<Cells> columns, Func<int, string> locate)
+{
+    /// <summary>The number of rows.</summary>
+    public int Count => count;
+
+    /// <summary>The columns that were asked for, in that order.</summary>
+    public IReadOnlyList<Cells> Columns => columns;
+
+    /// <summary>The share of the table that has been read, or 0 if that is not known.</summary>
+    public double Progress { get; init; }
+
+    /// <summary>Names a row of the block for an error message.</summary>
+    public string Locate(int row) => locate(row);
+}
+
+/// <summary>
+/// One column of a block. A cell is its number; if that is NaN, its text; and if it has no text either, missing.
+/// </summary>
+/// <param name="numbers">A number for each row, or NaN.</param>
+/// <param name="texts">A text for each row, or null. It may be empty if the column has no text.</param>
+public readonly struct Cells(ReadOnlyMemory<double> numbers, ReadOnlyMemory<string?> texts = default)
+{
+    /// <summary>A number for each row, or NaN.</summary>
+    public ReadOnlySpan<double> Numbers => numbers.Span;
+
+    /// <summary>The row's text, or null if it holds a number or nothing.</summary>
+    public string? Text(int row) => texts.IsEmpty || !double.IsNaN(numbers.Span[row]) ? null : texts.Span[row];
+
+    /// <summary>How the source wrote the cell, if it kept that.</summary>
+    internal string? Spelling(int row) => texts.IsEmpty ? null : texts.Span[row];
+
+    internal bool IsMissing(int row) => double.IsNaN(numbers.Span[row]) && Text(row) is null;
+}

@@ -1,0 +1,45 @@
+using MrlFast.Basis;
+using MrlFast.Cohorts;
+using MrlFast.Nuisance;
+using MrlFast.Numerics;
+
+namespace MrlFast.Equations;
+
+/// <summary>All that is known of a cohort before its equations are summed.</summary>
+internal sealed class FitContext(CohortProfile profile, CrossFitting nuisance, FitRun run)
+{
+    /// <summary>Subjects in the sums that only guide the choice of terms.</summary>
+    private const int GuidingSubjects = 20_000;
+
+    public CohortProfile Profile => profile;
+
+    public CrossFitting Nuisance => nuisance;
+
+    public FitRun Run => run;
+
+    public ModifierScores Scores { get; } = new(profile, run.Options, run.Workers.Cancellation);
+
+    /// <summary>Per fold: where its nuisance functions bend or jump.</summary>
+    public IEnumerable<IReadOnlyList<double>> NuisanceBreaks => nuisance.Models.Select(model => model.Breaks);
+
+    public SumPlan Plan(
+        IReadOnlyList<SumRequest> requests,
+        Weighting weighting,
+        SumLayout layout = SumLayout.Cheapest
+    ) => SumPlan.Create(requests, profile.Covariates, profile.LastExit, NuisanceBreaks, weighting, layout);
+
+    /// <summary>Starts a plan's sums over about so many <paramref name="subjects"/>.</summary>
+    public BlockAccumulator Open(SumPlan plan, long subjects, Backend backend) =>
+        new(plan, nuisance.Models, profile.Covariates.Length, subjects, profile.Sample.Hash, backend, run.Workers);
+
+    /// <summary>Sums over a sample, to guide the choice of terms.</summary>
+    public EquationSums SumSample(IReadOnlyList<SumRequest> requests, Weighting weighting)
+    {
+        using var timer = run.Time("pilot");
+        var plan = Plan(requests, weighting);
+        var sample = profile.Sample.Draw(GuidingSubjects, withoutFold: -1);
+        using var accumulator = Open(plan, sample.Count, run.Options.Backend);
+        accumulator.Add(sample);
+        return new(requests, plan.Readouts, accumulator.Finish());
+    }
+}

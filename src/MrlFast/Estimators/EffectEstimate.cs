@@ -1,0 +1,31 @@
+using MrlFast.Basis;
+
+namespace MrlFast.Estimators;
+
+/// <summary>τ = βᵀb for a treatment that runs from 0 to 1.</summary>
+/// <param name="Basis">b.</param>
+/// <param name="Coefficients">β.</param>
+/// <param name="Uncertainty">It may need another pass, and is called at most once.</param>
+/// <param name="Choice">What the estimator settled on.</param>
+internal sealed record EffectEstimate(
+    EffectBasis Basis,
+    double[] Coefficients,
+    Func<Uncertainty> Uncertainty,
+    ModelChoice Choice
+);
+
+/// <summary>What intervals, averages and tests need, in the order of the basis.</summary>
+/// <param name="Covariance">Of β.</param>
+/// <param name="Gram">G.</param>
+/// <param name="Score">h.</param>
+/// <param name="Variance">M, the variance of h.</param>
+/// <param name="Penalties">The diagonal that was added to G.</param>
+/// <param name="Counts">The cohort's sum of each function of <see cref="EffectBasis.WithoutTime"/>.</param>
+internal sealed record Uncertainty(
+    Matrix Covariance,
+    Matrix Gram,
+    double[] Score,
+    Matrix Variance,
+    double[] Penalties,
+    double[] Counts
+);

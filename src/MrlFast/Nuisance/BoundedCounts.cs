@@ -1,4 +1,0 @@
-namespace MrlFast.Nuisance;
-
-/// <summary>The numbers of subjects whose nuisance values were held to the bounds.</summary>
-internal readonly record struct BoundedCounts(long Propensities, long Hazards);

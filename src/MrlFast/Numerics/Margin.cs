@@ -1,0 +1,107 @@
+using MrlFast.Basis;
+
+namespace MrlFast.Numerics;
+
+/// <summary>A few functions of one variable: combinations of its B-splines or of its levels' indicators.</summary>
+internal sealed class Margin
+{
+    /// <summary>The <see cref="Variable"/> of a margin in time.</summary>
+    public const int Time = -1;
+
+    /// <param name="variable">
+    /// The covariate's index, or <see cref="Time"/>, or a score's <see cref="Score.Variable"/>.
+    /// </param>
+    /// <param name="knots">Boundary and interior knots; none for a categorical variable.</param>
+    /// <param name="tails">The shape beyond the boundary knots.</param>
+    /// <param name="transform">A row for each B-spline or level, and a column for each function.</param>
+    public Margin(int variable, double[] knots, Tails tails, Matrix transform)
+    {
+        Variable = variable;
+        Tails = tails;
+        Transform = transform;
+        Splines = knots.Length > 0 ? new(knots, tails) : null;
+    }
+
+    public int Variable { get; }
+
+    public Tails Tails { get; }
+
+    public BSplines? Splines { get; }
+
+    public Matrix Transform { get; }
+
+    public double[] Knots => Splines?.Knots ?? [];
+
+    public int Size => Transform.Columns;
+
+    public static Margin Natural(int variable, double[] knots) =>
+        new(variable, knots, Tails.Linear, new BSplines(knots, Tails.Linear).NaturalBasis());
+
+    /// <summary>An indicator for each level but the first.</summary>
+    public static Margin Indicators(int variable, int levels) =>
+        new(variable, [], Tails.Flat, Matrix.Identity(levels).ColumnRange(1, levels - 1));
+
+    public void Evaluate(double value, Span<double> functions)
+    {
+        if (Splines is null)
+        {
+            Transform.Row((int)value).CopyTo(functions);
+            return;
+        }
+
+        Span<double> splines = stackalloc double[BSplines.Order];
+        int first = Splines.Evaluate(value, splines);
+        functions[..Size].Clear();
+        for (int j = 0; j < BSplines.Order; j++)
+        {
+            VectorKernels.Best.AddScaled(functions[..Size], splines[j], Transform.Row(first + j));
+        }
+    }
+
+    /// <summary>
+    /// A spline margin's integrals from <paramref name="from"/> to <paramref name="to"/>, in closed form.
+    /// </summary>
+    public void Integrate(double from, double to, Span<double> integrals)
+    {
+        var splines = Splines!;
+        double sign = to < from ? -1 : 1,
+            low = Math.Min(from, to),
+            high = Math.Max(from, to);
+        integrals[..Size].Clear();
+        for (int cell = Axis.CellOf(Knots, low); low < high; cell++)
+        {
+            double end = cell < Knots.Length ? Math.Min(Knots[cell], high) : high,
+                width = splines.Width(cell);
+            double a = (low - splines.Origin(cell)) / width,
+                b = (end - splines.Origin(cell)) / width;
+            for (int j = 0; j < BSplines.Order; j++)
+            {
+                var p = splines.Piece(cell, j);
+                double mean =
+                    p[0]
+                    + (a + b) * p[1] / 2
+                    + (a * a + a * b + b * b) * p[2] / 3
+                    + (a + b) * (a * a + b * b) * p[3] / 4;
+                VectorKernels.Best.AddScaled(
+                    integrals[..Size],
+                    sign * (end - low) * mean,
+                    Transform.Row(splines.Offset(cell) + j)
+                );
+            }
+
+            low = end;
+        }
+    }
+
+    /// <summary>One function's polynomial within a cell of <see cref="Splines"/>.</summary>
+    public double[] Piece(int cell, int function)
+    {
+        var piece = new double[BSplines.Order];
+        for (int j = 0; j < BSplines.Order; j++)
+        {
+            VectorKernels.Best.AddScaled(piece, Transform[Splines!.Offset(cell) + j, function], Splines.Piece(cell, j));
+        }
+
+        return piece;
+    }
+}
