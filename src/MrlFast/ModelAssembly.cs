@@ -8,20 +8,10 @@ using MrlFast.Text;
 
 namespace MrlFast;
 
-/// <summary>Puts an estimate on the data's scale, and gathers all that a model says about itself.</summary>
+/// <summary>Gathers an estimate, its findings and their wording into a model.</summary>
 internal static class ModelAssembly
 {
-    private const string DirectRoute =
-        "Censoring differs between the arms, so the nuisance functions take the direct route.";
-    private const string UnequalWeights =
-        "A stream's intervals and tests take its weights to be settled at entry. "
-        + "If they depend on the outcome, as in a case-cohort study, the intervals are too narrow: "
-        + "fit a table instead.";
-
-    public static string Version { get; } =
-        typeof(ModelAssembly)
-            .Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!
-            .InformationalVersion.Split('+')[0];
+    public static string Version { get; } = ReadVersion();
 
     public static EffectModel Assemble(
         string dataName,
@@ -31,24 +21,57 @@ internal static class ModelAssembly
         Uncertainty uncertainty
     )
     {
-        var (profile, run, options) = (context.Profile, context.Run, context.Run.Options);
-        double doseRange = profile.DoseRange;
-        var surface = PerUnit(
-            estimate,
-            uncertainty.Covariance,
-            doseRange,
-            options.Start ?? (options.Entry is null ? 0 : profile.FirstEntry)
-        );
+        var profile = context.Profile;
+        var options = context.Run.Options;
+        var workers = context.Run.Workers;
+
+        var summary = DescribeFit(dataName, context, passes);
+        var surface = UnitEffect.Of(estimate, uncertainty.Covariance, profile.DoseRange, summary.Start);
         var support = passes.AtRisk.ToMap();
         var overlap = new OverlapCheck(context, passes);
-        var summary = new ModelSummary
+        var averages = AverageEffect.Of(
+            surface,
+            estimate,
+            uncertainty,
+            profile.DoseRange,
+            overlap.Summary,
+            summary.IsCauseSpecific
+        );
+        var tests = new ScoreTests(profile, estimate.Basis, uncertainty, options.Method).Run(workers);
+        var ranking = ModifierRanking.Of(profile, surface, workers);
+        var notices = Remarks.Notices(context);
+        var warnings = Remarks.Warnings(profile, passes, overlap);
+        summary = summary with
+        {
+            Choice = estimate.Choice,
+            AverageEffects = averages,
+            Tests = tests,
+            Ranking = ranking,
+            Overlap = overlap.Summary,
+            Notices = [.. profile.Notices, .. notices.Select(RemarkText.Of)],
+            Warnings = [.. warnings.Select(RemarkText.Of)],
+        };
+
+        // The typical subjects come last, since they follow the ranking.
+        var typicalSubjects = TypicalSubjects.Of(summary, surface, support, profile.EventTimes);
+        summary = summary with { TypicalEffects = Array.ConvertAll(typicalSubjects, Labelled) };
+        return new(summary, surface, support, CohortCoding.Of(options)) { Timings = context.Run.Timings };
+    }
+
+    /// <summary>The part of a summary that does not depend on the estimate: how the fit ran, and on whom.</summary>
+    private static ModelSummary DescribeFit(string dataName, FitContext context, PassReport passes)
+    {
+        var profile = context.Profile;
+        var options = context.Run.Options;
+        double defaultStart = options.Entry is null ? 0 : profile.FirstEntry;
+        return new()
         {
             Version = Version,
             Command = CommandText.Of(dataName, options),
             Method = options.Method,
             Nuisance = context.Nuisance.Learner,
             Backend = passes.Backend.Name,
-            Solver = run.Solver.Name,
+            Solver = context.Run.Solver.Name,
             Seed = options.Seed,
             Folds = options.Folds,
             Time = profile.TimeName,
@@ -56,86 +79,49 @@ internal static class ModelAssembly
             Treatment = profile.TreatmentName,
             IsDose = options.Dose,
             IsCauseSpecific = options.Competing.Count > 0,
-            Start = surface.Start,
+            Start = options.Start ?? defaultStart,
             Subjects = profile.Totals.Count,
             Events = profile.Totals.EventCount,
             CompetingEvents = profile.CompetingEvents,
             RowsLeftOut = profile.RowsLeftOut,
             Arms = Arms(profile, options.Dose),
             Covariates = profile.Covariates,
-            Choice = estimate.Choice,
-            AverageEffects = AverageEffect.Of(
-                surface,
-                estimate,
-                uncertainty,
-                doseRange,
-                overlap.Summary,
-                options.Competing.Count > 0
-            ),
-            Tests = new ScoreTests(profile, estimate.Basis, uncertainty, options.Method).Run(run.Workers),
-            Ranking = ModifierRanking.Of(profile, surface, run.Workers),
-            Overlap = overlap.Summary,
-            Notices =
-            [
-                .. profile.Notices,
-                .. context.Nuisance.DirectForCensoring ? [DirectRoute] : Array.Empty<string>(),
-                .. Ties.Notice(profile) is { } notice ? [notice] : Array.Empty<string>(),
-            ],
-            Warnings =
-            [
-                .. overlap.Warnings,
-                .. profile.Totals.WeightsDiffer && !passes.UsedResiduals ? [UnequalWeights] : Array.Empty<string>(),
-            ],
-        };
-        return new(
-            summary with
-            {
-                TypicalEffects = TypicalSubjects.Effects(summary, surface, support, profile.EventTimes),
-            },
-            surface,
-            support,
-            CohortCoding.Of(options)
-        )
-        {
-            Timings = run.Timings,
         };
     }
 
-    private static EffectSurface PerUnit(EffectEstimate estimate, Matrix covariance, double doseRange, double start)
+    private static ArmSummary[] Arms(CohortProfile profile, bool dose)
     {
-        bool finite = Array.TrueForAll(estimate.Coefficients, double.IsFinite);
-        for (int i = 0; i < covariance.Rows; i++)
+        var totals = profile.Totals.Arms;
+        if (dose)
         {
-            foreach (ref double value in covariance.Row(i))
-            {
-                finite &= double.IsFinite(value /= doseRange * doseRange);
-            }
+            string range = $"{Wording.Number(profile.Doses.Low)} to {Wording.Number(profile.Doses.High)}";
+            return [Arm(range, totals[0])];
         }
 
-        Limits.Require(
-            finite,
-            "The fit's sums overflowed. Rescale the time, the weights or the dose, or look for extreme values in them."
-        );
-        return new(
-            estimate.Basis,
-            Array.ConvertAll(estimate.Coefficients, value => value / doseRange),
-            covariance,
-            start
-        );
+        return [Arm(profile.ArmLabels[0], totals[0]), Arm(profile.ArmLabels[1], totals[1])];
     }
 
-    private static ArmSummary[] Arms(CohortProfile profile, bool dose) =>
-        [
-            .. Enumerable
-                .Range(0, dose ? 1 : 2)
-                .Select(arm => new ArmSummary
-                {
-                    Label = dose
-                        ? $"{Wording.Number(profile.Doses.Low)} to {Wording.Number(profile.Doses.High)}"
-                        : profile.ArmLabels[arm],
-                    Subjects = (long)profile.Totals.Arms[arm].Subjects,
-                    Events = (long)profile.Totals.Arms[arm].Events,
-                    PersonTime = profile.Totals.Arms[arm].PersonTime,
-                }),
-        ];
+    private static ArmSummary Arm(string label, Amounts totals) =>
+        new()
+        {
+            Label = label,
+            Subjects = (long)totals.Subjects,
+            Events = (long)totals.Events,
+            PersonTime = totals.PersonTime,
+        };
+
+    private static TypicalEffect Labelled(TypicalSubject subject) =>
+        new()
+        {
+            Modifier = subject.Modifier?.Name,
+            Value = subject.Modifier is null ? null : Wording.CovariateValue(subject.Modifier, subject.Value),
+            Effects = subject.Effects,
+        };
+
+    /// <summary>The package's version, without the commit that a build appends after a plus sign.</summary>
+    private static string ReadVersion()
+    {
+        var attribute = typeof(ModelAssembly).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!;
+        return attribute.InformationalVersion.Split('+')[0];
+    }
 }

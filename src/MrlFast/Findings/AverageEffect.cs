@@ -2,20 +2,25 @@ using MrlFast.Basis;
 using MrlFast.Effects;
 using MrlFast.Estimators;
 using MrlFast.Numerics;
-using MrlFast.Text;
 
 namespace MrlFast.Findings;
 
 /// <summary>The cumulative effect, averaged over the cohort, with a simultaneous band.</summary>
 internal static class AverageEffect
 {
-    private const int Points = 40,
-        Paths = 4000;
+    /// <summary>About this many times are listed. The step between them is rounded to one digit.</summary>
+    private const int Points = 40;
 
-    /// <param name="surface">The fitted effect.</param>
-    /// <param name="estimate">The same before it was scaled to the dose's unit.</param>
-    /// <param name="sums">In the order of <paramref name="estimate"/>.</param>
-    /// <param name="doseRange">That scale.</param>
+    /// <summary>Keeps the last time when the span is a whole number of steps but for rounding.</summary>
+    private const double StepSlack = 1e-9;
+
+    /// <summary>Few enough that three steps of 0.1 give 0.3.</summary>
+    private const int TimeDigits = 12;
+
+    /// <param name="surface">The fitted effect, per unit of treatment.</param>
+    /// <param name="estimate">The same effect, for a treatment that runs from 0 to 1.</param>
+    /// <param name="sums">In the order of the basis of <paramref name="estimate"/>.</param>
+    /// <param name="doseRange">The estimate is this many times the surface.</param>
     /// <param name="overlap">Says until when both arms are at risk.</param>
     /// <param name="causeSpecific">Whether there were competing events.</param>
     public static AverageEffectPoint[] Of(
@@ -33,36 +38,17 @@ internal static class AverageEffect
             return [];
         }
 
-        var means = estimate
-            .Basis.WithoutTime()
-            .Columns.Zip(sums.Counts)
-            .ToDictionary(pair => pair.First, pair => pair.Second / sums.Counts[0]);
-        var curve = surface.Curves(
-            new(
-                [.. surface.Basis.Columns.Select(column => means[column with { Time = Factor.One }])],
-                1,
-                surface.Basis.Size
-            )
-        )[0];
-        var pull = Pull(estimate, sums);
-        var bias = new Matrix(
-            Array.ConvertAll(surface.TimeFunctions, function => pull.GetValueOrDefault(function) / doseRange),
-            surface.TimeFunctions.Length,
-            1
-        );
+        var curve = MeanCurve(surface, estimate.Basis, sums.Counts);
+        var bias = ShrinkageBias(surface.TimeFunctions, estimate, sums, doseRange);
+
+        // The band is for the mean squared error: the covariance plus bias · biasᵀ.
         VectorKernels.Best.AddDots(curve.Covariance, bias, bias);
 
-        double step = Wording.Round((end - surface.Start) / Points, 1);
-        TimePoint[] points =
-        [
-            .. Enumerable
-                .Range(1, (int)((end - surface.Start) / step + 1e-9))
-                .Select(k => surface.At(Wording.Round(surface.Start + k * step, 12))),
-        ];
-        double reach = Reach(curve, points);
+        var points = RoundTimes(surface, end);
+        double criticalValue = SimultaneousBand.CriticalValue(curve.Covariance, points);
         return Array.ConvertAll(points, point =>
         {
-            var average = curve.Combine(point.Integrals, reach);
+            var average = curve.Combine(point.Integrals, criticalValue);
             return new AverageEffectPoint
             {
                 Time = point.Time,
@@ -72,57 +58,60 @@ internal static class AverageEffect
         });
     }
 
-    /// <summary>
-    /// How far each function of time alone would move if its penalty were all but lifted. Shrinkage that is right for
-    /// one patient does not average out over a cohort, so the band is widened by this estimate of its bias. For
-    /// adaptive's linear trend it comes on top of the intervals' own allowance, and the band's measured coverage is
-    /// with both.
-    /// </summary>
-    private static Dictionary<Factor, double> Pull(EffectEstimate estimate, Uncertainty sums)
+    /// <summary>τ is linear in the features, so the mean of the subjects' curves is the curve of their means.</summary>
+    private static EffectCurve MeanCurve(EffectSurface surface, EffectBasis basis, double[] featureSums)
     {
-        int[] columns = [.. Enumerable.Range(0, estimate.Basis.Size).Where(c => estimate.Basis.Columns[c].First.IsOne)];
-        return columns
-            .Zip(Loosened.Pull(sums, estimate.Coefficients, columns))
-            .ToDictionary(pair => estimate.Basis.Columns[pair.First].Time, pair => pair.Second);
-    }
-
-    /// <summary>The 95th percentile of the largest standardised error over the times, from simulated paths.</summary>
-    private static double Reach(EffectCurve curve, TimePoint[] points)
-    {
-        var kernels = VectorKernels.Best;
-        var (variances, vectors) = SmallEigen.Decompose(curve.Covariance);
-        var loadings = Matrix.Zeros(points.Length, variances.Length);
-        for (int k = 0; k < points.Length; k++)
+        var features = basis.WithoutTime().Columns;
+        double interceptSum = featureSums[0];
+        var means = new Dictionary<BasisColumn, double>();
+        for (int f = 0; f < features.Length; f++)
         {
-            double[] row =
-            [
-                .. kernels
-                    .Product(vectors, points[k].Integrals)
-                    .Select((value, j) => value * Math.Sqrt(Math.Max(variances[j], 0))),
-            ];
-            kernels.AddScaled(
-                loadings.Row(k),
-                kernels.Dot(row, row) is > 0 and var variance ? 1 / Math.Sqrt(variance) : 0,
-                row
-            );
+            means.Add(features[f], featureSums[f] / interceptSum);
         }
 
-        var draws = new Draws(0, 0);
-        var paths = kernels.Dots(
-            new(
-                [.. Enumerable.Range(0, Paths * variances.Length).Select(_ => draws.Normal())],
-                Paths,
-                variances.Length
-            ),
-            loadings
-        );
-        double[] largest =
-        [
-            .. Enumerable
-                .Range(0, Paths)
-                .Select(path => System.Numerics.Tensors.TensorPrimitives.MaxMagnitude<double>(paths.Row(path)))
-                .Select(Math.Abs),
-        ];
-        return Math.Max(EffectSurface.Normal975, Quantiles.Of(Quantiles.Sorted(largest), 0.95));
+        double[] row = Array.ConvertAll(surface.Basis.Columns, column => means[column with { Time = Factor.One }]);
+        return surface.Curves(new Matrix(row, 1, row.Length))[0];
+    }
+
+    /// <summary>
+    /// A column: how far each function of time alone would move if its penalty were all but lifted. Shrinkage that is
+    /// right for one patient does not average out over a cohort, so the band is widened by this estimate of its bias.
+    /// For adaptive's linear trend it comes on top of the intervals' own allowance, and the band's measured coverage is
+    /// with both.
+    /// </summary>
+    private static Matrix ShrinkageBias(
+        Factor[] timeFunctions,
+        EffectEstimate estimate,
+        Uncertainty sums,
+        double doseRange
+    )
+    {
+        var basis = estimate.Basis;
+        int[] columns = [.. Enumerable.Range(0, basis.Size).Where(c => basis.Columns[c].First.IsOne)];
+        double[] shifts = Loosened.Pull(sums, estimate.Coefficients, columns);
+
+        var bias = new double[timeFunctions.Length];
+        for (int k = 0; k < columns.Length; k++)
+        {
+            int group = Array.IndexOf(timeFunctions, basis.Columns[columns[k]].Time);
+            bias[group] = shifts[k] / doseRange;
+        }
+
+        return new(bias, bias.Length, 1);
+    }
+
+    /// <summary>Times at a round step from the surface's start, up to <paramref name="end"/>.</summary>
+    private static TimePoint[] RoundTimes(EffectSurface surface, double end)
+    {
+        double span = end - surface.Start;
+        double step = Rounding.Significant(span / Points, 1);
+        var points = new TimePoint[(int)(span / step + StepSlack)];
+        for (int k = 0; k < points.Length; k++)
+        {
+            double time = surface.Start + (k + 1) * step;
+            points[k] = surface.At(Rounding.Significant(time, TimeDigits));
+        }
+
+        return points;
     }
 }

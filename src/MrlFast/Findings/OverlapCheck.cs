@@ -1,8 +1,6 @@
 using MrlFast.Cohorts;
 using MrlFast.Effects;
 using MrlFast.Equations;
-using MrlFast.Text;
-using static MrlFast.CellText;
 
 namespace MrlFast.Findings;
 
@@ -12,116 +10,110 @@ namespace MrlFast.Findings;
 /// </summary>
 internal sealed class OverlapCheck
 {
-    /// <summary>A level is reported when one arm lacks it although this many were expected.</summary>
-    private const int ExpectedInArm = 8;
+    /// <summary>A propensity outside these all but decides the treatment.</summary>
+    public const double LowPropensity = 0.01;
+    public const double HighPropensity = 0.99;
 
-    private const int Subjects = 4000,
-        Bins = 20;
+    /// <summary>Overlap is poor when more than this share of subjects have such a propensity.</summary>
+    private const double PoorShare = 0.1;
+
+    /// <summary>Enough to know that share to about half a percentage point.</summary>
+    private const int SampleSize = 4000;
+
+    private const int HistogramBins = 20;
 
     private readonly CohortProfile profile;
-    private readonly RiskCounts counts;
+    private readonly bool dose;
+    private readonly double split;
+
+    /// <summary>Of a sample, at entry.</summary>
+    private readonly double[] propensities;
+
+    /// <summary>The last of the counted times at which both arms have enough at risk, or else the first.</summary>
+    private readonly int lastWithEnough;
 
     public OverlapCheck(FitContext context, PassReport passes)
     {
-        (profile, counts) = (context.Profile, passes.AtRisk);
-        bool dose = context.Run.Options.Dose;
-        long[] control = counts.AtRisk(0),
-            treated = counts.AtRisk(1);
-        int last = Enumerable
-            .Range(0, control.Length)
-            .LastOrDefault(k => Math.Min(control[k], treated[k]) >= RiskCounts.FewestInCohort);
-        var sample = profile.Sample.Uniform(Subjects);
-        double[] propensities = context.Nuisance.Propensities(sample, sample.Entries, profile.Sample.Hash);
-        long[][] histograms = [new long[Bins], new long[Bins]];
-        for (int i = 0; i < sample.Count; i++)
-        {
-            histograms[sample.Treatments[i] > counts.Split ? 1 : 0][
-                Math.Min((int)(propensities[i] * Bins), Bins - 1)
-            ]++;
-        }
+        profile = context.Profile;
+        dose = context.Run.Options.Dose;
+        split = passes.AtRisk.Split;
+
+        double[] times = passes.AtRisk.Times;
+        long[] control = passes.AtRisk.AtRisk(0);
+        long[] treated = passes.AtRisk.AtRisk(1);
+        lastWithEnough = LastWithEnough(control, treated);
+
+        var sample = profile.Sample.Uniform(SampleSize);
+        propensities = context.Nuisance.Propensities(sample, sample.Entries, profile.Sample.Hash);
+        long[][] histograms = Histograms(sample.Treatments);
 
         Summary = new()
         {
-            Times = counts.Times,
+            Times = times,
             ControlAtRisk = control,
             TreatedAtRisk = treated,
             ControlPropensities = histograms[0],
             TreatedPropensities = histograms[1],
-            TooFewFrom = last + 1 < control.Length ? counts.Times[last] : null,
+            TooFewFrom = lastWithEnough + 1 < times.Length ? times[lastWithEnough] : null,
             BoundedPropensities = passes.Bounded.Propensities,
             BoundedHazards = passes.Bounded.Hazards,
         };
-
-        Warnings.AddRange(profile.Covariates.Select(Separation).OfType<string>());
-        if (
-            !dose && propensities.Average(propensity => propensity is < 0.01 or > 0.99 ? 1.0 : 0) is > 0.1 and var share
-        )
-        {
-            Warnings.Add(
-                $"Poor overlap: the covariates all but decide the treatment of {Wording.Percent(share)} of subjects "
-                    + "(a propensity under 0.01 or over 0.99). The data say little about the effect for them."
-            );
-        }
-
-        if (Summary.TooFewFrom is { } time)
-        {
-            string arm =
-                treated[last + 1] < control[last + 1]
-                    ? (dose ? "high-dose half" : "treated arm")
-                    : (dose ? "low-dose half" : "control arm");
-            Warnings.Add(
-                $"From {Printable(profile.TimeName)} {Wording.Number(time)} on, the {arm} has too few at risk (under "
-                    + $"{RiskCounts.FewestInCohort}). Later effects are extrapolations."
-            );
-        }
-
-        Warnings.AddRange(Ties.Warning(profile) is { } ties ? [ties] : []);
-        if (profile.Totals.EventCount < 50)
-        {
-            Warnings.Add($"With only {Count(profile.Totals.EventCount, "event")}, the intervals and tests are rough.");
-        }
     }
 
     public OverlapSummary Summary { get; }
 
-    public List<string> Warnings { get; } = [];
-
-    private string? Separation(Covariate covariate, int index)
+    public IEnumerable<Remark> Warnings()
     {
-        var sample = profile.Uniform;
-        Extent[] extents = [Extent.Empty, Extent.Empty];
-        int[] totals = new int[2];
-        var levels = new int[2, covariate.Levels.Count + 1];
-        Span<double> values = sample.Covariate(index),
-            treatments = sample.Treatments;
-        for (int i = 0; i < values.Length; i++)
+        foreach (var separation in SeparationCheck.Of(profile, split))
         {
-            int arm = treatments[i] > counts.Split ? 1 : 0;
-            extents[arm] = extents[arm].With(values[i]);
-            totals[arm]++;
-            levels[arm, covariate.IsCategorical ? (int)values[i] : 0]++;
+            yield return separation;
         }
 
-        string[] oneArm =
-        [
-            .. covariate.Levels.Where(
-                (_, level) =>
-                    Enumerable
-                        .Range(0, 2)
-                        .Any(arm =>
-                            levels[arm, level] == 0
-                            && (double)levels[1 - arm, level] * totals[arm] / sample.Count >= ExpectedInArm
-                        )
-            ),
-        ];
-        bool apart =
-            !covariate.IsCategorical
-            && totals.Min() >= 5
-            && (extents[0].High < extents[1].Low || extents[1].High < extents[0].Low);
-        return oneArm.Length == 0 && !apart
-            ? null
-            : $"No overlap: column {Quote(covariate.Name)} separates the "
-                + $"arms{(apart ? "" : $" at {List(oneArm, 5)}")}, so the data do not show the effect there. "
-                + "Restrict the cohort to subjects who could get either treatment.";
+        int decided = propensities.Count(propensity => propensity is < LowPropensity or > HighPropensity);
+        double decidedShare = (double)decided / propensities.Length;
+        if (!dose && decidedShare > PoorShare)
+        {
+            yield return new PoorOverlap(decidedShare);
+        }
+
+        if (Summary.TooFewFrom is { } time)
+        {
+            yield return new TooFewAtRisk(profile.TimeName, time, SmallerArm(lastWithEnough + 1));
+        }
+    }
+
+    private static int LastWithEnough(long[] control, long[] treated)
+    {
+        int last = control.Length - 1;
+        while (last > 0 && Math.Min(control[last], treated[last]) < RiskCounts.FewestInCohort)
+        {
+            last--;
+        }
+
+        return last;
+    }
+
+    /// <summary>Per arm, the sample's propensities in equal bins from 0 to 1.</summary>
+    private long[][] Histograms(ReadOnlySpan<double> treatments)
+    {
+        long[][] histograms = [new long[HistogramBins], new long[HistogramBins]];
+        for (int i = 0; i < treatments.Length; i++)
+        {
+            int arm = treatments[i] > split ? 1 : 0;
+            int bin = Math.Min((int)(propensities[i] * HistogramBins), HistogramBins - 1);
+            histograms[arm][bin]++;
+        }
+
+        return histograms;
+    }
+
+    private ComparedArm SmallerArm(int timeIndex)
+    {
+        if (Summary.TreatedAtRisk[timeIndex] < Summary.ControlAtRisk[timeIndex])
+        {
+            return dose ? ComparedArm.HighDose : ComparedArm.Treated;
+        }
+
+        return dose ? ComparedArm.LowDose : ComparedArm.Control;
     }
 }

@@ -3,8 +3,8 @@ using MrlFast.Effects;
 namespace MrlFast.Findings;
 
 /// <summary>What the passes over a cohort or a stream saw, beside their sums.</summary>
-/// <param name="Backend">Where they ran.</param>
+/// <param name="Backend">Where the passes ran.</param>
 /// <param name="Bounded">The subjects whose nuisance values were held to the bounds.</param>
-/// <param name="AtRisk">Of the whole cohort.</param>
+/// <param name="AtRisk">The numbers at risk, summed over all ranks.</param>
 /// <param name="UsedResiduals">Whether the variance came from the residuals, and not from the events alone.</param>
 internal sealed record PassReport(Backend Backend, BoundedCounts Bounded, RiskCounts AtRisk, bool UsedResiduals);

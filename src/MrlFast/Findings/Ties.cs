@@ -1,6 +1,5 @@
 using MrlFast.Cohorts;
 using MrlFast.Numerics;
-using MrlFast.Text;
 
 namespace MrlFast.Findings;
 
@@ -10,31 +9,38 @@ namespace MrlFast.Findings;
 /// </summary>
 internal static class Ties
 {
-    /// <summary>The share of those at risk who have the event within one recorded step.</summary>
-    private const double Coarse = 0.05;
+    /// <summary>The cumulative hazard over one recorded step from which times count as coarse.</summary>
+    private const double CoarseHazard = 0.05;
 
-    public static string? Notice(CohortProfile profile) =>
-        profile.Totals.ZeroFollowUps == 0
-            ? null
-            : $"{CellText.Count(profile.Totals.ZeroFollowUps, "subject")} had a follow-up of zero. "
-                + "An event there counts, with no time at risk.";
+    /// <summary>Null unless many events are tied and a step holds much of the hazard.</summary>
+    public static CoarseTimes? Check(CohortProfile profile)
+    {
+        bool mostlyDistinct = 2 * profile.EventTimes.Length > profile.Sample.Events.Count;
+        if (mostlyDistinct)
+        {
+            return null;
+        }
 
-    public static string? Warning(CohortProfile profile)
+        double step = RecordedStep(profile);
+        double stepHazard = step * profile.EventRate;
+        return stepHazard < CoarseHazard ? null : new(step, Share: 1 - Math.Exp(-stepHazard));
+    }
+
+    /// <summary>The median gap between distinct event times. With only one such time, the whole follow-up.</summary>
+    private static double RecordedStep(CohortProfile profile)
     {
         double[] times = profile.EventTimes;
-        double step =
-            times.Length < 2
-                ? profile.LastExit - profile.FirstEntry
-                : Quantiles.Of(
-                    Quantiles.Sorted([.. times.Skip(1).Zip(times, (later, earlier) => later - earlier)]),
-                    0.5
-                );
-        return 2 * times.Length > profile.Sample.Events.Count || step * profile.EventRate < Coarse
-            ? null
-            : $"Times are coarse: they move in steps of {Wording.Number(step)}, and about "
-                + $"{Wording.Percent(1 - Math.Exp(-step * profile.EventRate))} of those at risk have the event in "
-                + "one step. "
-                + "They are taken as recorded, which distorts the effect, most of all if they were rounded down. "
-                + "Use finer times, or the middle of each interval.";
+        if (times.Length < 2)
+        {
+            return profile.LastExit - profile.FirstEntry;
+        }
+
+        var gaps = new double[times.Length - 1];
+        for (int k = 0; k < gaps.Length; k++)
+        {
+            gaps[k] = times[k + 1] - times[k];
+        }
+
+        return Quantiles.Of(Quantiles.Sorted(gaps), 0.5);
     }
 }

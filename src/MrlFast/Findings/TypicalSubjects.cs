@@ -1,95 +1,128 @@
 using MrlFast.Effects;
 using MrlFast.Numerics;
-using MrlFast.Text;
 
 namespace MrlFast.Findings;
+
+/// <summary>The effects for the typical subject, or for one who differs from it in a single modifier.</summary>
+/// <param name="Modifier">The modifier that differs, or null for the typical subject.</param>
+/// <param name="Value">That modifier's value, or its level's index.</param>
+/// <param name="Effects">At a few round times.</param>
+internal sealed record TypicalSubject(Covariate? Modifier, double Value, Effect[] Effects);
 
 /// <summary>The made-up subjects and the round times at which a summary shows the effect.</summary>
 internal static class TypicalSubjects
 {
-    private const int MostModifiers = 5,
-        MostLevels = 3;
+    /// <summary>These keep the summary's table short enough to read.</summary>
+    private const int MostModifiers = 5;
+    private const int MostLevels = 3;
 
-    public static TypicalEffect[] Effects(
+    private const int TimeDigits = 2;
+
+    /// <summary>The least span of times, as a share of the start. It bounds the digits that a time is given.</summary>
+    private const double LeastSpan = 1e-9;
+
+    /// <summary>The typical subject, and then those who differ from it in one of the leading modifiers.</summary>
+    public static TypicalSubject[] Of(
         ModelSummary summary,
         EffectSurface surface,
         SupportMap support,
         double[] eventTimes
     )
     {
-        var changes = new List<(int Covariate, double Value, string? Label)> { (-1, 0, null) };
-        foreach (
-            var (c, covariate) in summary
-                .Ranking.Take(MostModifiers)
-                .Select(rank => summary.Covariates.Index().First(pair => pair.Item.Name == rank.Modifier))
-        )
-        {
-            changes.AddRange(
-                covariate.IsCategorical
-                    ? ByShare(covariate)
-                        .Skip(1)
-                        .Take(MostLevels)
-                        .Order()
-                        .Select(level => (c, (double)level, (string?)covariate.Levels[level]))
-                    : new[] { covariate.Quartiles[0], covariate.Quartiles[2] }
-                        .Where(value => value != Value(covariate))
-                        .Select(value => (c, value, (string?)Wording.Number(value)))
-            );
-        }
-
-        var subjects = Matrix.Zeros(SubjectBlock.FirstCovariate + summary.Covariates.Count, changes.Count);
-        for (int c = 0; c < summary.Covariates.Count; c++)
-        {
-            for (int i = 0; i < changes.Count; i++)
-            {
-                subjects[SubjectBlock.FirstCovariate + c, i] =
-                    changes[i].Covariate == c ? changes[i].Value : Value(summary.Covariates[c]);
-            }
-        }
-
-        var points = Array.ConvertAll(Times(eventTimes, summary.Start), surface.At);
+        var changes = Changes(summary);
+        var subjects = SubjectsWith(changes, summary.Covariates);
+        var curves = surface.Curves(surface.Basis.Features(subjects));
         ulong[] supported = support.Intervals(subjects);
-        return
-        [
-            .. surface
-                .Curves(surface.Basis.Features(subjects))
-                .Select(
-                    (curve, i) =>
-                        new TypicalEffect
-                        {
-                            Modifier = i == 0 ? null : summary.Covariates[changes[i].Covariate].Name,
-                            Value = changes[i].Label,
-                            Effects = Array.ConvertAll(points, point =>
-                                curve.At(point, support.Holds(supported[i], point.Time), summary.IsCauseSpecific)
-                            ),
-                        }
-                ),
-        ];
+        var points = Array.ConvertAll(RoundTimes(eventTimes, summary.Start), surface.At);
+
+        var results = new TypicalSubject[changes.Count];
+        for (int i = 0; i < results.Length; i++)
+        {
+            var effects = new Effect[points.Length];
+            for (int k = 0; k < points.Length; k++)
+            {
+                bool isSupported = support.Holds(supported[i], points[k].Time);
+                effects[k] = curves[i].At(points[k], isSupported, summary.IsCauseSpecific);
+            }
+
+            results[i] = new(changes[i].Modifier, changes[i].Value, effects);
+        }
+
+        return results;
     }
 
     /// <summary>The median, or the commonest level's index.</summary>
     public static double Value(Covariate covariate) =>
-        covariate.IsCategorical ? ByShare(covariate).First() : covariate.Quartiles[1];
+        covariate.IsCategorical ? LevelsByShare(covariate).First() : covariate.Quartiles[1];
 
-    public static string Label(Covariate covariate) =>
-        covariate.IsCategorical ? covariate.Levels[(int)Value(covariate)] : Wording.Number(Value(covariate));
+    private static List<Change> Changes(ModelSummary summary)
+    {
+        List<Change> changes = [new(Modifier: null, Value: 0)];
+        foreach (var importance in summary.Ranking.Take(MostModifiers))
+        {
+            var modifier = summary.Covariates.First(covariate => covariate.Name == importance.Modifier);
+            foreach (double value in OtherValues(modifier))
+            {
+                changes.Add(new(modifier, value));
+            }
+        }
 
-    private static IEnumerable<int> ByShare(Covariate covariate) =>
+        return changes;
+    }
+
+    /// <summary>The next commonest levels, or the outer quartiles where they differ from the median.</summary>
+    private static IEnumerable<double> OtherValues(Covariate covariate)
+    {
+        if (covariate.IsCategorical)
+        {
+            var nextCommonest = LevelsByShare(covariate).Skip(1).Take(MostLevels);
+            return nextCommonest.Order().Select(level => (double)level);
+        }
+
+        double[] outerQuartiles = [covariate.Quartiles[0], covariate.Quartiles[2]];
+        return outerQuartiles.Where(quartile => quartile != Value(covariate));
+    }
+
+    /// <summary>A subject for each change, in the rows of a <see cref="SubjectBlock"/>.</summary>
+    private static Matrix SubjectsWith(List<Change> changes, IReadOnlyList<Covariate> covariates)
+    {
+        var subjects = Matrix.Zeros(SubjectBlock.FirstCovariate + covariates.Count, changes.Count);
+        for (int c = 0; c < covariates.Count; c++)
+        {
+            double typical = Value(covariates[c]);
+            var row = subjects.Row(SubjectBlock.FirstCovariate + c);
+            for (int i = 0; i < changes.Count; i++)
+            {
+                row[i] = ReferenceEquals(changes[i].Modifier, covariates[c]) ? changes[i].Value : typical;
+            }
+        }
+
+        return subjects;
+    }
+
+    private static IEnumerable<int> LevelsByShare(Covariate covariate) =>
         Enumerable.Range(0, covariate.Levels.Count).OrderByDescending(level => covariate.Shares[level]);
 
-    /// <summary>
-    /// The quartiles of the event times after the start, rounded to two digits, or more if the scale is one such as
-    /// calendar years.
-    /// </summary>
-    private static double[] Times(double[] eventTimes, double start)
+    /// <summary>The quartiles of the event times after the start, rounded.</summary>
+    private static double[] RoundTimes(double[] eventTimes, double start)
     {
-        double[] later = Array.FindAll(eventTimes, time => time > start) is { Length: > 0 } after
-            ? after
-            : [Math.Max(start, eventTimes[^1])];
-        double spread = Math.Max(later[^1] - start, 1e-9 * start);
-        int digits = 2 + (start > 0 ? (int)Math.Max(0, Math.Log10(later[^1] / spread) + 0.5) : 0);
-        return Quantiles.Distinct([
-            .. Enumerable.Range(1, 3).Select(k => Wording.Round(Quantiles.Of(later, k / 4.0), digits)),
-        ]);
+        double[] later = Array.FindAll(eventTimes, time => time > start);
+        if (later.Length == 0)
+        {
+            later = [Math.Max(start, eventTimes[^1])];
+        }
+
+        int digits = TimeDigits + SharedDigits(start, later[^1]);
+        double Quartile(double probability) => Rounding.Significant(Quantiles.Of(later, probability), digits);
+        return Quantiles.Distinct([Quartile(0.25), Quartile(0.5), Quartile(0.75)]);
     }
+
+    /// <summary>About how many leading digits all the times have in common, as calendar years do.</summary>
+    private static int SharedDigits(double start, double last)
+    {
+        double span = Math.Max(last - start, LeastSpan * start);
+        return start > 0 ? (int)Math.Max(0, Math.Log10(last / span) + 0.5) : 0;
+    }
+
+    private readonly record struct Change(Covariate? Modifier, double Value);
 }

@@ -5,108 +5,142 @@ namespace MrlFast.Text;
 /// <summary>What a summary says in words, whatever it is then printed on.</summary>
 internal static class Sentences
 {
-    /// <summary>The power of 1,000 that makes the cohort's event rate a readable number.</summary>
-    public static double RateScale(ModelSummary summary) =>
-        Math.Pow(
-            1000,
-            Math.Clamp(
-                Math.Ceiling(Math.Log(0.1 * summary.Arms.Sum(arm => arm.PersonTime) / summary.Events, 1000)),
-                0,
-                2
-            )
-        );
+    /// <summary>An event rate is scaled up until it is at least this.</summary>
+    private const double LeastReadableRate = 0.1;
 
-    public static string RateUnit(ModelSummary summary) =>
-        RateScale(summary) is > 1 and var scale
-            ? Invariant($"events per {scale:N0} subjects per unit of {summary.Time}")
-            : $"events per subject per unit of {summary.Time}";
+    /// <summary>The p-values below which evidence is called strong, and below which there is some.</summary>
+    private const double StrongEvidence = 0.001;
+    private const double SomeEvidence = 0.05;
+
+    /// <summary>A larger p-value is given only as a bound.</summary>
+    private const double LargestExactP = 0.9;
+
+    /// <summary>1, a thousand or a million: what makes the cohort's event rate a readable number.</summary>
+    public static double RateScale(ModelSummary summary)
+    {
+        double personTime = summary.Arms.Sum(arm => arm.PersonTime);
+        double leastScale = LeastReadableRate * personTime / summary.Events;
+        double power = Math.Ceiling(Math.Log(leastScale, 1000));
+        return Math.Pow(1000, Math.Clamp(power, 0, 2));
+    }
+
+    public static string RateUnit(ModelSummary summary)
+    {
+        double scale = RateScale(summary);
+        string subjects = scale > 1 ? Invariant($"{scale:N0} subjects") : "subject";
+        return $"events per {subjects} per unit of {summary.Time}";
+    }
 
     public static string[] HowToRead(ModelSummary summary)
     {
-        string exposure = summary.IsDose ? $"one more unit of {summary.Treatment}" : "treatment",
-            from = summary.Start > 0 ? $" from {summary.Time} {Number(summary.Start)}" : "";
-        return
-        [
-            $"The hazard difference is what {exposure} adds to the "
-                + $"{(summary.IsCauseSpecific ? "cause-specific " : "")}hazard, in {RateUnit(summary)}. "
-                + "Below 0, it protects.",
-            summary.IsCauseSpecific
-                ? $"The cumulative hazard difference is its sum over time{from}. "
-                    + "With competing events it is neither a ratio of survival nor a difference in risk."
-                : $"The survival ratio is the chance of staying free of the event{from} with {exposure}, over that "
-                    + "chance without. Above 1, it protects.",
-        ];
+        string exposure = Exposure(summary);
+        string hazard = summary.IsCauseSpecific ? "cause-specific hazard" : "hazard";
+        string from = summary.Start > 0 ? $" from {summary.Time} {Number(summary.Start)}" : "";
+        string difference =
+            $"The hazard difference is what {exposure} adds to the {hazard}, in {RateUnit(summary)}. "
+            + "Below 0, it protects.";
+        string cumulative =
+            $"The cumulative hazard difference is its sum over time{from}. "
+            + "With competing events it is neither a ratio of survival nor a difference in risk.";
+        string ratio =
+            $"The survival ratio is the chance of staying free of the event{from} with {exposure}, over that "
+            + "chance without. Above 1, it protects.";
+        return [difference, summary.IsCauseSpecific ? cumulative : ratio];
     }
 
+    /// <summary>The estimator, and the size of the model that it settled on.</summary>
     public static string Choice(ModelSummary summary)
     {
         var choice = summary.Choice;
-        string budget =
-            choice.PairsLeftOut > 0
-                ? Invariant(
-                    $" To stay within {(summary.Method == FitMethod.Ridge ? "--max-coefficients" : "its size")}, interactions have df {choice.InteractionDf} at most, and {choice.PairsLeftOut:N0} weak or large pairs are left out."
-                )
-            : choice.InteractionDf < choice.Df && summary.Method == FitMethod.Ridge
-                ? $" To stay within --max-coefficients, interactions have df {choice.InteractionDf}."
-            : "";
-        return summary.Method == FitMethod.Adaptive
-            ? "Method adaptive: smooth main effects and interactions, each shrunk as far as the data ask. "
-                + $"Of {CellText.Count(choice.Coefficients, "coefficient")}, "
-                + $"the data determine about {Number(Math.Round(choice.EffectiveCoefficients ?? 0, 1))}.{budget}"
-            : $"Method ridge: natural splines with df {choice.Df} and their pairwise products, "
-                + $"{CellText.Count(choice.Coefficients, "coefficient")}, penalty "
-                + $"{Number(choice.Penalty ?? 0)}.{budget}";
+        string coefficients = CellText.Count(choice.Coefficients, "coefficient");
+        if (summary.Method == FitMethod.Adaptive)
+        {
+            string determined = Number(Math.Round(choice.EffectiveCoefficients ?? 0, 1));
+            return "Method adaptive: smooth main effects and interactions, each shrunk as far as the data ask. "
+                + $"Of {coefficients}, the data determine about {determined}.{Budget(summary)}";
+        }
+
+        return $"Method ridge: natural splines with df {choice.Df} and their pairwise products, "
+            + $"{coefficients}, penalty {Number(choice.Penalty ?? 0)}.{Budget(summary)}";
     }
 
     /// <summary>The cohort's average effect at its point nearest to the last of the typical times.</summary>
     public static string[] Average(ModelSummary summary)
     {
-        if (
-            summary.AverageEffects.MinBy(point => Math.Abs(point.Time - summary.TypicalEffects[0].Effects[^1].Time))
-            is not { } point
-        )
+        if (summary.AverageEffects.Count == 0)
         {
             return ["The arms are never at risk together in numbers, so there is no average effect to give."];
         }
 
+        double lastTypicalTime = summary.TypicalEffects[0].Effects[^1].Time;
+        var point = summary.AverageEffects.MinBy(average => Math.Abs(average.Time - lastTypicalTime))!;
         string when =
-            $"{(summary.Start > 0 ? $"From {summary.Time} {Number(summary.Start)} to" : $"By {summary.Time}")} "
-            + $"{Number(point.Time)}";
-        string exposure = summary.IsDose ? $"one more unit of {summary.Treatment}" : "treatment";
-        string Band(Estimate estimate) =>
-            $"{Number(estimate.Value)} (95% band {Number(estimate.Lower)} to {Number(estimate.Upper)})";
-        return point.SurvivalRatio is { } ratio
-            ?
-            [
-                $"{when}, {exposure} multiplies the chance of staying free of {summary.Event} by {Band(ratio)}, on "
-                    + "average over the cohort.",
-            ]
-            :
-            [
-                $"{when}, {exposure} changes the cumulative cause-specific hazard of {summary.Event} by "
-                    + $"{Band(point.CumulativeHazardDifference)}, on average over the cohort.",
-            ];
+            summary.Start > 0
+                ? $"From {summary.Time} {Number(summary.Start)} to {Number(point.Time)}"
+                : $"By {summary.Time} {Number(point.Time)}";
+        string action = point.SurvivalRatio is null
+            ? $"changes the cumulative cause-specific hazard of {summary.Event}"
+            : $"multiplies the chance of staying free of {summary.Event}";
+        var (value, lower, upper) = point.SurvivalRatio ?? point.CumulativeHazardDifference;
+        string amount = $"{Number(value)} (95% band {Number(lower)} to {Number(upper)})";
+        return [$"{when}, {Exposure(summary)} {action} by {amount}, on average over the cohort."];
     }
 
-    public static IEnumerable<string> Tests(ModelSummary summary) =>
-        new[]
+    /// <summary>A sentence for each test that the model allows.</summary>
+    public static IEnumerable<string> Tests(ModelSummary summary)
+    {
+        if (summary.Tests.NoEffect is { } noEffect)
         {
-            (summary.Tests.NoEffect, "an effect"),
-            (summary.Tests.NoChangeOverTime, "a change in the hazard difference over time"),
-            (summary.Tests.NoHeterogeneity, "differences in it between patients"),
+            yield return Evidence("an effect", noEffect);
         }
-            .Where(test => test.Item1 is not null)
-            .Select(test =>
-                $"There is {test.Item1 switch { < 0.001 => "strong", < 0.05 => "some", _ => "no clear" }} evidence "
-                + $"of {test.Item2} "
-                + (
-                    test.Item1 < 0.001 ? "(p < 0.001)."
-                    : test.Item1 > 0.9 ? "(p > 0.9)."
-                    : $"(p = {Number(Round(test.Item1!.Value, 2))})."
-                )
-            );
+
+        if (summary.Tests.NoChangeOverTime is { } noChange)
+        {
+            yield return Evidence("a change in the hazard difference over time", noChange);
+        }
+
+        if (summary.Tests.NoHeterogeneity is { } noHeterogeneity)
+        {
+            yield return Evidence("differences in it between patients", noHeterogeneity);
+        }
+    }
 
     public static string Bounded(OverlapSummary overlap, Func<long, string> subjects) =>
         $"The propensity was bounded for {subjects(overlap.BoundedPropensities)}, and the hazard for "
         + $"{subjects(overlap.BoundedHazards)}.";
+
+    private static string Exposure(ModelSummary summary) =>
+        summary.IsDose ? $"one more unit of {summary.Treatment}" : "treatment";
+
+    /// <summary>What the limit on coefficients cost, if anything, as a sentence to append.</summary>
+    private static string Budget(ModelSummary summary)
+    {
+        var choice = summary.Choice;
+        bool ridge = summary.Method == FitMethod.Ridge;
+        string limit = ridge ? "--max-coefficients" : "its size";
+        string lowered = Invariant($" To stay within {limit}, interactions have df {choice.InteractionDf}");
+        if (choice.PairsLeftOut > 0)
+        {
+            return Invariant($"{lowered} at most, and {choice.PairsLeftOut:N0} weak or large pairs are left out.");
+        }
+
+        return ridge && choice.InteractionDf < choice.Df ? $"{lowered}." : "";
+    }
+
+    private static string Evidence(string finding, double p)
+    {
+        string strength = p switch
+        {
+            < StrongEvidence => "strong",
+            < SomeEvidence => "some",
+            _ => "no clear",
+        };
+        string size = p switch
+        {
+            < StrongEvidence => $"< {Number(StrongEvidence)}",
+            > LargestExactP => $"> {Number(LargestExactP)}",
+            _ => $"= {Number(Round(p, 2))}",
+        };
+        return $"There is {strength} evidence of {finding} (p {size}).";
+    }
 }

@@ -9,18 +9,43 @@ namespace MrlFast.Text;
 internal sealed class SummaryText(ModelSummary summary)
 {
     private const int LineWidth = 100;
+    private const int TableIndent = 4;
+    private const int MostAverageRows = 5;
 
     private readonly StringBuilder text = new();
 
+    /// <summary>With competing events there is no survival ratio.</summary>
+    private string CumulativeMeasure => summary.IsCauseSpecific ? "cumulative hazard difference" : "survival ratio";
+
+    private IEnumerable<Covariate> Modifiers => summary.Covariates.Where(covariate => covariate.IsModifier);
+
     public static string Of(ModelSummary summary) => new SummaryText(summary).Write();
+
+    private static string Names(IEnumerable<Covariate> covariates) =>
+        covariates.Any() ? string.Join(", ", covariates.Select(covariate => covariate.Name)) : "none";
+
+    private static string TypicalValue(Covariate covariate) =>
+        $"{covariate.Name} {CovariateValue(covariate, TypicalSubjects.Value(covariate))}";
+
+    /// <summary>The <see cref="CumulativeMeasure"/>, with a star if it is an extrapolation.</summary>
+    private static string CumulativeCell(Effect effect)
+    {
+        string interval = Interval(effect.SurvivalRatio ?? effect.CumulativeHazardDifference);
+        return effect.Supported ? interval : $"{interval} *";
+    }
 
     private string Write()
     {
         text.Append(Printable($"Effect of {summary.Treatment} on {summary.Event}")).Append('\n');
         WriteCohort();
         WriteModel();
-        WriteFindings();
-        WriteTypicalEffects();
+        Section("Findings", [.. Sentences.Average(summary), .. Sentences.Tests(summary)]);
+        Section("How to read the tables", Sentences.HowToRead(summary));
+        WriteAverageEffects();
+        WriteRanking();
+        WriteTypicalSubject();
+        WriteOtherSubjects();
+        WriteFootnote();
         Section("Warnings", summary.Warnings);
         Section("Notices", summary.Notices);
         return text.ToString();
@@ -28,124 +53,143 @@ internal sealed class SummaryText(ModelSummary summary)
 
     private void WriteCohort()
     {
-        static string Names(IEnumerable<Covariate> covariates) =>
-            covariates.Any() ? string.Join(", ", covariates.Select(covariate => covariate.Name)) : "none";
-        Section(
-            "Cohort",
-            [
-                $"{Count(summary.Subjects, "subject")} with "
-                    + $"{Count(summary.Events, "event")}{(summary.IsCauseSpecific ? $" and {Count(summary.CompetingEvents, "competing event")}" : "")}.",
-                .. summary.Arms.Select(
-                    (arm, index) =>
-                        $"{(summary.IsDose ? "Doses" : index == 0 ? "Control" : "Treated")} ({summary.Treatment} = "
-                        + $"{arm.Label}): {Count(arm.Subjects, "subject")}, {Count(arm.Events, "event")}, "
-                        + $"mean follow-up {Number(arm.PersonTime / arm.Subjects)}."
-                ),
-                $"Adjusted for: {Names(summary.Covariates)}.",
-                $"Modifiers of the effect: {Names(summary.Covariates.Where(covariate => covariate.IsModifier))}.",
-            ]
-        );
-    }
-
-    private void WriteModel() =>
-        Section(
-            "Model",
-            [
-                Sentences.Choice(summary),
-                $"Nuisance functions: {summary.Nuisance}, cross-fitted in {summary.Folds} folds. "
-                    + $"{Sentences.Bounded(summary.Overlap, count => Count(count, "subject"))}",
-                Invariant(
-                    $"Run with backend {summary.Backend}, solver {summary.Solver}, seed {summary.Seed}, MrlFast {summary.Version}."
-                ),
-            ]
-        );
-
-    private void WriteFindings()
-    {
-        Section("Findings", [.. Sentences.Average(summary), .. Sentences.Tests(summary)]);
-        Section("How to read the tables", Sentences.HowToRead(summary));
-        if (summary.AverageEffects.Count > 0)
+        string competing = summary.IsCauseSpecific ? $" and {Count(summary.CompetingEvents, "competing event")}" : "";
+        Heading("Cohort");
+        Paragraph($"{Count(summary.Subjects, "subject")} with {Count(summary.Events, "event")}{competing}.");
+        foreach (var (index, arm) in summary.Arms.Index())
         {
-            int step = (summary.AverageEffects.Count + 4) / 5;
-            text.Append("\nAverage effect, with a 95% band that holds at all times at once\n");
-            Grid([
-                [summary.Time, "cumulative hazard difference", summary.IsCauseSpecific ? "" : "survival ratio"],
-                .. summary
-                    .AverageEffects.Where((_, index) => (summary.AverageEffects.Count - 1 - index) % step == 0)
-                    .Select(point =>
-                        new[]
-                        {
-                            Number(point.Time),
-                            Interval(point.CumulativeHazardDifference),
-                            point.SurvivalRatio is { } ratio ? Interval(ratio) : "",
-                        }
-                    ),
-            ]);
+            string armName = index == 0 ? "Control" : "Treated";
+            string title = summary.IsDose ? "Doses" : armName;
+            string counts = $"{Count(arm.Subjects, "subject")}, {Count(arm.Events, "event")}";
+            string followUp = Number(arm.PersonTime / arm.Subjects);
+            Paragraph($"{title} ({summary.Treatment} = {arm.Label}): {counts}, mean follow-up {followUp}.");
         }
 
-        if (summary.Ranking.Count > 0)
-        {
-            text.Append("\nModifiers, by the standard deviation of the hazard difference that each accounts for\n");
-            Grid([
-                .. summary.Ranking.Select(rank =>
-                    new[] { rank.Modifier, Number(Round(rank.Spread * Sentences.RateScale(summary), 2)) }
-                ),
-            ]);
-        }
+        Paragraph($"Adjusted for: {Names(summary.Covariates)}.");
+        Paragraph($"Modifiers of the effect: {Names(Modifiers)}.");
     }
 
-    private void WriteTypicalEffects()
+    private void WriteModel()
     {
-        var typical = summary.TypicalEffects[0].Effects;
-        string values = string.Join(
-            ", ",
-            summary
-                .Covariates.Where(covariate => covariate.IsModifier)
-                .Select(covariate => $"{covariate.Name} {TypicalSubjects.Label(covariate)}")
-        );
-        string Mark(Effect effect) => effect.Supported ? "" : " *";
-        string Cumulative(Effect effect) =>
-            Interval(effect.SurvivalRatio ?? effect.CumulativeHazardDifference) + Mark(effect);
-        string measure = summary.IsCauseSpecific ? "cumulative hazard difference" : "survival ratio";
+        string bounded = Sentences.Bounded(summary.Overlap, count => Count(count, "subject"));
+        string run = Invariant($"backend {summary.Backend}, solver {summary.Solver}, seed {summary.Seed}");
+        Heading("Model");
+        Paragraph(Sentences.Choice(summary));
+        Paragraph($"Nuisance functions: {summary.Nuisance}, cross-fitted in {summary.Folds} folds. {bounded}");
+        Paragraph($"Run with {run}, MrlFast {summary.Version}.");
+    }
+
+    /// <summary>A few evenly spaced points, which end with the last.</summary>
+    private void WriteAverageEffects()
+    {
+        var points = summary.AverageEffects;
+        if (points.Count == 0)
+        {
+            return;
+        }
+
+        string ratioTitle = summary.IsCauseSpecific ? "" : "survival ratio";
+        var rows = new List<string[]>();
+        rows.Add([summary.Time, "cumulative hazard difference", ratioTitle]);
+        int step = (points.Count + MostAverageRows - 1) / MostAverageRows;
+        for (int k = (points.Count - 1) % step; k < points.Count; k += step)
+        {
+            string ratioCell = points[k].SurvivalRatio is { } ratio ? Interval(ratio) : "";
+            rows.Add([Number(points[k].Time), Interval(points[k].CumulativeHazardDifference), ratioCell]);
+        }
+
+        Heading("Average effect, with a 95% band that holds at all times at once");
+        Grid(rows);
+    }
+
+    private void WriteRanking()
+    {
+        if (summary.Ranking.Count == 0)
+        {
+            return;
+        }
+
         double scale = Sentences.RateScale(summary);
-        Section(
-            values.Length > 0 ? "Effect for a typical subject, with 95% intervals" : "Effect, with 95% intervals",
-            [values.Length > 0 ? $"The typical subject has {values}." : "It is the same for all subjects."]
-        );
-        Grid([
-            [summary.Time, "hazard difference", measure],
-            .. typical.Select(effect =>
-                new[] { Number(effect.Time), Interval(effect.HazardDifference, scale), Cumulative(effect) }
-            ),
-        ]);
-        if (summary.TypicalEffects.Count > 1)
+        var rows = new List<string[]>();
+        foreach (var importance in summary.Ranking)
         {
-            text.Append("\nThe ").Append(measure).Append(" for subjects who differ from the typical one in one way\n");
-            Grid([
-                ["", .. typical.Select(effect => $"at {Number(effect.Time)}")],
-                .. summary
-                    .TypicalEffects.Skip(1)
-                    .Select(other =>
-                        other.Effects.Select(Cumulative).Prepend($"{other.Modifier} {other.Value}").ToArray()
-                    ),
-            ]);
+            rows.Add([importance.Modifier, Number(Round(importance.Spread * scale, 2))]);
         }
 
-        if (summary.TypicalEffects.Any(subject => subject.Effects.Any(effect => !effect.Supported)))
+        Heading("Modifiers, by the standard deviation of the hazard difference that each accounts for");
+        Grid(rows);
+    }
+
+    private void WriteTypicalSubject()
+    {
+        if (Modifiers.Any())
+        {
+            Heading("Effect for a typical subject, with 95% intervals");
+            Paragraph($"The typical subject has {string.Join(", ", Modifiers.Select(TypicalValue))}.");
+        }
+        else
+        {
+            Heading("Effect, with 95% intervals");
+            Paragraph("It is the same for all subjects.");
+        }
+
+        double scale = Sentences.RateScale(summary);
+        var rows = new List<string[]>();
+        rows.Add([summary.Time, "hazard difference", CumulativeMeasure]);
+        foreach (var effect in summary.TypicalEffects[0].Effects)
+        {
+            rows.Add([Number(effect.Time), Interval(effect.HazardDifference, scale), CumulativeCell(effect)]);
+        }
+
+        Grid(rows);
+    }
+
+    private void WriteOtherSubjects()
+    {
+        if (summary.TypicalEffects.Count <= 1)
+        {
+            return;
+        }
+
+        var times = summary.TypicalEffects[0].Effects.Select(effect => $"at {Number(effect.Time)}");
+        var rows = new List<string[]>();
+        rows.Add(["", .. times]);
+        foreach (var subject in summary.TypicalEffects.Skip(1))
+        {
+            rows.Add([$"{subject.Modifier} {subject.Value}", .. subject.Effects.Select(CumulativeCell)]);
+        }
+
+        Heading($"The {CumulativeMeasure} for subjects who differ from the typical one in one way");
+        Grid(rows);
+    }
+
+    private void WriteFootnote()
+    {
+        var effects = summary.TypicalEffects.SelectMany(subject => subject.Effects);
+        if (effects.Any(effect => !effect.Supported))
         {
             Paragraph("* An extrapolation: one arm has too few such subjects at risk.");
         }
     }
 
+    /// <summary>A section without paragraphs is left out.</summary>
     private void Section(string title, IReadOnlyList<string> paragraphs)
     {
-        if (paragraphs.Count > 0)
+        if (paragraphs.Count == 0)
         {
-            text.Append('\n').Append(title).Append('\n');
-            paragraphs.ToList().ForEach(Paragraph);
+            return;
+        }
+
+        Heading(title);
+        foreach (string paragraph in paragraphs)
+        {
+            Paragraph(paragraph);
         }
     }
 
+    private void Heading(string title) => text.Append('\n').Append(title).Append('\n');
+
+    /// <summary>Wraps between words. The first line is indented by two spaces, and the others by four.</summary>
     private void Paragraph(string paragraph)
     {
         int lineStart = text.Length;
@@ -154,7 +198,8 @@ internal sealed class SummaryText(ModelSummary summary)
         {
             if (text.Length - lineStart + word.Length >= LineWidth)
             {
-                lineStart = text.Append('\n').Length;
+                text.Append('\n');
+                lineStart = text.Length;
                 text.Append("   ");
             }
 
@@ -164,5 +209,5 @@ internal sealed class SummaryText(ModelSummary summary)
         text.Append('\n');
     }
 
-    private void Grid(string[][] rows) => text.Append(Columns(rows, indent: 4));
+    private void Grid(List<string[]> rows) => text.Append(Columns([.. rows], TableIndent));
 }

@@ -1,0 +1,44 @@
+namespace MrlFast.Findings;
+
+/// <summary>
+/// A warning or a notice about a fit, as data. To add one, declare its record here, raise it in
+/// <see cref="Remarks"/>, and give it a case in Text/RemarkText.cs.
+/// </summary>
+internal abstract record Remark;
+
+/// <summary>One covariate tells the arms apart.</summary>
+/// <param name="Column">The covariate's name.</param>
+/// <param name="Levels">The levels that one arm lacks. A continuous covariate has none.</param>
+internal sealed record Separation(string Column, IReadOnlyList<string> Levels) : Remark;
+
+/// <summary>The covariates together all but decide the treatment of a share of the subjects.</summary>
+internal sealed record PoorOverlap(double Share) : Remark;
+
+/// <summary>From a time on, an arm has too few subjects at risk.</summary>
+internal sealed record TooFewAtRisk(string TimeName, double Time, ComparedArm Arm) : Remark;
+
+/// <summary>The times are recorded so roughly that they distort the effect.</summary>
+/// <param name="Step">The usual distance between recorded event times.</param>
+/// <param name="Share">Of those at risk, the share who have the event within one step.</param>
+internal sealed record CoarseTimes(double Step, double Share) : Remark;
+
+/// <summary>There are too few events for the normal approximation.</summary>
+internal sealed record FewEvents(long Events) : Remark;
+
+/// <summary>A stream has unequal weights, and no second pass in which to measure the variance that they add.</summary>
+internal sealed record UnequalStreamWeights : Remark;
+
+/// <summary>Some subjects leave at the time at which they enter.</summary>
+internal sealed record ZeroFollowUps(long Subjects) : Remark;
+
+/// <summary>Censoring differs between the arms, so the nuisance functions were learnt directly.</summary>
+internal sealed record DirectRoute : Remark;
+
+/// <summary>One side of the comparison: an arm, or the subjects on one side of the mean dose.</summary>
+internal enum ComparedArm
+{
+    Control,
+    Treated,
+    LowDose,
+    HighDose,
+}

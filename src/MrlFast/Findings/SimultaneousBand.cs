@@ -1,0 +1,71 @@
+using System.Numerics.Tensors;
+using MrlFast.Effects;
+using MrlFast.Numerics;
+
+namespace MrlFast.Findings;
+
+/// <summary>The width of a band that holds a cumulative effect at several times at once.</summary>
+internal static class SimultaneousBand
+{
+    private const double Level = 0.95;
+
+    /// <summary>With this many simulated paths, the band's level has a standard error of about 0.003.</summary>
+    private const int Paths = 4000;
+
+    /// <summary>
+    /// The 95th percentile of maxₜ |e(t)| / sd e(t), where e is the normal error of the cumulative effect. It is never
+    /// less than the critical value for one time.
+    /// </summary>
+    /// <param name="covariance">Of the coefficients of the functions of time.</param>
+    /// <param name="points">The times.</param>
+    public static double CriticalValue(Matrix covariance, TimePoint[] points)
+    {
+        var loadings = StandardisedLoadings(covariance, points);
+        var errors = VectorKernels.Best.Dots(StandardNormals(Paths, loadings.Columns), loadings);
+        var largest = new double[Paths];
+        for (int path = 0; path < Paths; path++)
+        {
+            largest[path] = Math.Abs(TensorPrimitives.MaxMagnitude<double>(errors.Row(path)));
+        }
+
+        return Math.Max(EffectSurface.Normal975, Quantiles.Of(Quantiles.Sorted(largest), Level));
+    }
+
+    /// <summary>
+    /// A row for each time: e(t) / sd e(t) as a combination of independent standard normals, one for each eigenvector
+    /// of the covariance. A time without any error keeps a row of zeros.
+    /// </summary>
+    private static Matrix StandardisedLoadings(Matrix covariance, TimePoint[] points)
+    {
+        var kernels = VectorKernels.Best;
+        var (eigenvalues, eigenvectors) = SmallEigen.Decompose(covariance);
+        var loadings = Matrix.Zeros(points.Length, eigenvalues.Length);
+        for (int k = 0; k < points.Length; k++)
+        {
+            double[] row = kernels.Product(eigenvectors, points[k].Integrals);
+            for (int j = 0; j < row.Length; j++)
+            {
+                row[j] *= Math.Sqrt(Math.Max(eigenvalues[j], 0));
+            }
+
+            double variance = kernels.Dot(row, row);
+            double scale = variance > 0 ? 1 / Math.Sqrt(variance) : 0;
+            kernels.AddScaled(loadings.Row(k), scale, row);
+        }
+
+        return loadings;
+    }
+
+    /// <summary>The same draws for every fit, so that the band depends on the covariance alone.</summary>
+    private static Matrix StandardNormals(int rows, int columns)
+    {
+        var draws = new Draws(seed: 0, stream: 0);
+        var normals = new double[rows * columns];
+        for (int i = 0; i < normals.Length; i++)
+        {
+            normals[i] = draws.Normal();
+        }
+
+        return new(normals, rows, columns);
+    }
+}

@@ -1,0 +1,61 @@
+using System.Diagnostics;
+using MrlFast.Effects;
+using MrlFast.Findings;
+using static MrlFast.CellText;
+using static MrlFast.Text.Wording;
+
+namespace MrlFast.Text;
+
+/// <summary>Puts a fit's warnings and notices into words.</summary>
+internal static class RemarkText
+{
+    private const int MostLevelsNamed = 5;
+
+    public static string Of(Remark remark) =>
+        remark switch
+        {
+            Separation(var column, var levels) =>
+                $"No overlap: column {Quote(column)} separates the arms{AtLevels(levels)}, so the data do not show "
+                    + "the effect there. Restrict the cohort to subjects who could get either treatment.",
+
+            PoorOverlap(var share) =>
+                $"Poor overlap: the covariates all but decide the treatment of {Percent(share)} of subjects "
+                    + $"(a propensity under {Number(OverlapCheck.LowPropensity)} or over "
+                    + $"{Number(OverlapCheck.HighPropensity)}). The data say little about the effect for them.",
+
+            TooFewAtRisk(var timeName, var time, var arm) =>
+                $"From {Printable(timeName)} {Number(time)} on, the {Name(arm)} has too few at risk "
+                    + $"(under {RiskCounts.FewestInCohort}). Later effects are extrapolations.",
+
+            CoarseTimes(var step, var share) =>
+                $"Times are coarse: they move in steps of {Number(step)}, and about {Percent(share)} of those at "
+                    + "risk have the event in one step. They are taken as recorded, which distorts the effect, most "
+                    + "of all if they were rounded down. Use finer times, or the middle of each interval.",
+
+            FewEvents(var events) => $"With only {Count(events, "event")}, the intervals and tests are rough.",
+
+            UnequalStreamWeights => "A stream's intervals and tests take its weights to be settled at entry. "
+                + "If they depend on the outcome, as in a case-cohort study, the intervals are too narrow: "
+                + "fit a table instead.",
+
+            ZeroFollowUps(var subjects) =>
+                $"{Count(subjects, "subject")} had a follow-up of zero. An event there counts, with no time at risk.",
+
+            DirectRoute => "Censoring differs between the arms, so the nuisance functions take the direct route.",
+
+            _ => throw new UnreachableException($"{remark.GetType().Name} has no wording."),
+        };
+
+    private static string AtLevels(IReadOnlyList<string> levels) =>
+        levels.Count > 0 ? $" at {List(levels, MostLevelsNamed)}" : "";
+
+    private static string Name(ComparedArm arm) =>
+        arm switch
+        {
+            ComparedArm.Control => "control arm",
+            ComparedArm.Treated => "treated arm",
+            ComparedArm.LowDose => "low-dose half",
+            ComparedArm.HighDose => "high-dose half",
+            _ => throw new UnreachableException(),
+        };
+}

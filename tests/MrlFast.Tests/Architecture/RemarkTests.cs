@@ -1,0 +1,32 @@
+using MrlFast.Findings;
+using MrlFast.Text;
+
+namespace MrlFast.Tests.Architecture;
+
+/// <summary>The compiler cannot tell that a kind of remark has no wording, so this does.</summary>
+public class RemarkTests
+{
+    private static readonly (Remark Remark, string Words)[] Examples =
+    [
+        (new Separation("age", []), "column 'age' separates the arms, so"),
+        (new Separation("site", ["a", "b"]), "column 'site' separates the arms at 'a', 'b', so"),
+        (new PoorOverlap(0.25), "25% of subjects (a propensity under 0.01 or over 0.99)."),
+        (new TooFewAtRisk("day", 30, ComparedArm.HighDose), "From day 30 on, the high-dose half has too few"),
+        (new CoarseTimes(Step: 2, Share: 0.3), "steps of 2, and about 30% of those at risk have the event"),
+        (new FewEvents(1), "With only 1 event, "),
+        (new UnequalStreamWeights(), "fit a table instead."),
+        (new ZeroFollowUps(1200), "1,200 subjects had a follow-up of zero."),
+        (new DirectRoute(), "take the direct route."),
+    ];
+
+    [Fact]
+    public void Every_kind_of_remark_is_put_into_words()
+    {
+        var kinds = typeof(Remark).Assembly.GetTypes().Where(type => type.IsSubclassOf(typeof(Remark)));
+        Assert.Empty(kinds.Except(Examples.Select(example => example.Remark.GetType())));
+        foreach (var (remark, words) in Examples)
+        {
+            Assert.Contains(words, RemarkText.Of(remark), StringComparison.Ordinal);
+        }
+    }
+}
