@@ -9,8 +9,13 @@ namespace MrlFast;
 /// </summary>
 public sealed class EffectModel
 {
-    internal EffectModel(ModelSummary summary, EffectSurface surface, SupportMap support, CohortCoding coding) =>
-        (Summary, Surface, Support, Coding) = (summary, surface, support, coding);
+    internal EffectModel(ModelSummary summary, EffectSurface surface, SupportMap support, CohortCoding coding)
+    {
+        Summary = summary;
+        Surface = surface;
+        Support = support;
+        Coding = coding;
+    }
 
     /// <summary>The cohort, the chosen model and the findings.</summary>
     public ModelSummary Summary { get; }
@@ -29,6 +34,11 @@ public sealed class EffectModel
     internal IReadOnlyDictionary<string, TimeSpan> Timings { get; init; } = new Dictionary<string, TimeSpan>();
 
     /// <summary>The effect for one patient at one time.</summary>
+    /// <param name="time">0 or more, in the unit of the cohort's time column.</param>
+    /// <param name="patient">A value for each modifier.</param>
+    /// <returns>
+    /// The effect. Outside the data it is an extrapolation, and <see cref="Effect.Supported"/> is false.
+    /// </returns>
     /// <exception cref="InputException">A modifier is missing, or has a level that the fit did not see.</exception>
     public Effect Predict(double time, Patient patient)
     {
@@ -37,22 +47,26 @@ public sealed class EffectModel
     }
 
     /// <summary>The effect for each row, at the time in its time column.</summary>
+    /// <param name="patients">The modifiers and the time, under the names that they had in the cohort.</param>
+    /// <returns>An effect for each row, in order. The table is read as the result is.</returns>
     /// <exception cref="InputException">A modifier is missing, or has a level that the fit did not see.</exception>
     public IEnumerable<Effect> Predict(Table patients) => Predict(patients, null);
 
     /// <summary>
-    /// The effect for each row at each of <paramref name="times"/>, row by row; or if they are null, at the row's own
-    /// time. The table needs only the modifiers, and is read as the result is.
+    /// The effect for each row at each of several times.
     /// </summary>
+    /// <param name="patients">The modifiers, under the names that they had in the cohort.</param>
+    /// <param name="times">One or more times that are 0 or more; or null, for each row's own time.</param>
+    /// <returns>The first row's effects, then the second's, and so on. The table is read as the result is.</returns>
     /// <exception cref="InputException">A modifier is missing, or has a level that the fit did not see.</exception>
     public IEnumerable<Effect> Predict(Table patients, IReadOnlyList<double>? times)
     {
         ArgumentNullException.ThrowIfNull(patients);
-        var predictor = new Predictor(Fitted, patients, times, new(Environment.ProcessorCount));
-        return patients
-            .Read(predictor.Columns)
-            .SelectMany(block => predictor.Predict(block, block.Columns))
-            .SelectMany(effects => effects);
+        var workers = new Workers(Environment.ProcessorCount);
+        var predictor = new Predictor(Fitted, patients, times, workers);
+        var blocks = patients.Read(predictor.Columns);
+        var parts = blocks.SelectMany(block => predictor.Predict(block, block.Columns));
+        return parts.SelectMany(effects => effects);
     }
 
     /// <summary>The summary in words and small tables.</summary>

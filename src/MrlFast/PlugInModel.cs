@@ -10,18 +10,21 @@ namespace MrlFast;
 /// </summary>
 public sealed class PlugInModel
 {
-    private readonly HazardModel control,
-        treated;
-    private readonly Covariate[] covariates;
-    private readonly string time;
+    /// <summary>An exploding hazard saturates here, so that the difference and its square stay numbers.</summary>
+    private const double LargestLogHazard = 300;
 
-    private PlugInModel(CohortProfile profile, HazardModel control, HazardModel treated) =>
-        (this.control, this.treated, covariates, time) = (
-            control,
-            treated,
-            Array.ConvertAll(profile.Covariates, c => c with { IsModifier = true }),
-            profile.TimeName
-        );
+    private readonly HazardModel control;
+    private readonly HazardModel treated;
+    private readonly Covariate[] covariates;
+    private readonly string timeName;
+
+    private PlugInModel(CohortProfile profile, HazardModel control, HazardModel treated)
+    {
+        this.control = control;
+        this.treated = treated;
+        covariates = Array.ConvertAll(profile.Covariates, covariate => covariate with { IsModifier = true });
+        timeName = profile.TimeName;
+    }
 
     /// <summary>The S-learner: one regression on the treatment and the covariates.</summary>
     /// <exception cref="InputException">The data or the options cannot be used.</exception>
@@ -44,19 +47,12 @@ public sealed class PlugInModel
     public IEnumerable<double> Predict(Table patients)
     {
         ArgumentNullException.ThrowIfNull(patients);
-        var reader = new PatientReader(patients, covariates, time);
-        return patients
-            .Read(reader.Columns)
-            .Select(block => reader.Encode(block, block.Columns))
-            .SelectMany(subjects =>
-                treated
-                    .LogHazardsAtExit(subjects, 1)
-                    .Zip(control.LogHazardsAtExit(subjects, 0), (with, without) => Hazard(with) - Hazard(without))
-            );
+        var reader = new PatientReader(patients, covariates, timeName);
+        var blocks = patients.Read(reader.Columns);
+        return blocks.SelectMany(block => HazardDifferences(reader.Encode(block, block.Columns)));
     }
 
-    /// <summary>An exploding hazard saturates, so that the difference stays a number.</summary>
-    private static double Hazard(double log) => Math.Exp(Math.Min(log, 300));
+    private static double Hazard(double logHazard) => Math.Exp(Math.Min(logHazard, LargestLogHazard));
 
     private static PlugInModel Fit(Table cohort, FitOptions options, bool separate, CancellationToken cancellation)
     {
@@ -66,16 +62,21 @@ public sealed class PlugInModel
         var workers = new FitRun(options, cancellation).Workers;
         var profile = FirstPass.Run(cohort, options, workers).Profile;
         var sample = profile.Sample.Draw(options.NuisanceSample, withoutFold: -1);
-        var models = workers.Map(separate ? 2 : 1, arm =>
-            HazardRegression.Fit(
-                sample.Select([
-                    .. Enumerable.Range(0, sample.Count).Where(i => !separate || sample.Treatments[i] == arm),
-                ]),
-                profile.Covariates,
-                withTreatment: !separate,
-                cancellation
-            )
-        );
-        return new(profile, models[0], models[^1]);
+        HazardModel Regress(Subjects subjects) =>
+            HazardRegression.Fit(subjects, profile.Covariates, withTreatment: !separate, cancellation);
+
+        Subjects[] groups = separate ? [Arm(sample, 0), Arm(sample, 1)] : [sample];
+        var models = workers.Map(groups.Length, group => Regress(groups[group]));
+        return new(profile, control: models[0], treated: models[^1]);
+    }
+
+    private static Subjects Arm(Subjects sample, int arm) =>
+        sample.Select([.. Enumerable.Range(0, sample.Count).Where(i => sample.Treatments[i] == arm)]);
+
+    private IEnumerable<double> HazardDifferences(Matrix subjects)
+    {
+        var treatedLogs = treated.LogHazardsAtExit(subjects, 1);
+        var controlLogs = control.LogHazardsAtExit(subjects, 0);
+        return treatedLogs.Zip(controlLogs, (treatedLog, controlLog) => Hazard(treatedLog) - Hazard(controlLog));
     }
 }

@@ -13,12 +13,17 @@ internal static class EffectColumns
     ];
 
     /// <summary>With competing events there is no survival ratio.</summary>
-    public static string[] Names(ModelSummary summary) =>
-        [
-            .. Quantities
-                .Take(summary.IsCauseSpecific ? 2 : 3)
-                .SelectMany<string, string>(name => [name, $"{name}_lower", $"{name}_upper"]),
-        ];
+    public static string[] Names(ModelSummary summary)
+    {
+        string[] quantities = summary.IsCauseSpecific ? Quantities[..^1] : Quantities;
+        var names = new List<string>();
+        foreach (string quantity in quantities)
+        {
+            names.AddRange(quantity, $"{quantity}_lower", $"{quantity}_upper");
+        }
+
+        return [.. names];
+    }
 
     /// <summary>Writes the numbers in the order of <see cref="Names"/>.</summary>
     public static void Write(Effect effect, Span<double> row)

@@ -11,6 +11,7 @@ internal sealed class EffectSurface
     /// <summary>The 97.5th percentile of the standard normal.</summary>
     public const double Normal975 = 1.959963984540054;
 
+    /// <summary>The first column of each group, and then the number of columns.</summary>
     private readonly int[] groupStarts;
 
     /// <param name="basis">b, in any order.</param>
@@ -19,17 +20,14 @@ internal sealed class EffectSurface
     /// <param name="start">The time from which the effect is cumulated.</param>
     public EffectSurface(EffectBasis basis, double[] coefficients, Matrix covariance, double start)
     {
-        int[][] groups =
-        [
-            .. Enumerable.Range(0, basis.Size).GroupBy(c => basis.Columns[c].Time).Select(group => group.ToArray()),
-        ];
+        var byTimeFunction = Enumerable.Range(0, basis.Size).GroupBy(c => basis.Columns[c].Time);
+        int[][] groups = [.. byTimeFunction.Select(group => group.ToArray())];
         int[] order = [.. groups.SelectMany(group => group)];
+
         Basis = basis with { Columns = Array.ConvertAll(order, c => basis.Columns[c]) };
-        (Coefficients, Covariance, Start) = (
-            Array.ConvertAll(order, c => coefficients[c]),
-            covariance.Select(order, order),
-            start
-        );
+        Coefficients = Array.ConvertAll(order, c => coefficients[c]);
+        Covariance = covariance.Select(order, order);
+        Start = start;
         TimeFunctions = Array.ConvertAll(groups, group => basis.Columns[group[0]].Time);
         groupStarts = new int[groups.Length + 1];
         for (int g = 0; g < groups.Length; g++)
@@ -46,47 +44,33 @@ internal sealed class EffectSurface
 
     public double Start { get; }
 
-    /// <summary>Per group.</summary>
+    /// <summary>The function of time that each group's columns share.</summary>
     public Factor[] TimeFunctions { get; }
 
-    /// <summary>The curve for each row of features, or of any combination of them, such as their mean.</summary>
+    /// <summary>
+    /// The curve for each row f of features, or of any combination of them, such as their mean. Group g has the
+    /// coefficient f[g]ᵀ β[g], and groups g and k have the covariance f[g]ᵀ Σ[g, k] f[k].
+    /// </summary>
     public EffectCurve[] Curves(Matrix features)
     {
-        var kernels = VectorKernels.Best;
         int groups = TimeFunctions.Length;
-        EffectCurve[] curves =
-        [
-            .. Enumerable
-                .Range(0, features.Rows)
-                .Select(_ => new EffectCurve(new double[groups], new(new double[groups * groups], groups, groups))),
-        ];
-        var images = Scratch.Rent(features.Rows, Basis.Size);
-        for (int g = 0; g < groups; g++)
+        var curves = new EffectCurve[features.Rows];
+        for (int i = 0; i < curves.Length; i++)
         {
-            int first = groupStarts[g],
-                size = groupStarts[g + 1] - first,
-                rest = Basis.Size - first;
-            images.Clear();
-            kernels.AddProduct(
-                images.ColumnRange(first, rest),
-                features.ColumnRange(first, size),
-                Covariance.Slice(first, size, first, rest)
-            );
-            for (int i = 0; i < features.Rows; i++)
+            curves[i] = new(new double[groups], new Matrix(new double[groups * groups], groups, groups));
+        }
+
+        var products = Scratch.Rent(features.Rows, Basis.Size);
+        for (int group = 0; group < groups; group++)
+        {
+            MultiplyByCovariance(group, features, products);
+            for (int i = 0; i < curves.Length; i++)
             {
-                curves[i].Means[g] = kernels.Dot(features.Row(i).Slice(first, size), Coefficients.AsSpan(first));
-                for (int other = g; other < groups; other++)
-                {
-                    var columns = groupStarts[other]..groupStarts[other + 1];
-                    curves[i].Covariance[g, other] = curves[i].Covariance[other, g] = kernels.Dot(
-                        features.Row(i)[columns],
-                        images.Row(i)[columns]
-                    );
-                }
+                FillGroup(curves[i], group, features.Row(i), products.Row(i));
             }
         }
 
-        Scratch.Return(images);
+        Scratch.Return(products);
         return curves;
     }
 
@@ -94,57 +78,62 @@ internal sealed class EffectSurface
     public TimePoint At(double time)
     {
         var point = new TimePoint(time, new double[TimeFunctions.Length], new double[TimeFunctions.Length]);
-        Span<double> values = stackalloc double[Limits.Df],
-            integrals = stackalloc double[Limits.Df];
-        for (int g = 0, current = -1; g < TimeFunctions.Length; g++)
+
+        // A margin gives all its functions at once, so they are kept for the groups that follow.
+        Span<double> values = stackalloc double[Limits.Df];
+        Span<double> integrals = stackalloc double[Limits.Df];
+        int keptMargin = -1;
+        for (int group = 0; group < TimeFunctions.Length; group++)
         {
-            var (margin, function) = TimeFunctions[g];
-            if (margin >= 0 && margin != current)
+            var factor = TimeFunctions[group];
+            if (factor.IsOne)
             {
-                Basis.Margins[current = margin].Evaluate(time, values);
-                Basis.Margins[margin].Integrate(Start, time, integrals);
+                point.Values[group] = 1;
+                point.Integrals[group] = time - Start;
+                continue;
             }
 
-            (point.Values[g], point.Integrals[g]) =
-                margin < 0 ? (1, time - Start) : (values[function], integrals[function]);
+            if (factor.Margin != keptMargin)
+            {
+                keptMargin = factor.Margin;
+                Basis.Margins[keptMargin].Evaluate(time, values);
+                Basis.Margins[keptMargin].Integrate(Start, time, integrals);
+            }
+
+            point.Values[group] = values[factor.Function];
+            point.Integrals[group] = integrals[factor.Function];
         }
 
         return point;
     }
-}
 
-internal sealed record TimePoint(double Time, double[] Values, double[] Integrals);
+    private Range ColumnsOf(int group) => groupStarts[group]..groupStarts[group + 1];
 
-/// <summary>The coefficient of each function of time for one patient, and their covariance.</summary>
-internal sealed record EffectCurve(double[] Means, Matrix Covariance)
-{
-    public static Estimate Ratio(Estimate cumulative) =>
-        new(Survival(cumulative.Value), Survival(cumulative.Upper), Survival(cumulative.Lower));
+    /// <summary>Writes f[g]ᵀ Σ[g, k] for every row. Σ is symmetric, so the groups k from g on are enough.</summary>
+    private void MultiplyByCovariance(int group, Matrix features, Matrix products)
+    {
+        int first = groupStarts[group];
+        int size = groupStarts[group + 1] - first;
+        int rest = Basis.Size - first;
+        products.Clear();
+        VectorKernels.Best.AddProduct(
+            products.ColumnRange(first, rest),
+            features.ColumnRange(first, size),
+            Covariance.Slice(first, size, first, rest)
+        );
+    }
 
-    /// <summary>
-    /// The combination with <paramref name="weights"/>, give or take <paramref name="reach"/> standard errors.
-    /// </summary>
-    public Estimate Combine(double[] weights, double reach = EffectSurface.Normal975)
+    /// <summary>Sets one group's coefficient in a curve, and its covariances with itself and later groups.</summary>
+    private void FillGroup(EffectCurve curve, int group, Span<double> features, Span<double> products)
     {
         var kernels = VectorKernels.Best;
-        double value = kernels.Dot(weights, Means),
-            error = Math.Sqrt(Math.Max(0, kernels.Dot(weights, kernels.Product(Covariance, weights))));
-        return new(value, value - reach * error, value + reach * error);
-    }
-
-    public Effect At(TimePoint point, bool supported, bool causeSpecific)
-    {
-        var cumulative = Combine(point.Integrals);
-        return new()
+        curve.Means[group] = kernels.Dot(features[ColumnsOf(group)], Coefficients.AsSpan(ColumnsOf(group)));
+        for (int other = group; other < TimeFunctions.Length; other++)
         {
-            Time = point.Time,
-            HazardDifference = Combine(point.Values),
-            CumulativeHazardDifference = cumulative,
-            SurvivalRatio = causeSpecific ? null : Ratio(cumulative),
-            Supported = supported,
-        };
+            var columns = ColumnsOf(other);
+            double covariance = kernels.Dot(features[columns], products[columns]);
+            curve.Covariance[group, other] = covariance;
+            curve.Covariance[other, group] = covariance;
+        }
     }
-
-    /// <summary>Far outside the data the ratio saturates, so that it stays a number.</summary>
-    private static double Survival(double cumulative) => Math.Exp(Math.Min(-cumulative, 700));
 }

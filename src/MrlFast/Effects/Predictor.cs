@@ -6,7 +6,7 @@ namespace MrlFast.Effects;
 internal sealed class Predictor
 {
     /// <summary>Patients whose features are multiplied by the covariance together.</summary>
-    private const int Run = 64;
+    private const int PatientsPerRun = 64;
 
     /// <summary>The most effects that are held at once.</summary>
     private const int MostEffects = 1 << 17;
@@ -14,6 +14,8 @@ internal sealed class Predictor
     private readonly FittedEffect model;
     private readonly Workers workers;
     private readonly PatientReader reader;
+
+    /// <summary>Null if each row has a time of its own.</summary>
     private readonly TimePoint[]? times;
 
     public Predictor(FittedEffect model, Table table, IReadOnlyList<double>? times, Workers workers)
@@ -22,7 +24,9 @@ internal sealed class Predictor
             times is null || (times.Count > 0 && times.All(time => time is >= 0 and <= Limits.Magnitude)),
             "--times must be one or more times that are 0 or more, such as 1,2,5."
         );
-        (this.model, this.workers, this.times) = (model, workers, times?.Select(model.Surface.At).ToArray());
+        this.model = model;
+        this.workers = workers;
+        this.times = times?.Select(model.Surface.At).ToArray();
         reader = new(table, model.Summary.Covariates, times is null ? model.Summary.Time : null);
     }
 
@@ -37,27 +41,32 @@ internal sealed class Predictor
     public IEnumerable<Effect[]> Predict(TableBlock block, IReadOnlyList<Cells> cells)
     {
         var subjects = reader.Encode(block, cells);
-        int step = Math.Max(1, MostEffects / TimesPerRow);
-        for (int start = 0; start < block.Count; start += step)
+        int rowsPerPart = Math.Max(1, MostEffects / TimesPerRow);
+        for (int start = 0; start < block.Count; start += rowsPerPart)
         {
-            var part = subjects.ColumnRange(start, Math.Min(step, block.Count - start));
+            var part = subjects.ColumnRange(start, Math.Min(rowsPerPart, block.Count - start));
             var effects = new Effect[part.Columns * TimesPerRow];
-            workers.ForRanges(part.Columns, Run, (first, count) =>
-            {
-                var patients = part.ColumnRange(first, count);
-                var curves = model.Surface.Curves(model.Surface.Basis.Features(patients));
-                ulong[] supported = model.Support.Intervals(patients);
-                for (int i = 0; i < count; i++)
-                {
-                    for (int k = 0; k < TimesPerRow; k++)
-                    {
-                        var point = times?[k] ?? model.Surface.At(patients[SubjectBlock.Exit, i]);
-                        effects[(first + i) * TimesPerRow + k] = curves[i]
-                            .At(point, model.Support.Holds(supported[i], point.Time), model.Summary.IsCauseSpecific);
-                    }
-                }
-            });
+            workers.ForRanges(part.Columns, PatientsPerRun, (first, count) =>
+                WriteEffects(part.ColumnRange(first, count), effects.AsSpan(first * TimesPerRow))
+            );
             yield return effects;
+        }
+    }
+
+    /// <summary>Writes each patient's effects in turn, one for each time.</summary>
+    private void WriteEffects(Matrix patients, Span<Effect> effects)
+    {
+        var (summary, surface, support) = model;
+        var curves = surface.Curves(surface.Basis.Features(patients));
+        ulong[] intervals = support.Intervals(patients);
+        for (int i = 0; i < patients.Columns; i++)
+        {
+            for (int k = 0; k < TimesPerRow; k++)
+            {
+                var point = times?[k] ?? surface.At(patients[SubjectBlock.Exit, i]);
+                bool supported = support.Holds(intervals[i], point.Time);
+                effects[i * TimesPerRow + k] = curves[i].At(point, supported, summary.IsCauseSpecific);
+            }
         }
     }
 }

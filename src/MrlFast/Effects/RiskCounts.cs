@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using MrlFast.Cohorts;
-using MrlFast.Numerics;
 using MrlFast.Regression.Additive;
 
 namespace MrlFast.Effects;
@@ -11,98 +10,40 @@ namespace MrlFast.Effects;
 /// </summary>
 internal sealed class RiskCounts
 {
-    /// <summary>The fewest at risk in each arm: in a bin, and in the cohort.</summary>
-    public const int FewestInBin = 3,
-        FewestInCohort = 10;
+    /// <summary>The fewest that each arm must have at risk in a bin, for the bin to have support.</summary>
+    public const int FewestInBin = 3;
 
-    private const int MostBins = 10,
-        SubjectsPerBin = 100,
-        PlacingSubjects = 10_000;
+    /// <summary>The fewest that each arm must have at risk in the whole cohort.</summary>
+    public const int FewestInCohort = 10;
 
-    /// <summary>
-    /// Log odds beyond which one arm is all but absent. They are always edges, so that no bin straddles a gap between
-    /// the arms.
-    /// </summary>
-    private const double Decided = 4;
+    /// <summary>The size of the sample that places the bins and splits a dose.</summary>
+    private const int SampleSize = 10_000;
+
+    private const double BetweenArms = 0.5;
+
+    /// <summary>The bin that holds every subject. The bins of each axis follow it in turn.</summary>
+    private const int CohortBin = 0;
 
     private readonly SupportMap layout;
 
-    /// <summary>The first bin of each axis. Bin 0 is the whole cohort.</summary>
+    /// <summary>The first bin of each axis, and then the number of bins.</summary>
     private readonly int[] firstBins;
 
-    public RiskCounts(CohortProfile profile, AdditivePredictor? score)
+    public RiskCounts(CohortProfile profile, AdditivePredictor? treatmentIndex)
     {
-        var sample = profile.Sample.Uniform(PlacingSubjects);
-        Split = SplitOf(profile);
-        double[] exits = Quantiles.Sorted(sample.Exits);
-        double[] times = Quantiles.Distinct(
-            Quantiles.Sorted([
-                .. Enumerable.Range(0, 32).Select(k => double.Lerp(profile.FirstEntry, profile.LastExit, k / 32.0)),
-                .. Enumerable.Range(1, 31).Select(k => Quantiles.Of(exits, 1 - Math.Pow(1 - k / 32.0, 1.5))),
-                profile.LastExit,
-            ])
-        );
+        var sample = profile.Sample.Uniform(SampleSize);
+        Split = profile.Doses.ManyValues ? MeanDose(sample) : BetweenArms;
+        layout = SupportLayout.Of(profile, sample, treatmentIndex);
 
-        int count = (int)Math.Clamp(profile.Totals.Count / SubjectsPerBin, 2, MostBins);
-        double[] Edges(double[] sorted) =>
-            [
-                .. Quantiles
-                    .Distinct([.. Enumerable.Range(1, count - 1).Select(k => Quantiles.Of(sorted, (double)k / count))])
-                    .Where(edge => edge > sorted[0]),
-            ];
-        var axes = new List<SupportMap.Bins>();
-        foreach (int c in profile.Modifiers)
-        {
-            var covariate = profile.Covariates[c];
-            if (covariate.IsCategorical)
-            {
-                axes.Add(
-                    new(
-                        c,
-                        0,
-                        covariate.Levels.Count,
-                        [.. Enumerable.Range(1, covariate.Levels.Count - 1).Select(level => (double)level)],
-                        []
-                    )
-                );
-                continue;
-            }
-
-            var (low, high) = Quantiles.Fences([covariate.Minimum, .. profile.Sorted[c], covariate.Maximum]);
-            axes.Add(new(c, low, high, Edges(profile.Sorted[c]), []));
-        }
-
-        if (score is not null)
-        {
-            var scores = new double[sample.Count];
-            score.Evaluate(sample.Values.ColumnRange(0, sample.Count), scores);
-            Array.Sort(scores);
-            axes.Add(
-                new(
-                    SupportMap.ScoreBins,
-                    double.MinValue,
-                    double.MaxValue,
-                    [
-                        .. Edges(scores)
-                            .Where(edge => Math.Abs(Math.Abs(edge) - Decided) > 0.5)
-                            .Append(-Decided)
-                            .Append(Decided)
-                            .Order(),
-                    ],
-                    []
-                )
-            );
-        }
-
-        layout = new(times, 0, [.. axes], score);
-        firstBins = new int[axes.Count + 1];
-        firstBins[0] = 1;
-        for (int a = 0; a < axes.Count; a++)
+        var axes = layout.Modifiers;
+        firstBins = new int[axes.Length + 1];
+        firstBins[0] = CohortBin + 1;
+        for (int a = 0; a < axes.Length; a++)
         {
             firstBins[a + 1] = firstBins[a] + axes[a].Edges.Length + 1;
         }
 
-        Changes = new long[firstBins[^1] * Pitch];
+        Changes = new long[firstBins[^1] * BinStride];
     }
 
     /// <summary>The scaled treatment above which a subject counts as treated.</summary>
@@ -110,44 +51,41 @@ internal sealed class RiskCounts
 
     public double[] Times => layout.Times;
 
-    public static double SplitOf(CohortProfile profile) =>
-        profile.Doses.ManyValues ? profile.Sample.Uniform(PlacingSubjects).Treatments.ToArray().Average() : 0.5;
-
     /// <summary>[bin][arm][time]: entries minus exits since the time before. They add over parts of a cohort.</summary>
     public long[] Changes { get; }
 
-    private int Pitch => 2 * (Times.Length + 1);
+    /// <summary>A place for each time, and one for what happens from the last time on.</summary>
+    private int ArmStride => Times.Length + 1;
+
+    private int BinStride => 2 * ArmStride;
+
+    /// <summary>The <see cref="Split"/> of a cohort, without counting it.</summary>
+    public static double SplitOf(CohortProfile profile) =>
+        profile.Doses.ManyValues ? MeanDose(profile.Sample.Uniform(SampleSize)) : BetweenArms;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(Subjects batch)
     {
-        var buffer = Scratch.Rent(1, batch.Count);
-        var places = new (int Entry, int Exit)[batch.Count];
-        Span<double> entries = batch.Entries,
-            exits = batch.Exits,
-            treatments = batch.Treatments;
         long[] changes = Changes;
-        int pitch = Pitch;
-        for (int i = 0; i < places.Length; i++)
+        int binStride = BinStride;
+        var places = PlacesInBin(batch);
+        foreach (var (entry, exit) in places)
         {
-            int arm = treatments[i] > Split ? pitch / 2 : 0;
-            places[i] = (
-                arm + (entries[i] <= Times[0] ? 0 : Axis.CellOf(Times, entries[i])),
-                arm + Axis.CellOf(Times, exits[i])
-            );
-            changes[places[i].Entry]++;
-            changes[places[i].Exit]--;
+            changes[CohortBin * binStride + entry]++;
+            changes[CohortBin * binStride + exit]--;
         }
 
+        var subjects = batch.Values.ColumnRange(0, batch.Count);
+        var buffer = Scratch.Rent(1, batch.Count);
         for (int a = 0; a < layout.Modifiers.Length; a++)
         {
-            ReadOnlySpan<double> edges = layout.Modifiers[a].Edges,
-                values = layout.Values(layout.Modifiers[a], batch.Values.ColumnRange(0, batch.Count), buffer.Row(0));
+            ReadOnlySpan<double> edges = layout.Modifiers[a].Edges;
+            var values = layout.Values(layout.Modifiers[a], subjects, buffer.Row(0));
             for (int i = 0; i < places.Length; i++)
             {
-                int bin = (firstBins[a] + Axis.CellOf(edges, values[i])) * pitch;
-                changes[bin + places[i].Entry]++;
-                changes[bin + places[i].Exit]--;
+                int binStart = (firstBins[a] + Axis.CellOf(edges, values[i])) * binStride;
+                changes[binStart + places[i].Entry]++;
+                changes[binStart + places[i].Exit]--;
             }
         }
 
@@ -155,41 +93,81 @@ internal sealed class RiskCounts
     }
 
     /// <summary>The number at risk at each of <see cref="Times"/>.</summary>
-    public long[] AtRisk(int arm, int bin = 0)
+    public long[] AtRisk(int arm, int bin = CohortBin)
     {
+        int first = bin * BinStride + arm * ArmStride;
+        var atRisk = new long[Times.Length];
         long running = 0;
-        return [.. Changes.Skip(bin * Pitch + arm * Pitch / 2).Take(Times.Length).Select(change => running += change)];
+        for (int k = 0; k < atRisk.Length; k++)
+        {
+            running += Changes[first + k];
+            atRisk[k] = running;
+        }
+
+        return atRisk;
     }
 
-    public SupportMap ToMap() =>
-        layout with
-        {
-            Cohort = Intervals(0, FewestInCohort),
-            Modifiers =
-            [
-                .. layout.Modifiers.Select(
-                    (bins, a) =>
-                        bins with
-                        {
-                            Intervals =
-                            [
-                                .. Enumerable
-                                    .Range(firstBins[a], bins.Edges.Length + 1)
-                                    .Select(bin => Intervals(bin, FewestInBin)),
-                            ],
-                        }
-                ),
-            ],
-        };
-
-    /// <summary>An interval is judged at its end.</summary>
-    private ulong Intervals(int bin, int fewest)
+    /// <summary>Where the subjects counted so far give support.</summary>
+    public SupportMap ToMap()
     {
-        long[] control = AtRisk(0, bin),
-            treated = AtRisk(1, bin);
-        return Enumerable
-            .Range(1, Times.Length - 1)
-            .Where(k => Math.Min(control[k], treated[k]) >= fewest)
-            .Aggregate(0UL, (mask, k) => mask | 1UL << (k - 1));
+        var axes = new SupportMap.Bins[layout.Modifiers.Length];
+        for (int a = 0; a < axes.Length; a++)
+        {
+            var intervals = new ulong[firstBins[a + 1] - firstBins[a]];
+            for (int bin = 0; bin < intervals.Length; bin++)
+            {
+                intervals[bin] = SupportedIntervals(firstBins[a] + bin, FewestInBin);
+            }
+
+            axes[a] = layout.Modifiers[a] with { Intervals = intervals };
+        }
+
+        return layout with
+        {
+            Cohort = SupportedIntervals(CohortBin, FewestInCohort),
+            Modifiers = axes,
+        };
+    }
+
+    private static double MeanDose(Subjects sample) => sample.Treatments.ToArray().Average();
+
+    /// <summary>Where each subject's entry and exit lie in <see cref="Changes"/>, from the start of any bin.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (int Entry, int Exit)[] PlacesInBin(Subjects batch)
+    {
+        double[] times = Times;
+        int armStride = ArmStride;
+        var entries = batch.Entries;
+        var exits = batch.Exits;
+        var treatments = batch.Treatments;
+        var places = new (int Entry, int Exit)[batch.Count];
+        for (int i = 0; i < places.Length; i++)
+        {
+            int armStart = treatments[i] > Split ? armStride : 0;
+            int entry = entries[i] <= times[0] ? 0 : Axis.CellOf(times, entries[i]);
+            int exit = Axis.CellOf(times, exits[i]);
+            places[i] = (armStart + entry, armStart + exit);
+        }
+
+        return places;
+    }
+
+    /// <summary>
+    /// A bit for each interval at whose end both arms have <paramref name="fewest"/> at risk or more.
+    /// </summary>
+    private ulong SupportedIntervals(int bin, int fewest)
+    {
+        long[] control = AtRisk(0, bin);
+        long[] treated = AtRisk(1, bin);
+        ulong intervals = 0;
+        for (int end = 1; end < Times.Length; end++)
+        {
+            if (Math.Min(control[end], treated[end]) >= fewest)
+            {
+                intervals |= 1UL << (end - 1);
+            }
+        }
+
+        return intervals;
     }
 }

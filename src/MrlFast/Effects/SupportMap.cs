@@ -3,17 +3,17 @@ using MrlFast.Regression.Additive;
 namespace MrlFast.Effects;
 
 /// <summary>
-/// Where both arms had subjects at risk. Each modifier is cut into bins, and so is a score that combines them into
+/// Where both arms had subjects at risk. Each modifier is cut into bins, and so is an index that combines them into
 /// the odds of treatment, which catches corners that no single modifier shows. A patient is supported at a time if all
-/// their bins are.
+/// their bins are. The names of the properties are part of the model file.
 /// </summary>
 /// <param name="Times">The bounds of at most 64 intervals.</param>
 /// <param name="Cohort">A bit for each interval in which the cohort as a whole has both arms.</param>
-/// <param name="Modifiers">The bins of each modifier, and of the score.</param>
-/// <param name="Score">Null with fewer than two modifiers.</param>
+/// <param name="Modifiers">The bins of each modifier, and of the index.</param>
+/// <param name="Score">The index. It is null with fewer than two modifiers.</param>
 internal sealed record SupportMap(double[] Times, ulong Cohort, SupportMap.Bins[] Modifiers, AdditivePredictor? Score)
 {
-    /// <summary>The <see cref="Bins.Covariate"/> of the score.</summary>
+    /// <summary>The <see cref="Bins.Covariate"/> of the index.</summary>
     public const int ScoreBins = -1;
 
     /// <summary>For each subject, a bit for each interval in which they are supported.</summary>
@@ -21,26 +21,35 @@ internal sealed record SupportMap(double[] Times, ulong Cohort, SupportMap.Bins[
     {
         var masks = new ulong[subjects.Columns];
         Array.Fill(masks, Cohort);
+        var buffer = new double[subjects.Columns];
         foreach (var bins in Modifiers)
         {
-            var values = Values(bins, subjects, new double[subjects.Columns]);
+            var values = Values(bins, subjects, buffer);
             for (int i = 0; i < masks.Length; i++)
             {
-                masks[i] &=
-                    values[i] >= bins.Low && values[i] <= bins.High
-                        ? bins.Intervals[Axis.CellOf(bins.Edges, values[i])]
-                        : 0;
+                bool inRange = values[i] >= bins.Low && values[i] <= bins.High;
+                masks[i] &= inRange ? bins.Intervals[Axis.CellOf(bins.Edges, values[i])] : 0;
             }
         }
 
         return masks;
     }
 
-    public bool Holds(ulong intervals, double time) =>
-        time >= Times[0]
-        && time <= Times[^1]
-        && (intervals >> Axis.CellOf(Times.AsSpan(1), Math.BitDecrement(time)) & 1) != 0;
+    /// <summary>Whether a time lies in one of a subject's <see cref="Intervals"/>.</summary>
+    public bool Holds(ulong intervals, double time)
+    {
+        bool inRange = time >= Times[0] && time <= Times[^1];
+        if (!inRange)
+        {
+            return false;
+        }
 
+        // An interval includes its end, so the search is for the number just below the time.
+        int interval = Axis.CellOf(Times.AsSpan(1), Math.BitDecrement(time));
+        return (intervals & (1UL << interval)) != 0;
+    }
+
+    /// <summary>The subjects' values of a binned variable. The index is computed into the buffer.</summary>
     public ReadOnlySpan<double> Values(Bins bins, Matrix subjects, Span<double> buffer)
     {
         if (bins.Covariate != ScoreBins)
@@ -52,6 +61,11 @@ internal sealed record SupportMap(double[] Times, ulong Cohort, SupportMap.Bins[
         return buffer;
     }
 
-    /// <summary>Values below <paramref name="Low"/> or above <paramref name="High"/> have no support.</summary>
+    /// <summary>The bins of one variable.</summary>
+    /// <param name="Covariate">The covariate's position, or <see cref="ScoreBins"/>.</param>
+    /// <param name="Low">Lower values have no support.</param>
+    /// <param name="High">Higher values have no support.</param>
+    /// <param name="Edges">The least value of each bin but the first.</param>
+    /// <param name="Intervals">Per bin, a bit for each interval in which it has both arms.</param>
     public sealed record Bins(int Covariate, double Low, double High, double[] Edges, ulong[] Intervals);
 }
