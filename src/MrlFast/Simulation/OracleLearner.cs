@@ -7,14 +7,7 @@ internal sealed class OracleLearner(Scenario scenario) : NuisanceLearner
 
     public override NuisanceModel Train(TrainingData data)
     {
-        int[] places =
-        [
-            .. scenario.Covariates.Select(name =>
-                Array.FindIndex(data.AllCovariates, c =>
-                    !c.IsCategorical && c.Name.Equals(name, StringComparison.OrdinalIgnoreCase)
-                )
-            ),
-        ];
+        int[] places = [.. scenario.Covariates.Select(name => PlaceOf(name, data.AllCovariates))];
         Limits.Require(
             !places.Contains(-1) && !data.Options.Dose,
             $"--nuisance {Name} needs two arms and the continuous covariates "
@@ -24,13 +17,31 @@ internal sealed class OracleLearner(Scenario scenario) : NuisanceLearner
         return new Truth(scenario, places);
     }
 
+    /// <summary>The position of the continuous covariate with this name, or −1.</summary>
+    private static int PlaceOf(string name, Covariate[] covariates) =>
+        Array.FindIndex(covariates, c => !c.IsCategorical && c.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+
     private sealed class Truth(Scenario scenario, int[] places) : NuisanceModel
     {
         /// <summary>A subject's times come one after another, so the last subject's curves are kept.</summary>
         [ThreadStatic]
         private static (Truth? Owner, long Row, Scenario.Curves Curves) last;
 
+        /// <summary>
+        /// Survival multiplies the odds of treatment by exp(−T), so logit ρ = logit π − T. Then λₘ = λ₀ + ρ τ, and
+        /// v = λ₀ + (1 − ρ) τ.
+        /// </summary>
         public override NuisanceValue Evaluate(Subject subject, double time)
+        {
+            var curves = CurvesOf(subject);
+            var hazards = scenario.At(curves, time);
+            double riskSetPropensity = 1 / (1 + Math.Exp(hazards.CumulativeEffect - curves.Logit));
+            double marginalHazard = hazards.Rate(riskSetPropensity);
+            double variance = hazards.Rate(1 - riskSetPropensity);
+            return new(riskSetPropensity, marginalHazard) { Variance = variance };
+        }
+
+        private Scenario.Curves CurvesOf(Subject subject)
         {
             ref var cached = ref last;
             if (cached.Owner != this || cached.Row != subject.Row)
@@ -44,9 +55,7 @@ internal sealed class OracleLearner(Scenario scenario) : NuisanceLearner
                 cached = (this, subject.Row, scenario.CurvesOf(z));
             }
 
-            var (control, effect, _, cumulativeEffect) = scenario.At(cached.Curves, time);
-            double share = 1 / (1 + Math.Exp(cumulativeEffect - cached.Curves.Logit));
-            return new(share, control + share * effect) { Variance = control + (1 - share) * effect };
+            return cached.Curves;
         }
     }
 }

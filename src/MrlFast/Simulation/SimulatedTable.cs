@@ -19,28 +19,38 @@ internal sealed class SimulatedTable(string name, string[] names, long subjects,
     public override IEnumerable<TableBlock> Read(IReadOnlyList<int> columns)
     {
         var values = Matrix.Zeros(Columns.Count, (int)Math.Min(BlockRows, subjects));
-        var subject = new double[Columns.Count];
-        for (long next = 0; next < subjects; )
+        for (long first = 0; first < subjects; first += BlockRows)
         {
-            long first = next;
             int count = (int)Math.Min(BlockRows, subjects - first);
-            for (int i = 0; i < count; i++)
-            {
-                draw(new RowHash(seed, 1), next++, subject);
-                for (int c = 0; c < subject.Length; c++)
-                {
-                    values[c, i] = subject[c];
-                }
-            }
-
-            yield return new(
-                count,
-                [.. columns.Select(c => new Cells(values.Data.AsMemory(values.Offset + c * values.Stride, count)))],
-                row => $"row {first + row + 1}"
-            )
-            {
-                Progress = (double)next / subjects,
-            };
+            DrawRows(first, count, values);
+            yield return Block(first, count, values, columns);
         }
+    }
+
+    /// <summary>Writes each subject to a column of <paramref name="values"/>.</summary>
+    private void DrawRows(long first, int count, Matrix values)
+    {
+        var random = new RowHash(seed, Folds: 1);
+        var subject = new double[names.Length];
+        for (int i = 0; i < count; i++)
+        {
+            draw(random, first + i, subject);
+            for (int c = 0; c < subject.Length; c++)
+            {
+                values[c, i] = subject[c];
+            }
+        }
+    }
+
+    private TableBlock Block(long first, int count, Matrix values, IReadOnlyList<int> columns)
+    {
+        var cells = new Cells[columns.Count];
+        for (int k = 0; k < cells.Length; k++)
+        {
+            int start = values.Offset + columns[k] * values.Stride;
+            cells[k] = new(values.Data.AsMemory(start, count));
+        }
+
+        return new(count, cells, row => $"row {first + row + 1}") { Progress = (double)(first + count) / subjects };
     }
 }
