@@ -22,7 +22,7 @@ internal static class CellText
 
     public static string Label(Cells cells, int row) => cells.Text(row) ?? Format(cells.Numbers[row]);
 
-    /// <summary>Short, and without characters that would act on a terminal.</summary>
+    /// <summary>The text in quotes, cut short and without characters that would act on a terminal.</summary>
     public static string Quote(string text) => $"'{Printable(text.Length > 60 ? text[..57] + "..." : text)}'";
 
     public static string Printable(string text) =>

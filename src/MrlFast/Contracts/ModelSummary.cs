@@ -130,7 +130,7 @@ public sealed record ModelChoice
     /// <summary>The coefficients that the data determine rather than the penalty, for the adaptive method.</summary>
     public double? EffectiveCoefficients { get; init; }
 
-    /// <summary>How those divide among the adaptive method's kinds of term.</summary>
+    /// <summary>How the coefficients divide among the adaptive method's kinds of term.</summary>
     public IReadOnlyList<TermShare> Terms { get; init; } = [];
 
     /// <summary>Ridge's penalty η.</summary>
@@ -181,7 +181,7 @@ public sealed record TypicalEffect
     /// <summary>That modifier's value.</summary>
     public string? Value { get; init; }
 
-    /// <summary>At a few times.</summary>
+    /// <summary>The subject's effect at a few times.</summary>
     public IReadOnlyList<Effect> Effects { get; init; } = [];
 }
 

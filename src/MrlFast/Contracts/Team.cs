@@ -28,7 +28,7 @@ internal abstract class Team
                 JsonSerializer.Deserialize<T>(bytes, Wire.Options)!
             );
 
-    /// <summary>Counts stay exact as doubles up to 2^53.</summary>
+    /// <summary>Replaces each count by its sum over the ranks. They travel as doubles, exact up to 2^53.</summary>
     public void Sum(Span<long> counts)
     {
         double[] values = Array.ConvertAll(counts.ToArray(), count => (double)count);

@@ -27,11 +27,8 @@ internal sealed class BSplines
             pieces[cell] = CoxDeBoor(cell);
         }
 
-        double slope = tails == Tails.Linear ? 1 : 0;
-        pieces[0] = Array.ConvertAll(pieces[1], p => new[] { p[0], slope * p[1], 0, 0 });
-        pieces[^1] = Array.ConvertAll(pieces[^2], p =>
-            new[] { p[0] + p[1] + p[2] + p[3], slope * (p[1] + 2 * p[2] + 3 * p[3]), 0, 0 }
-        );
+        pieces[0] = Array.ConvertAll(pieces[1], piece => LowerTail(piece, tails));
+        pieces[^1] = Array.ConvertAll(pieces[^2], piece => UpperTail(piece, tails));
     }
 
     public double[] Knots { get; }
@@ -50,6 +47,10 @@ internal sealed class BSplines
 
     public double Width(int cell) => Knots[Offset(cell) + 1] - Knots[Offset(cell)];
 
+    /// <summary>The x of a cell's polynomials.</summary>
+    public double Local(int cell, double value) => (value - Origin(cell)) / Width(cell);
+
+    /// <summary>The coefficients of one of a cell's four splines, lowest power first.</summary>
     public ReadOnlySpan<double> Piece(int cell, int spline) => pieces[cell][spline];
 
     /// <summary>
@@ -58,7 +59,7 @@ internal sealed class BSplines
     public int Evaluate(double value, Span<double> splines)
     {
         int cell = Axis.CellOf(Knots, value);
-        double x = (value - Origin(cell)) / Width(cell);
+        double x = Local(cell, value);
         for (int j = 0; j < Order; j++)
         {
             double[] p = pieces[cell][j];
@@ -74,49 +75,86 @@ internal sealed class BSplines
     /// </summary>
     public Matrix NaturalBasis()
     {
-        var kernels = VectorKernels.Best;
-        var constraints = Matrix.Zeros(2, Count);
-        for (int j = 0; j < Order; j++)
-        {
-            constraints[0, j] = pieces[1][j][2];
-            constraints[1, Count - Order + j] = pieces[^2][j][2] + 3 * pieces[^2][j][3];
-        }
-
-        constraints[0, 0] = constraints[1, 0] = 0;
+        // Row 0 is the first spline. Rows 1 and 2 are turned toward the constraints, so the later rows satisfy them.
+        const int RowsLeftOut = 3;
+        var curvatures = BoundaryCurvatures();
         var basis = Matrix.Identity(Count);
-        for (int k = 0; k < 2; k++)
-        {
-            // A Householder reflection turns coordinate k + 1 toward the constraint, and so the later ones away from
-            // it.
-            double[] u = kernels.Product(basis, constraints.Row(k));
-            u.AsSpan(0, k + 1).Clear();
-            u[k + 1] += Math.CopySign(Math.Sqrt(kernels.Dot(u, u)), u[k + 1]);
-            var along = kernels.Product(new Matrix(u, 1, Count), basis);
-            for (int i = 0; i < Count; i++)
-            {
-                kernels.AddScaled(basis.Row(i), -2 * u[i] / kernels.Dot(u, u), along.Row(0));
-            }
-        }
-
-        return basis.RowRange(3, Count - 3).Transposed();
+        TurnRowToward(basis, 1, curvatures.Row(0));
+        TurnRowToward(basis, 2, curvatures.Row(1));
+        return basis.RowRange(RowsLeftOut, Count - RowsLeftOut).Transposed();
     }
 
+    /// <summary>The line that continues a piece below x = 0.</summary>
+    private static double[] LowerTail(double[] p, Tails tails) => Line(value: p[0], slope: p[1], tails);
+
+    /// <summary>The line that continues a piece above x = 1, which is the tail's own x = 0.</summary>
+    private static double[] UpperTail(double[] p, Tails tails) =>
+        Line(value: p[0] + p[1] + p[2] + p[3], slope: p[1] + 2 * p[2] + 3 * p[3], tails);
+
+    private static double[] Line(double value, double slope, Tails tails)
+    {
+        double keptShare = tails == Tails.Linear ? 1 : 0;
+        return [value, keptShare * slope, 0, 0];
+    }
+
+    /// <summary>
+    /// A Householder reflection I − 2 u uᵀ / uᵀu of an orthonormal basis. It leaves the rows before
+    /// <paramref name="row"/> alone, and makes those after it orthogonal to <paramref name="direction"/>.
+    /// </summary>
+    private static void TurnRowToward(Matrix basis, int row, ReadOnlySpan<double> direction)
+    {
+        var kernels = VectorKernels.Best;
+        double[] u = kernels.Product(basis, direction);
+        u.AsSpan(0, row).Clear();
+        u[row] += Math.CopySign(Math.Sqrt(kernels.Dot(u, u)), u[row]);
+
+        double squaredLength = kernels.Dot(u, u);
+        var along = kernels.Product(new Matrix(u, 1, u.Length), basis);
+        for (int i = 0; i < u.Length; i++)
+        {
+            kernels.AddScaled(basis.Row(i), -2 * u[i] / squaredLength, along.Row(0));
+        }
+    }
+
+    /// <summary>Half of each spline's second derivative in x: a row for the first knot, and one for the last.</summary>
+    private Matrix BoundaryCurvatures()
+    {
+        var curvatures = Matrix.Zeros(2, Count);
+        for (int j = 0; j < Order; j++)
+        {
+            double[] lowest = pieces[1][j];
+            double[] highest = pieces[^2][j];
+            curvatures[0, j] = lowest[2];
+            curvatures[1, Count - Order + j] = highest[2] + 3 * highest[3];
+        }
+
+        // The first spline is left out of the basis, so it takes no part in the constraints.
+        curvatures[0, 0] = 0;
+        curvatures[1, 0] = 0;
+        return curvatures;
+    }
+
+    /// <summary>
+    /// A cell's four splines, by the Cox–de Boor recursion. A spline B that lives between the knots low and high gives
+    /// w B to one spline of the next degree and (1 − w) B to the one before that, with w = (x − low) / (high − low).
+    /// </summary>
     private double[][] CoxDeBoor(int cell)
     {
-        double Knot(int index) => (Knots[Math.Clamp(index, 0, Knots.Length - 1)] - Origin(cell)) / Width(cell);
-        double[][] splines =
-        [
-            [1, 0, 0, 0],
-        ];
+        // The boundary knots are repeated as often as needed.
+        double Knot(int index) => Local(cell, Knots[Math.Clamp(index, 0, Knots.Length - 1)]);
+
+        double[] one = [1, 0, 0, 0];
+        double[][] splines = [one];
         for (int degree = 1; degree < Order; degree++)
         {
             var raised = new double[degree + 1][];
             raised[0] = new double[Order];
             for (int j = 0; j < degree; j++)
             {
-                double low = Knot(cell - degree + j),
-                    high = Knot(cell + j);
-                raised[j + 1] = Polynomial.Multiply(splines[j], [-low / (high - low), 1 / (high - low)])[..Order];
+                double low = Knot(cell - degree + j);
+                double high = Knot(cell + j);
+                double[] ramp = [-low / (high - low), 1 / (high - low)];
+                raised[j + 1] = Polynomial.Multiply(splines[j], ramp)[..Order];
                 for (int power = 0; power < Order; power++)
                 {
                     raised[j][power] += splines[j][power] - raised[j + 1][power];

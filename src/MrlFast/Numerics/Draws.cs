@@ -1,20 +1,28 @@
 namespace MrlFast.Numerics;
 
 /// <summary>
-/// A numbered stream of random draws. Each takes a fixed amount of it, so a change in the last digits of the data
-/// changes no later draw.
+/// A numbered stream of random draws. No draw rejects and tries again, so a change in the last digits of the data
+/// shifts no later draw along the stream.
 /// </summary>
 internal sealed class Draws(long seed, int stream)
 {
     /// <summary>Keeps clear of the draws that make simulated rows.</summary>
     private const int FirstStream = 1 << 20;
 
-    private readonly RowHash hash = new(seed, 1);
+    /// <summary>
+    /// A choice whose log weight is this far below the largest has a chance under 1e-13, and gets none.
+    /// </summary>
+    private const double NegligibleLogRatio = 30;
+
+    private readonly RowHash hash = new(seed, Folds: 1);
     private long position;
+
+    /// <summary>The second of a pair of normal draws, until it is used.</summary>
     private double? spare;
 
     public double Uniform() => hash.Uniform(position++, FirstStream + stream);
 
+    /// <summary>A standard normal. Two uniforms u and v give a pair: √(−2 log u) times cos 2πv and sin 2πv.</summary>
     public double Normal()
     {
         if (spare is { } kept)
@@ -32,18 +40,25 @@ internal sealed class Draws(long seed, int stream)
     /// <summary>An index, with chances proportional to exp of <paramref name="logs"/>, which it overwrites.</summary>
     public int Choose(Span<double> logs)
     {
-        double most = double.MinValue,
-            total = 0;
+        double largest = double.MinValue;
         foreach (double log in logs)
         {
-            most = log > most ? log : most;
+            largest = log > largest ? log : largest;
         }
 
-        foreach (ref double value in logs)
+        var runningTotals = logs;
+        double total = 0;
+        for (int k = 0; k < logs.Length; k++)
         {
-            value = total += value > most - 30 ? Math.Exp(value - most) : 0;
+            if (logs[k] > largest - NegligibleLogRatio)
+            {
+                total += Math.Exp(logs[k] - largest);
+            }
+
+            runningTotals[k] = total;
         }
 
-        return Math.Min(Axis.CellOf(logs, Uniform() * total), logs.Length - 1);
+        int chosen = Axis.CellOf(runningTotals, Uniform() * total);
+        return Math.Min(chosen, logs.Length - 1);
     }
 }

@@ -219,7 +219,9 @@ internal sealed unsafe class LapackSolver : LinearSolver
         Check("dormtr_", info);
     }
 
-    /// <summary>Three times the work of the tridiagonal form, for builds that export no <c>dsytrd</c>.</summary>
+    /// <summary>
+    /// The way for builds that export no <c>dsytrd</c>. It takes three times the work of the tridiagonal form.
+    /// </summary>
     private Matrix ThroughEigenvectors(Matrix a, ReadOnlySpan<double> b, ReadOnlySpan<double> shifts)
     {
         byte vectors = (byte)'V',

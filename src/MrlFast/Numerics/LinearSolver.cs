@@ -95,7 +95,7 @@ internal abstract class LinearSolver
     /// <summary><see cref="SolveShifted"/> for a band matrix.</summary>
     /// <param name="kernels">The arithmetic.</param>
     /// <param name="width">The diagonals below the main one.</param>
-    /// <param name="entry">Given a row, and how far left of the diagonal.</param>
+    /// <param name="entry">Gives an entry, from its row and its distance to the left of the diagonal.</param>
     /// <param name="b">The right side.</param>
     /// <param name="shifts">Added to the diagonal.</param>
     protected static Matrix SolveBanded(

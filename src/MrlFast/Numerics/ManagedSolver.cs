@@ -19,7 +19,7 @@ internal sealed class ManagedSolver(VectorKernels kernels) : LinearSolver
             var panel = a.Slice(start, height, start, width);
             kernels.AddDots(panel, a.Slice(start, height, 0, start), a.Slice(start, width, 0, start), -1);
 
-            // The panel is factored on its side, where its columns are contiguous.
+            // The panel is factored in a transposed copy, where its columns are contiguous.
             for (int i = 0; i < height; i++)
             {
                 for (int j = 0; j < width; j++)

@@ -1,5 +1,3 @@
-using MrlFast.Basis;
-
 namespace MrlFast.Numerics;
 
 /// <summary>A few functions of one variable: combinations of its B-splines or of its levels' indicators.</summary>
@@ -9,7 +7,7 @@ internal sealed class Margin
     public const int Time = -1;
 
     /// <param name="variable">
-    /// The covariate's index, or <see cref="Time"/>, or a score's <see cref="Score.Variable"/>.
+    /// A covariate's position, or <see cref="Time"/>. The indices learnt from the modifiers are numbered below that.
     /// </param>
     /// <param name="knots">Boundary and interior knots; none for a categorical variable.</param>
     /// <param name="tails">The shape beyond the boundary knots.</param>
@@ -34,6 +32,7 @@ internal sealed class Margin
 
     public int Size => Transform.Columns;
 
+    /// <summary>The natural cubic splines on the knots, without the constant.</summary>
     public static Margin Natural(int variable, double[] knots) =>
         new(variable, knots, Tails.Linear, new BSplines(knots, Tails.Linear).NaturalBasis());
 
@@ -64,29 +63,19 @@ internal sealed class Margin
     public void Integrate(double from, double to, Span<double> integrals)
     {
         var splines = Splines!;
-        double sign = to < from ? -1 : 1,
-            low = Math.Min(from, to),
-            high = Math.Max(from, to);
+        double sign = to < from ? -1 : 1;
+        double low = Math.Min(from, to);
+        double high = Math.Max(from, to);
         integrals[..Size].Clear();
         for (int cell = Axis.CellOf(Knots, low); low < high; cell++)
         {
-            double end = cell < Knots.Length ? Math.Min(Knots[cell], high) : high,
-                width = splines.Width(cell);
-            double a = (low - splines.Origin(cell)) / width,
-                b = (end - splines.Origin(cell)) / width;
+            double end = cell < Knots.Length ? Math.Min(Knots[cell], high) : high;
+            double localLow = splines.Local(cell, low);
+            double localEnd = splines.Local(cell, end);
             for (int j = 0; j < BSplines.Order; j++)
             {
-                var p = splines.Piece(cell, j);
-                double mean =
-                    p[0]
-                    + (a + b) * p[1] / 2
-                    + (a * a + a * b + b * b) * p[2] / 3
-                    + (a + b) * (a * a + b * b) * p[3] / 4;
-                VectorKernels.Best.AddScaled(
-                    integrals[..Size],
-                    sign * (end - low) * mean,
-                    Transform.Row(splines.Offset(cell) + j)
-                );
+                double integral = sign * (end - low) * MeanOfCubic(splines.Piece(cell, j), localLow, localEnd);
+                VectorKernels.Best.AddScaled(integrals[..Size], integral, Transform.Row(splines.Offset(cell) + j));
             }
 
             low = end;
@@ -103,5 +92,16 @@ internal sealed class Margin
         }
 
         return piece;
+    }
+
+    /// <summary>
+    /// ∫ p / (b − a) from a to b. The division is done in the algebra, so a short interval loses no digits.
+    /// </summary>
+    private static double MeanOfCubic(ReadOnlySpan<double> p, double a, double b)
+    {
+        double linear = (a + b) * p[1] / 2;
+        double quadratic = (a * a + a * b + b * b) * p[2] / 3;
+        double cubic = (a + b) * (a * a + b * b) * p[3] / 4;
+        return p[0] + linear + quadratic + cubic;
     }
 }
