@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Globalization;
 using MrlFast.IO;
 using MrlFast.IO.Reading;
 using MrlFast.IO.Writing;
@@ -55,24 +54,21 @@ internal sealed class Arguments(string name, string description)
     public Func<string[]?> List(string option, string value, string help)
     {
         var text = Text(option, value, help);
-        return () =>
-            text() is "none"
-                ? []
-                : text()?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+        return () => text() is { } given ? OptionWords.Items(given) : null;
     }
 
     public Func<T?> Number<T>(string option, string value, string help, string? alias = null)
         where T : struct, System.Numerics.INumber<T>
     {
         var text = Text(option, value, help, alias);
-        return () => text() is { } given ? Parse<T>(option, given) : null;
+        return () => text() is { } given ? OptionWords.Number<T>(option, given) : null;
     }
 
     public Func<T[]?> Numbers<T>(string option, string value, string help)
         where T : struct, System.Numerics.INumber<T>
     {
         var list = List(option, value, help);
-        return () => list()?.Select(item => Parse<T>(option, item)).ToArray();
+        return () => list()?.Select(item => OptionWords.Number<T>(option, item)).ToArray();
     }
 
     /// <summary>The output's path, once it is known to be writable and none of the inputs.</summary>
@@ -119,14 +115,6 @@ internal sealed class Arguments(string name, string description)
         Array.Find(files, file => file.StartsWith('-') && !File.Exists(file)) is { } option
             ? throw new InputException($"There is no option '{option}'. See --help.")
             : files;
-
-    private static T Parse<T>(string option, string text)
-        where T : struct, System.Numerics.INumber<T> =>
-        T.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out T value) && T.IsFinite(value)
-            ? value
-            : throw new InputException(
-                $"{option} takes a {(typeof(T) == typeof(double) ? "number" : "whole number")}, not '{text}'."
-            );
 
     private Func<T> Add<T>(Option<T> option)
     {

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using MrlFast.Effects;
+using MrlFast.FrontEnd;
 using MrlFast.IO;
 using MrlFast.Reports;
 

@@ -26,97 +26,163 @@ public enum MissingValues
 public sealed record FitOptions
 {
     /// <summary>The column of follow-up times, or with <see cref="Entry"/> of exit times.</summary>
+    [Option("Follow-up time, or with --entry the time of exit", Value = "COLUMN")]
     public string Time { get; init; } = "time";
 
     /// <summary>The column that says whether follow-up ended in the event.</summary>
+    [Option("Whether follow-up ended in the event", Value = "COLUMN")]
     public string Event { get; init; } = "event";
 
     /// <summary>The column of treatments.</summary>
+    [Option("The treatment", Value = "COLUMN")]
     public string Treatment { get; init; } = "treatment";
 
     /// <summary>The code that means the event, if the column is not 0/1, true/false or yes/no.</summary>
+    [Option("The code of the event", Value = "V", Default = "1, true or yes")]
     public string? EventValue { get; init; }
 
     /// <summary>
     /// Event codes that end follow-up as competing events. The effect is then on the cause-specific hazard.
     /// </summary>
+    [Option("Codes of competing events", Value = "V,W")]
     public IReadOnlyList<string> Competing { get; init; } = [];
 
     /// <summary>The code that means treated, if the column is not 0/1, true/false or yes/no.</summary>
+    [Option("The code of the treated arm", Value = "V", Default = "1, true or yes")]
     public string? Treated { get; init; }
 
     /// <summary>The comparison arm. With <see cref="Treated"/>, rows of other arms are left out and counted.</summary>
+    [Option("The comparison arm; other arms are left out", Value = "V", Default = "the one other value")]
     public string? Control { get; init; }
 
     /// <summary>The treatment is a number, and the effect is per unit of it.</summary>
+    [Option("The treatment is a number, and the effect is per unit")]
     public bool Dose { get; init; }
 
     /// <summary>The confounders. Null means all other columns but identifiers.</summary>
+    [Option("Confounders", Value = "A,B", Default = "all other columns but identifiers")]
     public IReadOnlyList<string>? Covariates { get; init; }
 
     /// <summary>
     /// What the effect may vary with, beside time. Null means the covariates, and an empty list none.
     /// </summary>
+    [Option("What the effect may vary with, beside time", Value = "A,B|none", Default = "the covariates")]
     public IReadOnlyList<string>? Modifiers { get; init; }
 
     /// <summary>Numeric columns that are categories.</summary>
+    [Option("Numeric columns that are categories", Value = "A,B")]
     public IReadOnlyList<string> Factors { get; init; } = [];
 
     /// <summary>The column of delayed entry times, on the scale of <see cref="Time"/>.</summary>
+    [Option("Delayed entry, on the scale of --time", Value = "COLUMN")]
     public string? Entry { get; init; }
 
     /// <summary>
     /// The time from which the effect is cumulated. Null means 0, or with <see cref="Entry"/> the earliest entry.
     /// </summary>
+    [Option(
+        "The time from which effects are cumulated",
+        Value = "T",
+        Default = "0, or the earliest entry",
+        Min = 0,
+        Max = Limits.Magnitude,
+        MustBe = "a time that is 0 or more"
+    )]
     public double? Start { get; init; }
 
     /// <summary>The column of sampling weights.</summary>
+    [Option("Sampling weights", Value = "COLUMN")]
     public string? Weights { get; init; }
 
     /// <summary>Follow-up is censored at this time.</summary>
+    [Option(
+        "Censor follow-up at this time",
+        Value = "T",
+        Min = double.Epsilon,
+        Max = Limits.Magnitude,
+        MustBe = "a positive time"
+    )]
     public double? Horizon { get; init; }
 
     /// <summary>What to do with rows that have missing values.</summary>
+    [Option("Rows with missing values")]
     public MissingValues Missing { get; init; }
 
     /// <summary>The estimator.</summary>
+    [Option("The estimator: ours, or the published one")]
     public FitMethod Method { get; init; }
 
     /// <summary>The effect does not change with time.</summary>
+    [Option("The effect does not change with time")]
     public bool ConstantInTime { get; init; }
 
     /// <summary>Ridge's candidates for the number of spline functions of each variable. Null means 5 to 9.</summary>
+    [Option(
+        "Ridge's candidate spline sizes",
+        Value = "5,6,7",
+        Default = "5 to 9",
+        Min = 1,
+        Max = Limits.Df,
+        NotEmpty = true
+    )]
     public IReadOnlyList<int>? Df { get; init; }
 
     /// <summary>Ridge's penalty η, 0 for none. Null means the best of 80 by cross-validation.</summary>
+    [Option(
+        "Ridge's penalty, 0 for none",
+        Value = "ETA",
+        Default = "cross-validated",
+        Min = 0,
+        Max = Limits.Magnitude,
+        MustBe = "a number that is 0 or more"
+    )]
     public double? Penalty { get; init; }
 
     /// <summary>
     /// The most coefficients in the effect. Interactions are made coarser, and then fewer, to stay within it.
     /// </summary>
+    [Option("The most coefficients in the effect", Value = "Q", Min = 1, Max = Limits.Coefficients)]
     public int MaxCoefficients { get; init; } = 1500;
 
     /// <summary>
     /// The learner of the nuisance functions. Null means splines, or direct where the design needs it.
     /// </summary>
+    [Option(
+        "The learner of the nuisance functions",
+        Value = "splines|direct|boosting|oracle:E",
+        Default = "splines, or direct where the data need it"
+    )]
     public NuisanceLearner? Nuisance { get; init; }
 
     /// <summary>The most subjects that train each fold's nuisance functions.</summary>
+    [Option("The most subjects that train them", Value = "N", Min = 100)]
     public int NuisanceSample { get; init; } = 100_000;
 
     /// <summary>The most subjects on which each fold's hazard model chooses its terms.</summary>
+    [Option("The most subjects that choose the hazard's terms", Value = "N", Min = 100)]
     public int SelectionSample { get; init; } = 10_000;
 
     /// <summary>The number of folds, for cross-fitting and cross-validation.</summary>
+    [Option("Folds for cross-fitting and cross-validation", Value = "K", Min = 2, Max = Limits.Folds)]
     public int Folds { get; init; } = 5;
 
     /// <summary>Decides the folds and the samples.</summary>
+    [Option("Decides the folds and samples", Value = "N")]
     public long Seed { get; init; } = 1;
 
     /// <summary>Where the integrals and sums run.</summary>
+    [Option("Where the sums run", Value = "auto|simd|scalar|gpu|cuda|opencl", Default = "auto", Recorded = false)]
     public Backend Backend { get; init; } = Backend.Simd;
 
     /// <summary>The number of threads. Null means all cores. It does not change the result.</summary>
+    [Option(
+        "They do not change the result",
+        Value = "N",
+        Default = "all cores",
+        Min = 1,
+        Max = Limits.Threads,
+        Recorded = false
+    )]
     public int? Threads { get; init; }
 
     /// <summary>Receives the stage and its progress, on any thread.</summary>
@@ -125,6 +191,7 @@ public sealed record FitOptions
     /// <summary>
     /// Where to save the running sums, and from where to resume. The result has the same bits as an unbroken fit's.
     /// </summary>
+    [Option("Save the running sums here, and resume from them", Value = "DIR", Recorded = false)]
     public CheckpointStore? Checkpoint { get; init; }
 
     internal Team Team { get; init; } = Team.Solo;
