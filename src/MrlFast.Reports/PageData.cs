@@ -51,21 +51,47 @@ internal static class PageData
                     ),
                 },
                 Propensities = new[] { overlap.ControlPropensities, overlap.TreatedPropensities }.Select(Shares),
-                Groups = cohort
-                    ?.Curves.Chunk(4)
-                    .Select(
-                        (tables, group) =>
-                            new
-                            {
-                                Name = cohort.GroupName(group),
-                                tables[0].Curve(false).Times,
-                                Curves = tables.Select(table => table.Curve(summary.IsCauseSpecific).Values),
-                            }
-                    ),
+                Groups = cohort?.Groups.Select(group => Group(group, summary.IsCauseSpecific)),
                 Model = Model(model),
             },
             Json
         );
+    }
+
+    /// <summary>The curves are control and treated, and then the two again with overlap weights.</summary>
+    private static object Group(EffectGroup group, bool causeSpecific) =>
+        new
+        {
+            Name = GroupName(group),
+            Times = group.Observed[0].Points().Select(point => point.Time),
+            Curves = group.Observed.Concat(group.Weighted).Select(table => Curve(table, causeSpecific)),
+        };
+
+    private static string GroupName(EffectGroup group) =>
+        (group.From, group.Below) switch
+        {
+            (null, null) => "All subjects",
+            (null, { } below) => $"Predicted effect below {Wording.Number(below)}",
+            ({ } from, null) => $"Predicted effect from {Wording.Number(from)}",
+            ({ } from, { } below) => $"Predicted effect {Wording.Number(from)} to {Wording.Number(below)}",
+        };
+
+    /// <summary>
+    /// Survival, or with competing events the cumulative hazard. It is null where too few are at risk.
+    /// </summary>
+    private static double?[] Curve(LifeTable table, bool causeSpecific)
+    {
+        var points = table.Points();
+        var values = new double?[points.Length];
+        for (int k = 0; k < points.Length; k++)
+        {
+            if (points[k].AtRisk >= SmallCounts.Least)
+            {
+                values[k] = Math.Round(causeSpecific ? points[k].CumulativeHazard : points[k].Survival, 4);
+            }
+        }
+
+        return values;
     }
 
     private static IEnumerable<double?> Shares(IReadOnlyList<long> counts) =>

@@ -1,4 +1,5 @@
 using System.Text;
+using MrlFast.Findings;
 using MrlFast.IO.Writing;
 
 namespace MrlFast.Reports;
@@ -31,9 +32,8 @@ public static class Report
     public static string ToHtml(EffectModel model, Table? cohort = null, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(model);
-        var description = cohort is null
-            ? null
-            : new CohortDescription(model, cohort, new(Environment.ProcessorCount, cancellation));
+        var workers = new Workers(Environment.ProcessorCount, cancellation);
+        var description = cohort is null ? null : CohortDescriber.Describe(model.Fitted, model.Coding, cohort, workers);
         return PageShell.Wrap(
             $"Effect of {model.Summary.Treatment} on {model.Summary.Event}",
             new Sections(model.Summary, description).Write(),

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Text;
+using MrlFast.Findings;
 using MrlFast.Text;
 using static MrlFast.Text.Wording;
 
@@ -87,7 +88,7 @@ internal sealed class Sections(ModelSummary summary, CohortDescription? cohort)
                 "Standardised difference",
                 "After weighting",
             ],
-            description.Balances.SelectMany(balance => balance.Rows())
+            description.Balances.SelectMany(BalanceTable.Rows)
         );
         Element(
             "p",
@@ -172,19 +173,20 @@ internal sealed class Sections(ModelSummary summary, CohortDescription? cohort)
     private void Provenance()
     {
         Element("pre", summary.Command);
+        string seed = FormattableString.Invariant($"{summary.Seed}");
         Element(
             "p",
-            FormattableString.Invariant(
-                $"MrlFast {summary.Version}, seed {summary.Seed}, backend {summary.Backend}, solver {summary.Solver}. Nuisance functions: {summary.Nuisance}, cross-fitted in {summary.Folds} folds."
-            )
+            $"MrlFast {summary.Version}, seed {seed}, backend {summary.Backend}, solver {summary.Solver}. "
+                + $"Nuisance functions: {summary.Nuisance}, cross-fitted in {summary.Folds} folds."
         );
+        string[] names = [.. summary.Covariates.Select(covariate => covariate.Name)];
+        string covariates = names.Length > 0 ? string.Join(", ", names) : "none";
         Element("p", "These numbers are causal effects only if all three assumptions hold:");
         html.Append("<ol>");
         Element(
             "li",
             $"No unmeasured confounding: whatever affects both {summary.Treatment} and {summary.Event} is among the "
-                + "covariates "
-                + $"({(summary.Covariates.Count > 0 ? string.Join(", ", summary.Covariates.Select(covariate => covariate.Name)) : "none")}). The data cannot show this."
+                + $"covariates ({covariates}). The data cannot show this."
         );
         Element(
             "li",

@@ -1,4 +1,5 @@
 using System.Net;
+using MrlFast.Findings;
 using MrlFast.IO;
 using MrlFast.Reports;
 
@@ -186,7 +187,8 @@ public sealed class ReportTests : IDisposable
         var rows = cohort.Column("dtime").Zip(cohort.Column("death")).ToArray();
         var table = new LifeTable(0, 5000);
         Array.ForEach(rows, row => table.Add(0, row.First, row.Second, 1));
-        var (times, values) = table.Curve(cumulativeHazard: false);
+        var points = table.Points();
+        var times = points.Select(point => point.Time);
         var deaths = rows.Where(row => row.Second == 1)
             .GroupBy(row => row.First)
             .Select(tied => (tied.Key, Factor: 1 - (double)tied.Count() / rows.Count(row => row.First >= tied.Key)))
@@ -199,7 +201,7 @@ public sealed class ReportTests : IDisposable
                         .Aggregate(1.0, (survival, death) => survival * death.Factor)
                 ),
             ],
-            [.. values.Select(value => value!.Value)],
+            [.. points.Select(point => point.Survival)],
             1e-3
         );
     }
@@ -210,7 +212,8 @@ public sealed class ReportTests : IDisposable
         var scenario = Simulation.Scenario.Named("C");
         var cohort = scenario.Simulate(20_000, 1).InMemory();
         var model = MartingaleRLearner.Fit(cohort, new() { Modifiers = [] });
-        string[] row = new CohortDescription(model, cohort, Workers.Single).Balances[0].Rows().Single();
+        var description = CohortDescriber.Describe(model.Fitted, model.Coding, cohort, Workers.Single);
+        var row = description.Balances[0].Rows.Single();
         double[][] arms =
         [
             .. cohort
@@ -223,7 +226,7 @@ public sealed class ReportTests : IDisposable
         double expected =
             (arms[1].Average() - arms[0].Average())
             / Math.Sqrt(arms.Average(MathNet.Numerics.Statistics.Statistics.PopulationVariance));
-        Check.Close([expected, 0], Array.ConvertAll(row[3..], MrlFast.CellText.Parse), 0.02);
+        Check.Close([expected, 0], [row.Difference, row.WeightedDifference], 0.02);
         Check.Refused(() => Report.ToHtml(model, cohort.With("z2", i => i % 2)), "'z2'", "fitted to");
     }
 }
