@@ -40,7 +40,7 @@ internal static class StudyCommand
                 );
                 var file = job.Leads ? new StudyFile(path) : null;
                 job.Terminal.WithProgress(progress =>
-                    study.Run(file, job.Team, new(threads() ?? job.Threads, terminal.Cancellation), progress)
+                    study.Run(file, job.Team, threads() ?? job.Threads, progress, terminal.Cancellation)
                 );
                 if (file is not null)
                 {

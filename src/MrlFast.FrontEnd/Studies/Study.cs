@@ -44,8 +44,15 @@ internal sealed record Study(Scenario[] Scenarios, int[] Sizes, int Repeats, str
     /// Runs what the file lacks, and returns the number of those repeats. Only the first rank has the file, and the
     /// others report to it after each round.
     /// </summary>
-    public int Run(StudyFile? file, Team team, Workers workers, IProgress<FitProgress>? progress)
+    public int Run(
+        StudyFile? file,
+        Team team,
+        int threads,
+        IProgress<FitProgress>? progress,
+        CancellationToken cancellation
+    )
     {
+        var workers = new Workers(threads, cancellation);
         var pending = team.Gather(file is null ? [] : Pending(file))[0];
         var points = Scenarios.ToDictionary(scenario => scenario.Name, scenario => new TestPoints(scenario));
         int done = 0,
@@ -88,23 +95,33 @@ internal sealed record Study(Scenario[] Scenarios, int[] Sizes, int Repeats, str
 
     public string Describe(StudyFile file)
     {
-        string[] coverage = Learners.Contains(StudyRepeat.Adaptive) ? [StudyRepeat.Coverage] : [];
-        return $"Median RMSE of the hazard difference over {CellText.Count(Repeats, "repeat")}{(coverage.Length > 0 ? ", and the mean coverage of 95% intervals" : "")}\n"
-            + Wording.Columns([
-                ["scenario", "n", .. Learners, .. coverage],
-                .. Scenarios.SelectMany(scenario =>
-                    Sizes.Select<int, string[]>(size =>
-                        [
-                            scenario.Name,
-                            Wording.Number(size),
-                            .. Learners.Select(learner =>
-                                Wording.Number(Quantiles.Of(Scores(file, scenario, size, learner), 0.5))
-                            ),
-                            .. coverage.Select(name => Wording.Number(Scores(file, scenario, size, name).Average())),
-                        ]
-                    )
-                ),
-            ]);
+        bool hasCoverage = Learners.Contains(StudyRepeat.Adaptive);
+        string title = $"Median RMSE of the hazard difference over {CellText.Count(Repeats, "repeat")}";
+        List<string> header = ["scenario", "n", .. Learners];
+        if (hasCoverage)
+        {
+            title += ", and the mean coverage of 95% intervals";
+            header.Add(StudyRepeat.Coverage);
+        }
+
+        var rows = Scenarios.SelectMany(scenario => Sizes.Select(size => Row(file, scenario, size, hasCoverage)));
+        return $"{title}\n{Wording.Columns([ [.. header], .. rows ])}";
+    }
+
+    private string[] Row(StudyFile file, Scenario scenario, int size, bool hasCoverage)
+    {
+        List<string> cells = [scenario.Name, Wording.Number(size)];
+        foreach (string learner in Learners)
+        {
+            cells.Add(Wording.Number(Quantiles.Of(Scores(file, scenario, size, learner), 0.5)));
+        }
+
+        if (hasCoverage)
+        {
+            cells.Add(Wording.Number(Scores(file, scenario, size, StudyRepeat.Coverage).Average()));
+        }
+
+        return [.. cells];
     }
 
     private static double Score(StudyFile file, StudyRepeat repeat, string name) =>
