@@ -2,7 +2,7 @@ namespace MrlFast.Kernels.Contract;
 
 /// <summary>
 /// All that a backend sums in one pass over a cohort. Each subject is reduced to short vectors, one per axis, and the
-/// sums are products of those vectors. Each fold has its own sums. docs/kernels.md states the contract in full.
+/// sums are products of those vectors. Each fold has its own sums.
 /// </summary>
 /// <param name="Axes">Functions of one covariate each.</param>
 /// <param name="TimeAxes">Integrals of functions of time.</param>
