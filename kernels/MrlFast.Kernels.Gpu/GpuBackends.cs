@@ -33,10 +33,10 @@ public static class GpuBackends
             usable = Array.FindAll(matches, device => device.Problem is null);
         if (usable.Length == 0)
         {
-            var reasons = matches.Length > 0 ? matches : DeviceCatalog.Devices;
+            var considered = matches.Length > 0 ? matches : DeviceCatalog.Devices;
+            var reasons = considered.Select(device => $"{device.Label}: {device.Problem ?? "not of that kind"}.");
             throw new BackendUnavailableException(
-                $"--backend {word} has no device to run on. "
-                    + $"{string.Join(' ', reasons.Select(device => $"{device.Label}: {device.Problem ?? "not of that kind"}."))} "
+                $"--backend {word} has no device to run on. {string.Join(' ', reasons)} "
                     + "Install the device's driver, or use --backend simd."
             );
         }

@@ -16,20 +16,21 @@ internal static class Machine
         Wording.Columns([
             ["cpu", $"{CellText.Count(Environment.ProcessorCount, "thread")}, {VectorKernels.Best.Bits}-bit vectors"],
             ["lapack", Lapack()],
-            .. DeviceCatalog.Devices.Select(device =>
-                new[]
-                {
-                    device.Api,
-                    (
-                        device.Name is null
-                            ? ""
-                            : FormattableString.Invariant(
-                                $"{device.Name}, {(device.IsGpu ? "GPU" : "not a GPU")}, {device.Memory / 1073741824.0:F1} GB: "
-                            )
-                    ) + (device.Problem is null ? "usable, with FP64" : $"unusable: {device.Problem}"),
-                }
-            ),
+            .. DeviceCatalog.Devices.Select(device => new[] { device.Api, Describe(device) }),
         ]);
+
+    private static string Describe(DeviceInfo device)
+    {
+        string verdict = device.Problem is null ? "usable, with FP64" : $"unusable: {device.Problem}";
+        if (device.Name is null)
+        {
+            return verdict;
+        }
+
+        string kind = device.IsGpu ? "GPU" : "not a GPU";
+        double gigabytes = device.Memory / (double)(1 << 30);
+        return FormattableString.Invariant($"{device.Name}, {kind}, {gigabytes:F1} GB: {verdict}");
+    }
 
     private static string Lapack()
     {

@@ -55,10 +55,9 @@ internal static class CohortStudy
         {
             foreach (var method in Enum.GetValues<FitMethod>())
             {
-                Console.WriteLine(
-                    $"{name, -30} n {subjects, 6} {method, -9} "
-                        + $"{Repeats.Score(repeats, design, seed => design.Simulate(subjects, seed), design.Options with { Method = method })}"
-                );
+                var options = design.Options with { Method = method };
+                string scores = Repeats.Score(repeats, design, seed => design.Simulate(subjects, seed), options);
+                Console.WriteLine($"{name, -30} n {subjects, 6} {method, -9} {scores}");
             }
         }
     }

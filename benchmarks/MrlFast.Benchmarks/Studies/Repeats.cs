@@ -15,7 +15,10 @@ internal static class Repeats
     public static string Score(int repeats, RegistryCohort design, Func<int, Table> cohort, FitOptions options)
     {
         var scores = Fit(repeats, cohort, options, design.Score);
-        return $"RMSE {Median(scores.Select(score => score.Rmse)) / design.Rate:F3}  coverage {scores.Average(score => score.Coverage):P1}  bias {scores.Average(score => score.Bias):P1}";
+        double rmse = Median(scores.Select(score => score.Rmse)) / design.Rate;
+        double coverage = scores.Average(score => score.Coverage);
+        double bias = scores.Average(score => score.Bias);
+        return $"RMSE {rmse:F3}  coverage {coverage:P1}  bias {bias:P1}";
     }
 
     public static double Median(IEnumerable<double> values) => Quantiles.Of(Quantiles.Sorted([.. values]), 0.5);

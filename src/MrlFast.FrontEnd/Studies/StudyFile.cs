@@ -75,6 +75,9 @@ internal sealed class StudyFile
             ? [.. scores.Zip(earlier, (score, before) => double.IsNaN(score) ? before : score)]
             : scores;
 
+    private static string Cell(double score) =>
+        double.IsNaN(score) ? "" : score.ToString("G6", CultureInfo.InvariantCulture);
+
     private string Line(StudyRepeat repeat) =>
-        $"{repeat.Scenario},{repeat.Subjects},{repeat.Repeat},{string.Join(',', Rows[repeat].Select(score => double.IsNaN(score) ? "" : score.ToString("G6", CultureInfo.InvariantCulture)))}\n";
+        $"{repeat.Scenario},{repeat.Subjects},{repeat.Repeat},{string.Join(',', Rows[repeat].Select(Cell))}\n";
 }

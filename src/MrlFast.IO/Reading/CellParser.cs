@@ -119,7 +119,9 @@ internal readonly partial record struct CellParser(char DecimalMark, bool Groupe
     }
 
     [GeneratedRegex(
-        @"^(?<sign>[-+]?)(?<whole>[1-9][0-9]{0,2}(?<group>[,.' \u00A0\u202F\u2019])[0-9]{3}(\k<group>[0-9]{3})*|[0-9]+)((?<mark>[.,])(?<rest>[0-9]*([eE][-+]?[0-9]+)?))?$"
+        @"^(?<sign>[-+]?)"
+            + @"(?<whole>[1-9][0-9]{0,2}(?<group>[,.' \u00A0\u202F\u2019])[0-9]{3}(\k<group>[0-9]{3})*|[0-9]+)"
+            + @"((?<mark>[.,])(?<rest>[0-9]*([eE][-+]?[0-9]+)?))?$"
     )]
     private static partial Regex Written();
 }

@@ -32,10 +32,15 @@ internal sealed class ExcelTable : Table
                 ? s.Visible && s.Rows.Count > 1
                 : s.Name.Equals(options.Sheet, StringComparison.OrdinalIgnoreCase)
         );
+        string problem = chosen.Count == 0 ? "no sheet with data" : "data in several sheets";
+        if (options.Sheet is not null)
+        {
+            problem = $"no sheet {CellText.Quote(options.Sheet)}";
+        }
+
         Limits.Require(
             chosen.Count == 1,
-            $"'{path}' has "
-                + $"{(options.Sheet is not null ? $"no sheet {CellText.Quote(options.Sheet)}" : chosen.Count == 0 ? "no sheet with data" : "data in several sheets")}. "
+            $"'{path}' has {problem}. "
                 + $"Its sheets are {CellText.List(sheets.Select(s => s.Name))}. Name the one to read with --sheet."
         );
         var rows = chosen[0].Rows;

@@ -94,9 +94,9 @@ internal static class AtomicFile
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
+            string reason = error is DirectoryNotFoundException ? "does not exist" : "refuses new files";
             throw new InputException(
-                $"The output '{path}' cannot be written: "
-                    + $"{(error is DirectoryNotFoundException ? "its folder does not exist" : "its folder refuses new files")}. Choose another place with -o.",
+                $"The output '{path}' cannot be written: its folder {reason}. Choose another place with -o.",
                 error
             );
         }
