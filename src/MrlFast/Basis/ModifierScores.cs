@@ -5,67 +5,59 @@ using MrlFast.Regression.Additive;
 namespace MrlFast.Basis;
 
 /// <summary>
-/// Two directions through the modifiers that are learnt without looking at the effect. A hazard difference often grows
+/// Two indices, which are learnt from the modifiers without looking at the effect. A hazard difference often grows
 /// with a patient's risk, and doctors often treat whom they expect to benefit. With fewer than two modifiers there are
 /// none.
 /// </summary>
 internal sealed class ModifierScores
 {
+    /// <summary>Of each modifier's spline.</summary>
     private const int Df = 3;
 
-    private readonly Lazy<(Subjects Sample, (BinnedTerm Term, Margin Margin)[] Terms)> data;
-    private readonly Lazy<AdditivePredictor?> treatment;
+    /// <summary>As a share of the mean follow-up. At 0, an event would make the rate infinite.</summary>
+    private const double LeastExposure = 1e-3;
+
+    private readonly CohortProfile profile;
     private readonly CancellationToken cancellation;
+    private readonly Lazy<Subjects> sample;
+    private readonly Lazy<(BinnedTerm Term, Margin Margin)[]> terms;
+    private readonly Lazy<AdditivePredictor> treatment;
 
     public ModifierScores(CohortProfile profile, FitOptions options, CancellationToken cancellation)
     {
-        this.cancellation = cancellation;
-        data = new(() =>
-        {
-            var sample = profile.Sample.Draw(options.NuisanceSample, withoutFold: -1);
-            return (sample, AdditivePredictor.Terms(sample, profile.Covariates, profile.Modifiers, Df));
-        });
-        treatment = new(() =>
-            profile.Modifiers.Length < 2
-                ? null
-                : AdditivePredictor.Fit(
-                    data.Value.Terms,
-                    data.Value.Sample.Treatments.ToArray(),
-                    data.Value.Sample.Weights,
-                    cancellation
-                )
-        );
+        (this.profile, this.cancellation) = (profile, cancellation);
+        sample = new(() => profile.Sample.Draw(options.NuisanceSample, withoutFold: -1));
+        terms = new(() => AdditivePredictor.Terms(sample.Value, profile.Covariates, profile.Modifiers, Df));
+        treatment = new(FitTreatment);
     }
 
-    /// <summary>The log odds of treatment.</summary>
-    public AdditivePredictor? Treatment => treatment.Value;
+    /// <summary>The treatment index: the log odds of treatment.</summary>
+    public AdditivePredictor? Treatment => profile.Modifiers.Length < 2 ? null : treatment.Value;
 
-    /// <summary>
-    /// The event rate whatever the treatment, relative to the cohort's; and then the log odds of treatment.
-    /// </summary>
-    public Score[] Both()
+    /// <summary>The risk index, and then the treatment index.</summary>
+    public Score[] Both() =>
+        Treatment is { } logOdds ? [new(FitRisk(), Exponentiated: true), new(logOdds, Exponentiated: false)] : [];
+
+    private AdditivePredictor FitTreatment()
     {
-        if (Treatment is null)
+        var subjects = sample.Value;
+        return AdditivePredictor.Fit(terms.Value, subjects.Treatments.ToArray(), subjects.Weights, cancellation);
+    }
+
+    /// <summary>The log of the event rate whatever the treatment, relative to the cohort's.</summary>
+    private AdditivePredictor FitRisk()
+    {
+        var subjects = sample.Value;
+        var followUps = new double[subjects.Count];
+        for (int i = 0; i < followUps.Length; i++)
         {
-            return [];
+            followUps[i] = subjects.Exits[i] - subjects.Entries[i];
         }
 
-        var (sample, terms) = data.Value;
-        double[] exposures = [.. Enumerable.Range(0, sample.Count).Select(i => sample.Exits[i] - sample.Entries[i])];
-
-        // In units of the mean follow-up, and never quite 0, where an event would make the rate infinite.
-        double mean = exposures.Average();
-        exposures = Array.ConvertAll(exposures, exposure => Math.Max(exposure / mean, 1e-3));
-        return
-        [
-            new(
-                AdditivePredictor.Fit(terms, sample.Events.ToArray(), sample.Weights, cancellation, exposures) with
-                {
-                    Intercept = 0,
-                },
-                true
-            ),
-            new(Treatment, false),
-        ];
+        double mean = followUps.Average();
+        double[] exposures = Array.ConvertAll(followUps, followUp => Math.Max(followUp / mean, LeastExposure));
+        double[] events = subjects.Events.ToArray();
+        var logRate = AdditivePredictor.Fit(terms.Value, events, subjects.Weights, cancellation, exposures);
+        return logRate with { Intercept = 0 };
     }
 }

@@ -14,7 +14,7 @@ internal sealed class PairwiseBases(CohortProfile profile, int[] variables, int 
     private readonly List<Margin> margins = [];
 
     /// <summary>The coefficients that no coarsening can remove.</summary>
-    public int MainSize(int df) => 1 + variables.Sum(variable => Size(variable, df));
+    public int MainSize(int df) => 1 + Sizes(df).Sum();
 
     /// <param name="dfs">The candidates.</param>
     /// <param name="strengths">
@@ -23,79 +23,112 @@ internal sealed class PairwiseBases(CohortProfile profile, int[] variables, int 
     public Candidate[] Create(IEnumerable<int> dfs, Func<double[]> strengths)
     {
         var ranking = new Lazy<double[]>(strengths);
-        (int First, int Second)[] allPairs =
-        [
-            .. Enumerable
-                .Range(0, variables.Length)
-                .SelectMany(a => Enumerable.Range(a + 1, variables.Length - a - 1).Select(b => (a, b))),
-        ];
-        var candidates = new List<(int Df, int PairDf, int Pairs, BasisColumn[] Columns)>();
+        var allPairs = AllPairs();
+        var candidates = new List<Candidate>();
         foreach (int df in dfs)
         {
-            int room = budget - MainSize(df),
-                pairDf = df;
-            int[] sizes;
-            int Cost((int First, int Second) pair) => sizes[pair.First] * sizes[pair.Second];
-            do
+            int room = budget - MainSize(df);
+            int pairDf = df;
+            while (pairDf > CoarsestDf && Cost(allPairs, pairDf) > room)
             {
-                sizes = Array.ConvertAll(variables, variable => Size(variable, pairDf));
-            } while (allPairs.Sum(Cost) > room && pairDf > CoarsestDf && --pairDf > 0);
-
-            var pairs = allPairs.ToList();
-            if (allPairs.Sum(Cost) > room)
-            {
-                pairs.Clear();
-                foreach (
-                    var pair in allPairs
-                        .OrderByDescending(pair => ranking.Value[pair.First] * ranking.Value[pair.Second])
-                        .Where(pair => Cost(pair) <= room)
-                )
-                {
-                    pairs.Add(pair);
-                    room -= Cost(pair);
-                }
+                pairDf--;
             }
 
-            Factor[][] coarse = Array.ConvertAll(variables, variable =>
-                pairs.Count > 0 ? Functions(variable, pairDf) : []
-            );
-            candidates.Add(
-                (
-                    df,
-                    pairDf,
-                    pairs.Count,
-                    [
-                        BasisColumn.Intercept,
-                        .. variables
-                            .SelectMany(variable => Functions(variable, df))
-                            .Select(factor => BasisColumn.Of(margins, factor)),
-                        .. pairs.SelectMany(pair =>
-                            coarse[pair.First]
-                                .SelectMany(a => coarse[pair.Second].Select(b => BasisColumn.Of(margins, a, b)))
-                        ),
-                    ]
-                )
-            );
+            var pairs = Cost(allPairs, pairDf) > room ? Strongest(allPairs, pairDf, room, ranking) : allPairs;
+            var basis = new EffectBasis([], Columns(df, pairs, pairDf));
+            candidates.Add(new(df, pairDf, allPairs.Count - pairs.Count, basis));
         }
 
+        // The list of margins is complete only now.
         Margin[] shared = [.. margins];
         return
         [
-            .. candidates.Select(c => new Candidate(c.Df, c.PairDf, allPairs.Length - c.Pairs, new(shared, c.Columns))),
+            .. candidates.Select(candidate => candidate with { Basis = candidate.Basis with { Margins = shared } }),
         ];
     }
 
-    private double[] Knots(int variable, int df)
+    private List<Pair> AllPairs()
     {
-        var events = profile.Totals.Extents[SubjectBlock.Event];
-        return variable == Margin.Time ? Quantiles.Knots(profile.EventTimes, events.Low, events.High, df)
-            : profile.Covariates[variable] is { IsCategorical: false } covariate
-                ? Quantiles.Knots(profile.Sorted[variable], covariate.Minimum, covariate.Maximum, df)
-            : [];
+        var pairs = new List<Pair>();
+        for (int first = 0; first < variables.Length; first++)
+        {
+            for (int second = first + 1; second < variables.Length; second++)
+            {
+                pairs.Add(new(first, second));
+            }
+        }
+
+        return pairs;
     }
 
-    private int Size(int variable, int df) =>
-        Knots(variable, df) is { Length: > 0 } knots ? knots.Length - 1 : profile.Covariates[variable].Levels.Count - 1;
+    /// <summary>The coefficients of the pairs' products.</summary>
+    private int Cost(List<Pair> pairs, int df)
+    {
+        int[] sizes = Sizes(df);
+        return pairs.Sum(pair => sizes[pair.First] * sizes[pair.Second]);
+    }
+
+    /// <summary>From the strongest pair down, each that still fits in the <paramref name="room"/>.</summary>
+    private List<Pair> Strongest(List<Pair> pairs, int df, int room, Lazy<double[]> ranking)
+    {
+        int[] sizes = Sizes(df);
+        var kept = new List<Pair>();
+        foreach (var pair in pairs.OrderByDescending(pair => ranking.Value[pair.First] * ranking.Value[pair.Second]))
+        {
+            int cost = sizes[pair.First] * sizes[pair.Second];
+            if (cost <= room)
+            {
+                kept.Add(pair);
+                room -= cost;
+            }
+        }
+
+        return kept;
+    }
+
+    private BasisColumn[] Columns(int df, List<Pair> pairs, int pairDf)
+    {
+        Factor[][] inProducts = pairs.Count > 0 ? Array.ConvertAll(variables, v => Functions(v, pairDf)) : [];
+        List<BasisColumn> columns = [BasisColumn.Intercept];
+        foreach (int variable in variables)
+        {
+            columns.AddRange(Functions(variable, df).Select(factor => BasisColumn.Of(margins, factor)));
+        }
+
+        foreach (var pair in pairs)
+        {
+            foreach (var first in inProducts[pair.First])
+            {
+                columns.AddRange(inProducts[pair.Second].Select(second => BasisColumn.Of(margins, first, second)));
+            }
+        }
+
+        return [.. columns];
+    }
+
+    /// <summary>None for a categorical variable.</summary>
+    private double[] Knots(int variable, int df)
+    {
+        if (variable == Margin.Time)
+        {
+            var events = profile.Totals.Extents[SubjectBlock.Event];
+            return Quantiles.Knots(profile.EventTimes, events.Low, events.High, df);
+        }
+
+        var covariate = profile.Covariates[variable];
+        return covariate.IsCategorical
+            ? []
+            : Quantiles.Knots(profile.Sorted[variable], covariate.Minimum, covariate.Maximum, df);
+    }
+
+    /// <summary>Per variable, the number of its functions.</summary>
+    private int[] Sizes(int df) => Array.ConvertAll(variables, variable => Size(variable, df));
+
+    private int Size(int variable, int df)
+    {
+        int knots = Knots(variable, df).Length;
+        return knots > 0 ? knots - 1 : profile.Covariates[variable].Levels.Count - 1;
+    }
 
     /// <summary>Candidates that have the same knots share a margin, and so share its sums.</summary>
     private Factor[] Functions(int variable, int df)
@@ -116,4 +149,7 @@ internal sealed class PairwiseBases(CohortProfile profile, int[] variables, int 
     }
 
     public sealed record Candidate(int Df, int PairDf, int PairsLeftOut, EffectBasis Basis);
+
+    /// <summary>Two places in the list of variables.</summary>
+    private readonly record struct Pair(int First, int Second);
 }

@@ -4,14 +4,20 @@ using MrlFast.Regression.Additive;
 namespace MrlFast.Basis;
 
 /// <summary>
-/// A variable that is computed from the modifiers: an additive predictor, or with <paramref name="Exponentiated"/> its
-/// exponential.
+/// An index: a variable that is computed from the modifiers. It is an additive predictor, or with
+/// <paramref name="Exponentiated"/> its exponential.
 /// </summary>
 internal sealed record Score(AdditivePredictor Predictor, bool Exponentiated)
 {
-    /// <summary>Scores are numbered downward from <see cref="Margin.Time"/>.</summary>
-    public static int Variable(int index) => Margin.Time - 1 - index;
+    /// <summary>Keeps the exponential, and its square, finite.</summary>
+    private const double LargestExponent = 100;
 
+    /// <summary>
+    /// The <see cref="Margin.Variable"/> for a place in <see cref="EffectBasis.Scores"/>. They count down from time's.
+    /// </summary>
+    public static int Variable(int place) => Margin.Time - 1 - place;
+
+    /// <summary>The inverse of <see cref="Variable"/>.</summary>
     public static int Index(int variable) => Margin.Time - 1 - variable;
 
     /// <param name="subjects">In the rows of a <see cref="SubjectBlock"/>.</param>
@@ -19,9 +25,12 @@ internal sealed record Score(AdditivePredictor Predictor, bool Exponentiated)
     {
         var values = new double[subjects.Columns];
         Predictor.Evaluate(subjects, values);
-        for (int i = 0; i < values.Length && Exponentiated; i++)
+        if (Exponentiated)
         {
-            values[i] = Math.Exp(Math.Min(values[i], 100));
+            for (int i = 0; i < values.Length; i++)
+            {
+                values[i] = Math.Exp(Math.Min(values[i], LargestExponent));
+            }
         }
 
         return values;

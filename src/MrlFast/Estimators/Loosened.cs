@@ -1,3 +1,4 @@
+using MrlFast.Estimators.Adaptive;
 using MrlFast.Numerics;
 
 namespace MrlFast.Estimators;
@@ -7,23 +8,36 @@ namespace MrlFast.Estimators;
 /// </summary>
 internal static class Loosened
 {
-    private const double PenaltyShare = 0.04;
+    /// <summary>The least penalty of a column, as a share of its own information.</summary>
+    private const double OwnJitter = 1e-10;
 
-    /// <summary>How far their coefficients would then move, with the others held.</summary>
-    public static double[] Pull(Uncertainty sums, double[] coefficients, int[] columns) =>
-        LinearSolver.Solve(
-            Factor(sums, columns, out _),
-            Array.ConvertAll(columns, c => sums.Score[c] - VectorKernels.Best.Dot(sums.Gram.Row(c), coefficients))
-        );
+    /// <summary>The same as a share of the intercept's, for a column that has none.</summary>
+    private const double InterceptJitter = 1e-14;
 
-    public static Matrix Factor(Uncertainty sums, int[] columns, out double[] penalties)
+    /// <summary>
+    /// Estimates how far the penalty has shrunk the columns' coefficients: (G + P)⁻¹ (h − Gβ) on those columns, with P
+    /// the loosened penalty and the other coefficients held.
+    /// </summary>
+    public static double[] Shrinkage(Uncertainty sums, double[] coefficients, int[] columns)
+    {
+        var residual = new double[columns.Length];
+        foreach (var (i, column) in columns.Index())
+        {
+            residual[i] = sums.Score[column] - VectorKernels.Best.Dot(sums.Gram.Row(column), coefficients);
+        }
+
+        return LinearSolver.Solve(Factorise(sums, columns).Factor, residual);
+    }
+
+    /// <summary>The Cholesky factor of G + P on the columns, and P's diagonal.</summary>
+    public static (Matrix Factor, double[] Penalties) Factorise(Uncertainty sums, int[] columns)
     {
         var system = sums.Gram.Select(columns, columns);
-        penalties = Array.ConvertAll(columns, c =>
-            PenaltyShare * sums.Penalties[c] + 1e-10 * sums.Gram[c, c] + 1e-14 * sums.Gram[0, 0]
-        );
-        for (int i = 0; i < columns.Length; i++)
+        var penalties = new double[columns.Length];
+        foreach (var (i, column) in columns.Index())
         {
+            double kept = AdaptiveConstants.Intervals.LoosenedShare * sums.Penalties[column];
+            penalties[i] = kept + OwnJitter * sums.Gram[column, column] + InterceptJitter * sums.Gram[0, 0];
             system[i, i] += penalties[i];
         }
 
@@ -32,6 +46,6 @@ internal static class Loosened
             "The estimating equations are too ill-conditioned to test. "
                 + "Look for extreme times or weights, or choose fewer --modifiers."
         );
-        return system;
+        return (system, penalties);
     }
 }

@@ -88,7 +88,7 @@ internal static class AverageEffect
     {
         var basis = estimate.Basis;
         int[] columns = [.. Enumerable.Range(0, basis.Size).Where(c => basis.Columns[c].First.IsOne)];
-        double[] shifts = Loosened.Pull(sums, estimate.Coefficients, columns);
+        double[] shifts = Loosened.Shrinkage(sums, estimate.Coefficients, columns);
 
         var bias = new double[timeFunctions.Length];
         for (int k = 0; k < columns.Length; k++)

@@ -3,6 +3,7 @@ using MrlFast.Basis;
 using MrlFast.Cohorts;
 using MrlFast.Estimators;
 using MrlFast.Numerics;
+using static MrlFast.Estimators.Adaptive.AdaptiveConstants;
 
 namespace MrlFast.Findings;
 
@@ -14,14 +15,9 @@ namespace MrlFast.Findings;
 internal sealed class ScoreTests(CohortProfile profile, EffectBasis basis, Uncertainty sums, FitMethod method)
 {
     /// <summary>
-    /// A χ² with many degrees of freedom needs many events. A group has at most one direction for so many.
+    /// A statistic is determined by those before it if they leave no more than this share of its variance.
     /// </summary>
-    private const int EventsPerDirection = 10;
-
-    /// <summary>
-    /// Each group's share of the level: the constant, linear trends, curvature and linear interactions.
-    /// </summary>
-    private static readonly double[] Shares = [0.6, 0.25, 0.075, 0.075];
+    private const double LeastVarianceShare = 1e-8;
 
     private readonly VectorKernels kernels = VectorKernels.Best;
 
@@ -29,202 +25,171 @@ internal sealed class ScoreTests(CohortProfile profile, EffectBasis basis, Uncer
 
     public EffectTests Run(Workers workers)
     {
-        var directions = Directions();
-        Func<BasisColumn, bool>[] nulls = [_ => false, column => column.Time.IsOne, column => column.First.IsOne];
-        double?[] results = workers.Map(nulls.Length, n =>
-            Test(nulls[n], directions.FindAll(direction => !nulls[n](direction.Term)))
-        );
+        static bool Nothing(BasisColumn column) => false;
+        static bool ConstantInTime(BasisColumn column) => column.Time.IsOne;
+        static bool SameForAll(BasisColumn column) => column.First.IsOne;
+
+        var directions = TestDirections.Of(profile, basis, method);
+        Func<BasisColumn, bool>[] nulls = [Nothing, ConstantInTime, SameForAll];
+        double?[] pValues = workers.Map(nulls.Length, n => Test(nulls[n], directions));
         return new()
         {
-            NoEffect = results[0],
-            NoChangeOverTime = results[1],
-            NoHeterogeneity = results[2],
+            NoEffect = pValues[0],
+            NoChangeOverTime = pValues[1],
+            NoHeterogeneity = pValues[2],
         };
     }
 
-    private List<Direction> Directions()
+    /// <summary>
+    /// Bonferroni's rule with weights: the least of each group's χ² p-value over its share. The shares are rescaled to
+    /// sum to 1 over the groups that are present.
+    /// </summary>
+    private static double? Combine(List<TestDirection> directions, double?[] normals)
     {
-        double[] eventTimes = Quantiles.Sorted(profile.Sample.Events.Exits);
-
-        // The adaptive method's margins are already lists of modes.
-        Matrix[] modes = Array.ConvertAll(basis.Margins, margin =>
-            method == FitMethod.Adaptive || margin.Splines is null
-                ? Matrix.Identity(margin.Size)
-                : SmoothMargin.Modes(
-                    margin,
-                    margin.Variable == Margin.Time ? eventTimes : profile.Sorted[margin.Variable]
-                )
-        );
-        var directions = new List<Direction>();
-        foreach (
-            var term in Enumerable
-                .Range(0, basis.Size)
-                .GroupBy(c => string.Join(' ', basis.Columns[c].Factors.Select(factor => factor.Margin)))
-        )
+        var counts = new int[Testing.Shares.Length];
+        var chiSquares = new double[counts.Length];
+        for (int d = 0; d < normals.Length; d++)
         {
-            int[] margins = Array.ConvertAll(basis.Columns[term.First()].Factors, factor => factor.Margin);
-            IEnumerable<int> Linear(int m) => Enumerable.Range(0, basis.Margins[m].Splines is null ? modes[m].Rows : 1);
-            IEnumerable<(int Group, int[] Modes)> chosen = margins switch
+            if (normals[d] is double normal)
             {
-                [] => [(0, [])],
-                [var m] =>
-                [
-                    .. Linear(m).Select(j => (1, new[] { j })),
-                    .. Enumerable.Range(0, modes[m].Rows).Except(Linear(m)).Take(2).Select(j => (2, new[] { j })),
-                ],
-                [var a, var b] => Linear(a).SelectMany(i => Linear(b).Select(j => (3, new[] { i, j }))),
-                _ => [],
-            };
-            directions.AddRange(
-                chosen.Select(choice => new Direction(
-                    choice.Group,
-                    basis.Columns[term.First()],
-                    [
-                        .. term.Select(c =>
-                            (
-                                c,
-                                basis
-                                    .Columns[c]
-                                    .Factors.Select(
-                                        (factor, k) => modes[factor.Margin][choice.Modes[k], factor.Function]
-                                    )
-                                    .Aggregate(1.0, (x, y) => x * y)
-                            )
-                        ),
-                    ]
-                ))
-            );
+                int group = (int)directions[d].Group;
+                counts[group]++;
+                chiSquares[group] += normal * normal;
+            }
         }
 
-        return directions;
+        int[] present = [.. Enumerable.Range(0, counts.Length).Where(group => counts[group] > 0)];
+        double totalShare = present.Sum(group => Testing.Shares[group]);
+        double least = 1;
+        foreach (int group in present)
+        {
+            double pValue = SpecialFunctions.GammaUpperRegularized(counts[group] / 2.0, chiSquares[group] / 2);
+            least = Math.Min(least, pValue * totalShare / Testing.Shares[group]);
+        }
+
+        return present.Length > 0 ? least : null;
     }
 
-    private double? Test(Func<BasisColumn, bool> allows, List<Direction> directions)
+    /// <summary>The p-value, or null if the basis has nothing that the null hypothesis forbids.</summary>
+    private double? Test(Func<BasisColumn, bool> allows, List<TestDirection> all)
     {
-        int most = (int)Math.Clamp(profile.Totals.EventCount / EventsPerDirection, 1, 40);
-        directions =
-        [
-            .. directions
-                .GroupBy(direction => direction.Group)
-                .OrderBy(group => group.Key)
-                .SelectMany(group => group.Take(most)),
-        ];
+        var directions = Capped(all.FindAll(direction => !allows(basis.Columns[direction.Columns[0]])));
+        int[] allowed = [.. Enumerable.Range(0, basis.Size).Where(c => allows(basis.Columns[c]))];
+        var contrasts = Contrasts(directions);
+        var leftByPenalty = ProjectOut(contrasts, allowed);
+
+        var covariance = Sandwich.Of(contrasts, sums.Variance, Workers.Single);
+        RaiseToExpected(covariance, Sandwich.Of(contrasts, sums.Gram, Workers.Single));
+        kernels.AddDots(covariance, leftByPenalty, leftByPenalty);
+
+        // A covariance that is estimated from few events for its size makes statistics too large.
+        long events = profile.Totals.EventCount;
+        double deflation = Math.Sqrt(events / (events + Testing.Deflation * directions.Count));
+        double[] statistics = Array.ConvertAll(kernels.Product(contrasts, sums.Score), value => deflation * value);
+        return Combine(directions, Whiten(covariance, statistics));
+    }
+
+    /// <summary>Group by group, the first directions, as many as the events can bear.</summary>
+    private List<TestDirection> Capped(List<TestDirection> directions)
+    {
+        int most = (int)Math.Clamp(profile.Totals.EventCount / Testing.EventsPerDirection, 1, Testing.MostDirections);
+        var kept = new List<TestDirection>();
+        foreach (var group in Enum.GetValues<DirectionGroup>())
+        {
+            kept.AddRange(directions.Where(direction => direction.Group == group).Take(most));
+        }
+
+        return kept;
+    }
+
+    /// <summary>A row per direction: its weights on all the columns.</summary>
+    private Matrix Contrasts(List<TestDirection> directions)
+    {
         var contrasts = Matrix.Zeros(directions.Count, basis.Size);
         foreach (var (d, direction) in directions.Index())
         {
-            Array.ForEach(direction.Weights, pair => contrasts[d, pair.Column] = pair.Weight);
+            foreach (var (column, weight) in direction.Columns.Zip(direction.Weights))
+            {
+                contrasts[d, column] = weight;
+            }
         }
 
-        var leak = Clear(contrasts, [.. Enumerable.Range(0, basis.Size).Where(c => allows(basis.Columns[c]))]);
-
-        var covariance = Larger(
-            Sandwich.Of(contrasts, sums.Variance, Workers.Single),
-            Sandwich.Of(contrasts, sums.Gram, Workers.Single)
-        );
-        kernels.AddDots(covariance, leak, leak);
-
-        // A covariance that is estimated from few events for its size makes statistics too large.
-        double shrink = Math.Sqrt(profile.Totals.EventCount / (profile.Totals.EventCount + 3.0 * directions.Count));
-        return Combine(
-            directions,
-            Whiten(
-                covariance,
-                Array.ConvertAll(kernels.Product(contrasts, sums.Score), statistic => shrink * statistic)
-            )
-        );
+        return contrasts;
     }
 
     /// <summary>
-    /// M holds whatever the weights, but is too small where an arm happens to have few events. G is steady there,
-    /// but trusts the weights. This takes the larger of the two in every direction.
+    /// Takes from each contrast its regression on the allowed columns. That regression keeps a small penalty, so a
+    /// little of the allowed effect stays in the statistics. Returns L, where L Lᵀ is the variance that this adds.
     /// </summary>
-    private Matrix Larger(Matrix observed, Matrix expected)
+    private Matrix ProjectOut(Matrix contrasts, int[] allowed)
+    {
+        var (factor, penalties) = Loosened.Factorise(sums, allowed);
+        var allowedRows = sums.Gram.Select(allowed, [.. Enumerable.Range(0, basis.Size)]);
+        var crossProducts = kernels.Dots(contrasts, allowedRows);
+        var loadings = Matrix.Zeros(contrasts.Rows, allowed.Length);
+        for (int d = 0; d < contrasts.Rows; d++)
+        {
+            double[] slopes = LinearSolver.Solve(factor, crossProducts.Row(d));
+            for (int i = 0; i < allowed.Length; i++)
+            {
+                contrasts[d, allowed[i]] -= slopes[i];
+                loadings[d, i] = slopes[i] * Math.Sqrt(Dispersion * penalties[i]);
+            }
+        }
+
+        return loadings;
+    }
+
+    /// <summary>
+    /// M holds whatever the weights, but is too small where an arm happens to have few events. G is steady there, but
+    /// trusts the weights. So the variance from M gains the positive part of (dispersion · G − M), which makes it at
+    /// least as large as either in every direction.
+    /// </summary>
+    private void RaiseToExpected(Matrix observed, Matrix information)
     {
         int size = observed.Rows;
-        double[] scales =
-        [
-            .. Enumerable
-                .Range(0, size)
-                .Select(d => Math.Sqrt(Math.Max(Dispersion * expected[d, d] + observed[d, d], double.Epsilon))),
-        ];
-        var gap = Matrix.Zeros(size, size);
-        for (int i = 0; i < size * size; i++)
+        var scales = new double[size];
+        for (int i = 0; i < size; i++)
         {
-            gap[i / size, i % size] =
-                (Dispersion * expected[i / size, i % size] - observed[i / size, i % size])
-                / scales[i / size]
-                / scales[i % size];
+            scales[i] = Math.Sqrt(Math.Max(Dispersion * information[i, i] + observed[i, i], double.Epsilon));
+        }
+
+        var gap = Matrix.Zeros(size, size);
+        for (int i = 0; i < size; i++)
+        {
+            for (int j = 0; j < size; j++)
+            {
+                gap[i, j] = (Dispersion * information[i, j] - observed[i, j]) / scales[i] / scales[j];
+            }
         }
 
         var (values, vectors) = SmallEigen.Decompose(gap);
         for (int k = 0; k < size; k++)
         {
-            kernels.Multiply(
-                vectors.Row(k),
-                vectors.Row(k),
-                Array.ConvertAll(scales, scale => scale * Math.Sqrt(Math.Max(values[k], 0)))
-            );
+            double root = Math.Sqrt(Math.Max(values[k], 0));
+            kernels.Multiply(vectors.Row(k), vectors.Row(k), Array.ConvertAll(scales, scale => scale * root));
         }
 
         kernels.AddProduct(observed, vectors, vectors, transposeA: true);
-        return observed;
-    }
-
-    /// <summary>Bonferroni's rule over the groups.</summary>
-    private static double? Combine(List<Direction> directions, double?[] normals)
-    {
-        var groups = directions
-            .Zip(normals)
-            .Where(pair => pair.Second is not null)
-            .GroupBy(pair => pair.First.Group, pair => pair.Second!.Value)
-            .ToArray();
-        double total = groups.Sum(group => Shares[group.Key]);
-        return groups.Length == 0
-            ? null
-            : Math.Min(
-                1,
-                groups.Min(group =>
-                    SpecialFunctions.GammaUpperRegularized(group.Count() / 2.0, group.Sum(z => z * z) / 2)
-                    * total
-                    / Shares[group.Key]
-                )
-            );
     }
 
     /// <summary>
-    /// Takes from each contrast its regression on the allowed columns. Returns the loadings of what the penalty leaves
-    /// of them.
+    /// Each statistic given those before it, standardised, or null for one that they determine. It overwrites both
+    /// arguments.
     /// </summary>
-    private Matrix Clear(Matrix contrasts, int[] allowed)
-    {
-        var system = Loosened.Factor(sums, allowed, out double[] penalties);
-        var images = kernels.Dots(contrasts, sums.Gram.Select(allowed, [.. Enumerable.Range(0, basis.Size)]));
-        for (int d = 0; d < contrasts.Rows; d++)
-        {
-            double[] slopes = LinearSolver.Solve(system, images.Row(d));
-            for (int i = 0; i < allowed.Length; i++)
-            {
-                contrasts[d, allowed[i]] -= slopes[i];
-                images[d, i] = slopes[i] * Math.Sqrt(Dispersion * penalties[i]);
-            }
-        }
-
-        return images;
-    }
-
-    /// <summary>Each statistic given those before it, standardised. Null for one that they determine.</summary>
     private double?[] Whiten(Matrix covariance, double[] statistics)
     {
-        double[] diagonal = [.. statistics.Select((_, i) => covariance[i, i])];
+        double[] variances = [.. Enumerable.Range(0, statistics.Length).Select(i => covariance[i, i])];
         var normals = new double?[statistics.Length];
         for (int i = 0; i < statistics.Length; i++)
         {
-            if (covariance[i, i] > 1e-8 * diagonal[i] && diagonal[i] > 0)
+            double remaining = covariance[i, i];
+            if (variances[i] > 0 && remaining > LeastVarianceShare * variances[i])
             {
-                normals[i] = statistics[i] / Math.Sqrt(covariance[i, i]);
+                normals[i] = statistics[i] / Math.Sqrt(remaining);
                 for (int j = i + 1; j < statistics.Length; j++)
                 {
-                    double slope = covariance[j, i] / covariance[i, i];
+                    double slope = covariance[j, i] / remaining;
                     statistics[j] -= slope * statistics[i];
                     kernels.AddScaled(covariance.Row(j), -slope, covariance.Row(i));
                 }
@@ -233,9 +198,4 @@ internal sealed class ScoreTests(CohortProfile profile, EffectBasis basis, Uncer
 
         return normals;
     }
-
-    /// <summary>
-    /// A smooth function within one term, as weights on the term's columns. <paramref name="Term"/> is any of those.
-    /// </summary>
-    private sealed record Direction(int Group, BasisColumn Term, (int Column, double Weight)[] Weights);
 }

@@ -10,42 +10,46 @@ namespace MrlFast.Estimators.Adaptive;
 /// </summary>
 internal sealed class AdaptiveEstimator : Estimator
 {
-    /// <summary>How far v is drawn toward the cohort's event rate.</summary>
-    private const double Shrinkage = 0.3;
-
     private static readonly string[] KindNames = ["constant", "linear", "curved", "two-way", "three-way"];
 
     private readonly VectorKernels kernels = VectorKernels.Best;
     private readonly FitContext context;
     private readonly AdaptiveBasis design;
-    private readonly EffectBasis basis;
-    private readonly AdaptiveTerm[] terms;
-    private readonly int pairsLeftOut;
 
     public AdaptiveEstimator(FitContext context)
     {
         this.context = context;
-        var profile = context.Profile;
-        int[] variables = Variables(profile, context.Run.Options);
-        var weighting = Weighting = new(1 - Shrinkage, Shrinkage * profile.EventRate);
-        design = new(profile, variables, InformativeTimes.Draw(context), context.Run.Options.MaxCoefficients);
-        var scores = context.Run.Timed("nuisance training", context.Scores.Both);
-        (basis, terms, pairsLeftOut) = design.Create(scores, profile.Uniform, () =>
-            Screening.Strengths(context, variables, weighting)
-        );
+        var (profile, options) = (context.Profile, context.Run.Options);
+        const double Shrinkage = AdaptiveConstants.Weights.Shrinkage;
+        Weighting = new(1 - Shrinkage, Shrinkage * profile.EventRate);
+
+        long events = profile.Totals.EventCount;
+        int budget = options.MaxCoefficients;
+        int[] variables = Variables(profile, options);
+        double[] times = InformativeTimes.Draw(context);
+        var indices = context.Run.Timed("nuisance training", context.Scores.Both);
+        var ranking = new Lazy<double[]>(() => Screening.Strengths(context, variables, Weighting));
+        var margins = AdaptiveMargins
+            .Of(profile, variables, times, AdaptiveMargins.AreFineFor(events))
+            .WithIndices(indices, profile.Uniform, budget);
+        design = AdaptiveBasis.Create(margins, indices, ranking, AdaptiveBasis.TargetFor(events), budget);
     }
 
     public override Weighting Weighting { get; }
 
-    public override IReadOnlyList<EffectBasis> Bases => [basis];
+    public override IReadOnlyList<EffectBasis> Bases => [design.Basis];
 
     /// <summary>The coefficients of the main effects.</summary>
-    public static int MainSize(CohortProfile profile, FitOptions options) =>
-        new AdaptiveBasis(profile, Variables(profile, options), profile.EventTimes, budget: 0).MainSize;
+    public static int MainSize(CohortProfile profile, FitOptions options)
+    {
+        bool fine = AdaptiveMargins.AreFineFor(profile.Totals.EventCount);
+        return AdaptiveMargins.Of(profile, Variables(profile, options), profile.EventTimes, fine).MainSize;
+    }
 
     public override EffectEstimate Estimate(IEquationSource source, CohortProfile profile)
     {
         var run = context.Run;
+        var (margins, basis, terms, _) = design;
         var sums = source.Sum("Summing the estimating equations", SumRequest.All(basis), Weighting);
         var gram = run.Timed("solves", () => sums.Gram(basis));
         var variance = run.Timed("solves", () => sums.Variance(basis));
@@ -59,7 +63,7 @@ internal sealed class AdaptiveEstimator : Estimator
         double dispersion = Dispersion(source, gram, score, variance);
         var scoreRow = new Matrix(score, 1, score.Length);
         var average = run.Timed("solves", () =>
-            new ScaleAveraging(terms, gram, scoreRow, dispersion, LargeEffect(profile), design.IsFine).Run(run)
+            new ScaleAveraging(terms, gram, scoreRow, dispersion, LargeEffect(profile), margins.IsFine).Run(run)
         );
         if (source.NeedsResiduals)
         {
@@ -67,10 +71,10 @@ internal sealed class AdaptiveEstimator : Estimator
         }
 
         using var timer = run.Time("solves");
-        double biasShare = AdaptiveIntervals.BiasShare(design, profile);
+        double biasShare = AdaptiveIntervals.BiasShare(margins.IsFine, profile);
         var intervals = new AdaptiveIntervals(average, gram, dispersion, biasShare);
         var uncertainty = intervals.Assess(terms, score, variance, sums.Counts(basis), run.Workers);
-        return new(basis, average.Mean, () => uncertainty, Describe(average, gram, dispersion));
+        return new(basis, average.Mean, () => uncertainty, Describe(design, average, gram, dispersion));
     }
 
     /// <summary>
@@ -106,8 +110,10 @@ internal sealed class AdaptiveEstimator : Estimator
         return profile.EventRate * (0.5 / Math.Sqrt(Math.Max(1e-12, variance)));
     }
 
-    private ModelChoice Describe(ScaleAverage average, Matrix gram, double dispersion)
+    private ModelChoice Describe(AdaptiveBasis design, ScaleAverage average, Matrix gram, double dispersion)
     {
+        var (margins, basis, terms, pairsLeftOut) = design;
+
         // Per coefficient, the share of it that the data settle and not the prior: the diagonal of W G.
         var determined = new double[basis.Size];
         for (int j = 0; j < determined.Length; j++)
@@ -126,8 +132,8 @@ internal sealed class AdaptiveEstimator : Estimator
         return new()
         {
             Coefficients = basis.Size,
-            Df = design.Df,
-            InteractionDf = InteractionDf(),
+            Df = margins.Df,
+            InteractionDf = InteractionDf(basis),
             PairsLeftOut = pairsLeftOut,
             EffectiveCoefficients = determined.Sum(),
             Terms = [.. terms.GroupBy(term => term.Kind).Select(ShareOf)],
@@ -135,7 +141,7 @@ internal sealed class AdaptiveEstimator : Estimator
     }
 
     /// <summary>The most modes that any variable has in a product. A categorical variable counts as one.</summary>
-    private int InteractionDf()
+    private static int InteractionDf(EffectBasis basis)
     {
         int most = 0;
         foreach (var column in basis.Columns.Where(column => column.Factors.Length > 1))

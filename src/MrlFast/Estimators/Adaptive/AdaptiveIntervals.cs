@@ -17,33 +17,38 @@ internal sealed class AdaptiveIntervals(ScaleAverage average, Matrix gram, doubl
 
     /// <summary>
     /// How much of the prior's squared bias counts. Most of a fine basis is there in case of need, and the prior
-    /// expects more of it than smooth effects use. The share is calibrated by simulation, in which a dose's intervals
-    /// have no width to spare.
+    /// expects more of it than smooth effects use.
     /// </summary>
-    public static double BiasShare(AdaptiveBasis design, CohortProfile profile) =>
-        design.IsFine && !profile.Doses.ManyValues ? 0.75 : 1;
+    public static double BiasShare(bool fineBasis, CohortProfile profile) =>
+        fineBasis && !profile.Doses.ManyValues ? AdaptiveConstants.Intervals.FineBiasShare : 1;
 
     /// <summary>The arguments are as in <see cref="Uncertainty"/>.</summary>
     public Uncertainty Assess(AdaptiveTerm[] terms, double[] score, Matrix variance, double[] counts, Workers workers)
     {
-        var (mean, within, between) = average;
-        double[] penalties =
-        [
-            0,
-            .. Enumerable
-                .Range(1, mean.Length - 1)
-                .Select(j => dispersion / (mean[j] * mean[j] + within[j, j] + between[j, j])),
-        ];
-        var uncertainty = new Uncertainty(Covariance(variance, workers), gram, score, variance, penalties, counts);
-        AllowForShrinkage(
-            uncertainty,
-            [
-                .. terms
-                    .Where(term => term.Kind <= TermKind.Linear && term.Setback == 0)
-                    .SelectMany(term => Enumerable.Range(term.First, term.Size)),
-            ]
-        );
+        var uncertainty = new Uncertainty(Covariance(variance, workers), gram, score, variance, Penalties(), counts);
+        AllowForShrinkage(uncertainty, TrendColumns(terms));
         return uncertainty;
+    }
+
+    /// <summary>The constant and the linear terms, but for those of the indices.</summary>
+    private static int[] TrendColumns(AdaptiveTerm[] terms)
+    {
+        var trends = terms.Where(term => term.Kind is TermKind.Constant or TermKind.Linear && term.Setback == 0);
+        return [.. trends.SelectMany(term => Enumerable.Range(term.First, term.Size))];
+    }
+
+    /// <summary>One diagonal penalty that stands for the average: dispersion / E β², and 0 for the intercept.</summary>
+    private double[] Penalties()
+    {
+        var (mean, within, between) = average;
+        var penalties = new double[mean.Length];
+        for (int j = 1; j < penalties.Length; j++)
+        {
+            double meanSquare = mean[j] * mean[j] + within[j, j] + between[j, j];
+            penalties[j] = dispersion / meanSquare;
+        }
+
+        return penalties;
     }
 
     /// <summary>
@@ -69,9 +74,10 @@ internal sealed class AdaptiveIntervals(ScaleAverage average, Matrix gram, doubl
     private void AllowForShrinkage(Uncertainty uncertainty, int[] columns)
     {
         var allowance = Matrix.Zeros(gram.Rows, 1);
-        foreach (var (column, pull) in columns.Zip(Loosened.Pull(uncertainty, average.Mean, columns)))
+        double[] shrinkage = Loosened.Shrinkage(uncertainty, average.Mean, columns);
+        for (int i = 0; i < columns.Length; i++)
         {
-            allowance[column, 0] = pull;
+            allowance[columns[i], 0] = shrinkage[i];
         }
 
         kernels.AddDots(uncertainty.Covariance, allowance, allowance);

@@ -13,11 +13,14 @@ internal enum TermKind
 /// <param name="Kind">Terms of a kind learn from each other.</param>
 /// <param name="Margins">So do terms that share a variable.</param>
 /// <param name="Setback">
-/// The steps by which its scale is expected lower. A score only repeats what other terms can say.
+/// The steps by which its scale is expected lower. An index only repeats what other terms can say.
 /// </param>
 /// <param name="First">The first column.</param>
 /// <param name="Shapes">Each column's prior standard deviation, up to the scale. Rougher columns have less.</param>
 internal sealed record AdaptiveTerm(TermKind Kind, int[] Margins, int Setback, int First, double[] Shapes)
 {
     public int Size => Shapes.Length;
+
+    /// <summary>The column after its last.</summary>
+    public int End => First + Size;
 }

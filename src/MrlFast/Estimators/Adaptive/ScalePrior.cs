@@ -1,130 +1,132 @@
 using MrlFast.Numerics;
+using static MrlFast.Estimators.Adaptive.AdaptiveConstants;
 
 namespace MrlFast.Estimators.Adaptive;
 
 /// <summary>
-/// One chain's belief about the terms' scales, on a grid of logarithms. A term's scale is near its kind's level plus
-/// its variables' relevances, with heavy tails: terms borrow strength, and one strong term can still stand out.
+/// One chain's belief about the terms' scales, in steps on a grid of logarithms. A term's centre is its kind's level,
+/// plus its variables' relevances, less its setback. Levels and relevances are normal, and a term's step follows
+/// Student's law about its centre: terms borrow strength, and one strong term can still stand out.
 /// </summary>
 internal sealed class ScalePrior
 {
-    public const int Steps = 28;
+    private const int TopStep = Prior.Steps - 1;
 
-    /// <summary>The grid's spacing, and the step at which a scale equals the cohort's event rate.</summary>
-    private const double Spacing = 0.5;
-
-    private const int UnitStep = 20,
-        RelevanceReach = 4;
-
-    /// <summary>Per kind: the log of its likeliest level, relative to the event rate.</summary>
-    private static readonly double[] Levels = [0, -2.6, -4.25, -6.25, -7.5];
-
-    /// <summary>On the log scale: the doubt about a level, about a relevance, and about a term given both.</summary>
-    private const double LevelSpread = 1.5,
-        RelevanceSpread = 0.5,
-        TermSpread = 0.55;
-
-    /// <summary>[centre][step]: Student's law with three degrees of freedom, normalised over the grid.</summary>
-    private static readonly double[][] LogDensities =
-    [
-        .. Enumerable
-            .Range(0, Steps)
-            .Select(centre =>
-            {
-                double[] logs =
-                [
-                    .. Enumerable
-                        .Range(0, Steps)
-                        .Select(step => -2 * Math.Log(1 + Math.Pow((step - centre) * Spacing / TermSpread, 2) / 3)),
-                ];
-                double total = Math.Log(logs.Sum(Math.Exp));
-                return Array.ConvertAll(logs, log => log - total);
-            }),
-    ];
+    /// <summary>Per centre, the log probability of each step.</summary>
+    private static readonly double[][] LogDensities = [.. Enumerable.Range(0, Prior.Steps).Select(StudentAbout)];
 
     private readonly AdaptiveTerm[] terms;
     private readonly int[] centres;
-    private readonly (int[] Terms, int Lowest, int Highest, double Mean, double Spread)[] parameters;
-    private readonly int[] values;
+    private readonly List<Offset> offsets = [];
 
     public ScalePrior(AdaptiveTerm[] terms)
     {
         this.terms = terms;
-        int[] Having(Func<AdaptiveTerm, bool> test) =>
-            [.. Enumerable.Range(0, terms.Length).Where(t => test(terms[t]))];
-        parameters =
-        [
-            .. Enum.GetValues<TermKind>()
-                .Skip(1)
-                .Select(kind =>
-                    (
-                        Having(term => term.Kind == kind),
-                        0,
-                        Steps - 1,
-                        UnitStep + Levels[(int)kind] / Spacing,
-                        LevelSpread / Spacing
-                    )
-                ),
-            .. terms
-                .SelectMany(term => term.Margins)
-                .Distinct()
-                .Select(m =>
-                    (
-                        Having(term => term.Margins.Contains(m)),
-                        -RelevanceReach,
-                        RelevanceReach,
-                        0.0,
-                        RelevanceSpread / Spacing
-                    )
-                ),
-        ];
-        values = Array.ConvertAll(parameters, parameter => (int)Math.Round(parameter.Mean));
-        centres =
-        [
-            .. Enumerable
-                .Range(0, terms.Length)
-                .Select(t =>
-                    parameters.Select((parameter, p) => parameter.Terms.Contains(t) ? values[p] : 0).Sum()
-                    - terms[t].Setback
-                ),
-        ];
+        centres = Array.ConvertAll(terms, term => -term.Setback);
+        for (var kind = TermKind.Linear; kind <= TermKind.ThreeWay; kind++)
+        {
+            AddLevel(kind);
+        }
+
+        foreach (int margin in terms.SelectMany(term => term.Margins).Distinct())
+        {
+            AddRelevance(margin);
+        }
     }
 
     /// <summary>A step's scale, relative to the event rate.</summary>
-    public static double Scale(int step) => Math.Exp((step - UnitStep) * Spacing);
+    public static double Scale(int step) => Math.Exp((step - Prior.UnitStep) * Prior.Spacing);
 
-    /// <summary>
-    /// Where a chain starts: high, since needless terms fade faster than needed ones grow. The constant stays at the
-    /// top of the grid, which leaves it free.
-    /// </summary>
-    public int[] Start() => [.. terms.Select((term, t) => term.Kind == TermKind.Constant ? Steps - 1 : UnitStep - 4)];
+    /// <summary>Each term's first step. The constant stays at the top of the grid, which leaves it free.</summary>
+    public int[] Start() =>
+        Array.ConvertAll(terms, term => term.Kind == TermKind.Constant ? TopStep : Sampler.StartStep);
 
-    public double[] LogDensity(int term) => LogDensities[Math.Clamp(centres[term], 0, Steps - 1)];
+    /// <summary>The log probability of each step for a term, at the present levels and relevances.</summary>
+    public double[] LogDensity(int term) => LogDensityAbout(centres[term]);
 
     /// <summary>Draws each level and relevance, given the terms' steps.</summary>
     public void Update(int[] steps, Draws draws)
     {
-        Span<double> logs = stackalloc double[Steps];
-        for (int p = 0; p < parameters.Length; p++)
+        Span<double> buffer = stackalloc double[Prior.Steps];
+        foreach (var offset in offsets)
         {
-            var (members, lowest, highest, mean, spread) = parameters[p];
-            for (int value = lowest; value <= highest; value++)
+            var logPosterior = buffer[..(offset.Highest - offset.Lowest + 1)];
+            for (int k = 0; k < logPosterior.Length; k++)
             {
-                double log = -(value - mean) * (value - mean) / (2 * spread * spread);
-                foreach (int t in members)
-                {
-                    log += LogDensities[Math.Clamp(centres[t] + value - values[p], 0, Steps - 1)][steps[t]];
-                }
-
-                logs[value - lowest] = log;
+                logPosterior[k] = LogPosterior(offset, offset.Lowest + k, steps);
             }
 
-            int change = lowest + draws.Choose(logs[..(highest + 1 - lowest)]) - values[p];
-            values[p] += change;
-            foreach (int t in members)
-            {
-                centres[t] += change;
-            }
+            Move(offset, offset.Lowest + draws.Choose(logPosterior));
         }
+    }
+
+    private static double[] LogDensityAbout(int centre) => LogDensities[Math.Clamp(centre, 0, TopStep)];
+
+    /// <summary>−(ν + 1)/2 · log(1 + x²/ν), normalised over the grid.</summary>
+    private static double[] StudentAbout(int centre)
+    {
+        var logs = new double[Prior.Steps];
+        double total = 0;
+        for (int step = 0; step < logs.Length; step++)
+        {
+            double distance = (step - centre) * Prior.Spacing / Prior.TermSpread;
+            logs[step] = -(Prior.TermDegrees + 1) / 2 * Math.Log(1 + Math.Pow(distance, 2) / Prior.TermDegrees);
+            total += Math.Exp(logs[step]);
+        }
+
+        double logTotal = Math.Log(total);
+        return Array.ConvertAll(logs, log => log - logTotal);
+    }
+
+    private void AddLevel(TermKind kind)
+    {
+        int[] members = TermsWhere(term => term.Kind == kind);
+        double mean = Prior.UnitStep + Prior.Levels[(int)kind] / Prior.Spacing;
+        Add(new(members, Lowest: 0, Highest: TopStep, mean, Prior.LevelSpread / Prior.Spacing));
+    }
+
+    private void AddRelevance(int margin)
+    {
+        int[] members = TermsWhere(term => term.Margins.Contains(margin));
+        Add(new(members, -Prior.RelevanceReach, Prior.RelevanceReach, Mean: 0, Prior.RelevanceSpread / Prior.Spacing));
+    }
+
+    private int[] TermsWhere(Func<AdaptiveTerm, bool> test) =>
+        [.. Enumerable.Range(0, terms.Length).Where(t => test(terms[t]))];
+
+    private void Add(Offset offset)
+    {
+        offsets.Add(offset);
+        Move(offset, (int)Math.Round(offset.Mean));
+    }
+
+    private void Move(Offset offset, int value)
+    {
+        foreach (int t in offset.Terms)
+        {
+            centres[t] += value - offset.Value;
+        }
+
+        offset.Value = value;
+    }
+
+    /// <summary>Up to a constant, were the offset at <paramref name="value"/>.</summary>
+    private double LogPosterior(Offset offset, int value, int[] steps)
+    {
+        double distance = value - offset.Mean;
+        double log = -distance * distance / (2 * offset.Spread * offset.Spread);
+        int change = value - offset.Value;
+        foreach (int t in offset.Terms)
+        {
+            log += LogDensityAbout(centres[t] + change)[steps[t]];
+        }
+
+        return log;
+    }
+
+    /// <summary>A level or a relevance: the steps that it adds to some terms' centres, with its normal prior.</summary>
+    private sealed record Offset(int[] Terms, int Lowest, int Highest, double Mean, double Spread)
+    {
+        public int Value { get; set; }
     }
 }

@@ -1,0 +1,174 @@
+namespace MrlFast.Estimators.Adaptive;
+
+/// <summary>
+/// Every constant of the adaptive method and of the score tests that was a matter of choice, with its origin. "Tuned"
+/// means on the paper's five scenarios, partly on the study's own seeds, and on one registry-like simulation. "Set by
+/// hand" means that no derivation or experiment is on record. After changing one, measure docs/accuracy.md again.
+/// </summary>
+internal static class AdaptiveConstants
+{
+    /// <summary>The weight w = 1/v.</summary>
+    public static class Weights
+    {
+        /// <summary>How far v is drawn toward the cohort's event rate, which bounds w. Set by hand.</summary>
+        public const double Shrinkage = 0.3;
+    }
+
+    /// <summary>Which functions the basis holds.</summary>
+    public static class Sizes
+    {
+        /// <summary>The modes of a continuous variable in a coarse basis. Set by hand.</summary>
+        public const int CoarseDf = 8;
+
+        /// <summary>The modes of a continuous variable in a fine basis. Set by hand.</summary>
+        public const int FineDf = 14;
+
+        /// <summary>
+        /// The events from which the basis is fine, lest a coarse spline's error outgrow the intervals. Set by hand.
+        /// </summary>
+        public const int FineFromEvents = 10_000;
+
+        /// <summary>The basis aims at TargetFactor · events^TargetPower coefficients. Set by hand.</summary>
+        public const double TargetFactor = 60;
+
+        /// <summary>Set by hand. HARE's limit on its terms grows with the same power.</summary>
+        public const double TargetPower = 0.2;
+
+        /// <summary>The cap on that target. Chosen for speed: the pass then takes about as long as ridge's.</summary>
+        public const int LargestTarget = 750;
+
+        /// <summary>
+        /// The target over this is kept for products beyond each pair's smoothest, and is the most that one product of
+        /// factors may take. Set by hand.
+        /// </summary>
+        public const int ReserveDivisor = 4;
+
+        /// <summary>Three-way terms are only among so many of the strongest variables. Set by hand.</summary>
+        public const int LeadingVariables = 8;
+
+        /// <summary>Multiplies the priority of a product that has a third variable, or an index. Set by hand.</summary>
+        public const double Handicap = 0.3;
+
+        /// <summary>A product at or below this priority is never a candidate. Set by hand.</summary>
+        public const double LeastPriority = 1e-5;
+    }
+
+    /// <summary>The prior of the terms' scales. Logarithms are of a scale over the cohort's event rate.</summary>
+    public static class Prior
+    {
+        /// <summary>The points of the grid of logarithms, which runs from −10 to 3.5. Set by hand.</summary>
+        public const int Steps = 28;
+
+        /// <summary>The grid's spacing. Set by hand.</summary>
+        public const double Spacing = 0.5;
+
+        /// <summary>The step at which a scale equals the event rate. Set by hand.</summary>
+        public const int UnitStep = 20;
+
+        /// <summary>The most steps by which a variable's relevance moves its terms. Set by hand.</summary>
+        public const int RelevanceReach = 4;
+
+        /// <summary>The standard deviation of a kind's level, as a logarithm. Tuned.</summary>
+        public const double LevelSpread = 1.5;
+
+        /// <summary>The standard deviation of a variable's relevance, as a logarithm. Tuned.</summary>
+        public const double RelevanceSpread = 0.5;
+
+        /// <summary>The scale of Student's law for a term about its centre, as a logarithm. Tuned.</summary>
+        public const double TermSpread = 0.55;
+
+        /// <summary>That law's degrees of freedom: few, so that one strong term can stand out. Set by hand.</summary>
+        public const double TermDegrees = 3;
+
+        /// <summary>The variance of the smoothest curved mode, relative to the linear one's. Tuned.</summary>
+        public const double CurvedVariance = 0.5;
+
+        /// <summary>
+        /// Per <see cref="TermKind"/>, its likeliest level as a logarithm. The constant has none. Tuned.
+        /// </summary>
+        public static ReadOnlySpan<double> Levels => [0, -2.6, -4.25, -6.25, -7.5];
+
+        /// <summary>
+        /// The steps by which a term is expected lower for holding the risk index, which most effects follow to some
+        /// degree, and for holding the treatment index. Tuned, together with the levels.
+        /// </summary>
+        public static ReadOnlySpan<int> Setbacks => [3, 6];
+    }
+
+    /// <summary>The Gibbs sampler's effort.</summary>
+    public static class Sampler
+    {
+        /// <summary>Set by hand. It does not follow the threads, so neither does the result.</summary>
+        public const int Chains = 4;
+
+        /// <summary>
+        /// Where a chain starts: high, since needless terms fade faster than needed ones grow. Set by hand.
+        /// </summary>
+        public const int StartStep = Prior.UnitStep - 4;
+
+        /// <summary>Per chain. Set by hand, as a multiple of every stride.</summary>
+        public const int KeptSweeps = 192;
+
+        /// <summary>The sweeps that a chain discards on a coarse basis. Set by hand.</summary>
+        public const int CoarseDiscardedSweeps = 3 * CovarianceStride;
+
+        /// <summary>
+        /// The same on a fine basis, where terms that can stand in for each other take over a hundred sweeps to settle.
+        /// Chosen by simulation: with fewer, the chains had not converged in scenario B at 100,000 subjects.
+        /// </summary>
+        public const int FineDiscardedSweeps = 7 * CovarianceStride;
+
+        /// <summary>Sweeps between exact solutions, up to <see cref="SmallBasis"/>. Set by hand.</summary>
+        public const int SmallBasisStride = 6;
+
+        /// <summary>The same beyond it, where the cohort is large and the scales less in doubt. Set by hand.</summary>
+        public const int LargeBasisStride = 12;
+
+        /// <summary>In coefficients. Set by hand.</summary>
+        public const int SmallBasis = 400;
+
+        /// <summary>
+        /// Sweeps between the states whose covariance is found. It varies less than the solution does, and costs three
+        /// times as much. Set by hand.
+        /// </summary>
+        public const int CovarianceStride = 24;
+    }
+
+    /// <summary>The allowances for shrinkage.</summary>
+    public static class Intervals
+    {
+        /// <summary>
+        /// The share of the prior's squared bias that counts with two arms and a fine basis. Calibrated on the paper's
+        /// scenarios at 100,000 subjects, on other seeds than the study's. A dose keeps the whole: with this share its
+        /// intervals covered 90% at 32,000 subjects.
+        /// </summary>
+        public const double FineBiasShare = 0.75;
+
+        /// <summary>The share of its penalty that a <see cref="Loosened"/> column keeps. Set by hand.</summary>
+        public const double LoosenedShare = 0.04;
+    }
+
+    /// <summary>The score tests, which serve both methods. Their sizes were checked by simulation.</summary>
+    public static class Testing
+    {
+        /// <summary>
+        /// A group has at most one direction for so many events, since a large χ² needs many. Set by hand.
+        /// </summary>
+        public const int EventsPerDirection = 10;
+
+        /// <summary>The most directions in a group, however many the events. Set by hand.</summary>
+        public const int MostDirections = 40;
+
+        /// <summary>The curved modes of each variable that are tested. Set by hand.</summary>
+        public const int CurvedModes = 2;
+
+        /// <summary>Each χ² is multiplied by events / (events + Deflation · directions). Set by hand.</summary>
+        public const double Deflation = 3;
+
+        /// <summary>
+        /// Each group's share of the level: the constant, linear trends, curvature and linear interactions. Set by
+        /// hand.
+        /// </summary>
+        public static ReadOnlySpan<double> Shares => [0.6, 0.25, 0.075, 0.075];
+    }
+}

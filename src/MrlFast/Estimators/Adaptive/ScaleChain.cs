@@ -1,0 +1,142 @@
+using MrlFast.Numerics;
+using static MrlFast.Estimators.Adaptive.AdaptiveConstants;
+
+namespace MrlFast.Estimators.Adaptive;
+
+/// <summary>One chain of the Gibbs sampler over the terms' scales and coefficients.</summary>
+internal sealed class ScaleChain
+{
+    /// <summary>Keeps the system positive definite under rounding, as a share of each diagonal entry.</summary>
+    private const double Jitter = 1e-12;
+
+    private readonly VectorKernels kernels = VectorKernels.Best;
+    private readonly ScaleLikelihood likelihood;
+    private readonly AdaptiveTerm[] terms;
+    private readonly Matrix information;
+    private readonly ScalePrior prior;
+    private readonly Draws draws;
+
+    /// <summary>Per term, its scale's place on the prior's grid.</summary>
+    private readonly int[] steps;
+
+    /// <summary>The score less the information times the coefficients.</summary>
+    private readonly double[] residual;
+    private double[] coefficients = [];
+
+    public ScaleChain(ScaleLikelihood likelihood, Draws draws)
+    {
+        (this.likelihood, this.draws) = (likelihood, draws);
+        terms = likelihood.Terms;
+        information = likelihood.Information;
+        prior = new(terms);
+        steps = prior.Start();
+        residual = new double[information.Rows];
+    }
+
+    /// <summary>
+    /// Returns a row for the exact solution at every <paramref name="stride"/>th kept sweep, and the sum of the
+    /// covariances at every <see cref="Sampler.CovarianceStride"/>th.
+    /// </summary>
+    public (Matrix Solutions, Matrix Covariances) Run(int discardedSweeps, int stride, FitRun run)
+    {
+        int size = information.Rows;
+        var solutions = Matrix.Zeros(Sampler.KeptSweeps / stride, size);
+        var covariances = Matrix.Zeros(size, size);
+        var system = Matrix.Zeros(size, size);
+        for (int sweep = -discardedSweeps; sweep < Sampler.KeptSweeps; sweep++)
+        {
+            bool kept = sweep >= 0;
+            if (sweep % (kept ? stride : Sampler.CovarianceStride) == 0)
+            {
+                run.Workers.Cancellation.ThrowIfCancellationRequested();
+                Factorise(system, run.Solver);
+                double[] whitened = LinearSolver.Forward(system, likelihood.Score);
+                DrawAllCoefficients(system, whitened);
+                if (kept)
+                {
+                    LinearSolver.Backward(system, whitened).CopyTo(solutions.Row(sweep / stride));
+                }
+
+                if (kept && sweep % Sampler.CovarianceStride == 0)
+                {
+                    run.Solver.Invert(system);
+                    kernels.AddScaled(covariances, 1, system);
+                }
+            }
+
+            for (int t = 0; t < terms.Length; t++)
+            {
+                DrawScale(t);
+                DrawCoefficients(t);
+            }
+
+            prior.Update(steps, draws);
+        }
+
+        return (solutions, covariances);
+    }
+
+    /// <summary>
+    /// Writes the Cholesky factor of the information plus the prior's precision at the present scales.
+    /// </summary>
+    private void Factorise(Matrix system, LinearSolver solver)
+    {
+        information.CopyTo(system);
+        foreach (var (t, term) in terms.Index())
+        {
+            double precision = Math.Pow(ScalePrior.Scale(steps[t]), -2);
+            for (int j = term.First; j < term.End; j++)
+            {
+                system[j, j] += precision + Jitter * information[j, j];
+            }
+        }
+
+        Limits.Require(
+            solver.TryFactor(system),
+            "The estimating equations cannot be solved. Look for extreme times or weights, or choose fewer --modifiers."
+        );
+    }
+
+    /// <summary>A joint draw lets terms that overlap trade places, which one term at a time would do slowly.</summary>
+    private void DrawAllCoefficients(Matrix factor, double[] whitenedScore)
+    {
+        double[] perturbed = Array.ConvertAll(whitenedScore, value => value + draws.Normal());
+        coefficients = LinearSolver.Backward(factor, perturbed);
+        likelihood.Score.CopyTo(residual, 0);
+        kernels.AddScaled(residual, -1, kernels.Product(information, coefficients));
+    }
+
+    /// <summary>Draws a term's scale with its own coefficients integrated out. The constant's stays.</summary>
+    private void DrawScale(int t)
+    {
+        var term = terms[t];
+        if (term.Kind == TermKind.Constant)
+        {
+            return;
+        }
+
+        Span<double> logPosterior = stackalloc double[Prior.Steps];
+        likelihood.LogDeterminants.Row(t).CopyTo(logPosterior);
+        kernels.AddScaled(logPosterior, 1, prior.LogDensity(t));
+        for (int j = term.First; j < term.End; j++)
+        {
+            double score = ScoreGivenOthers(j);
+            kernels.AddScaled(logPosterior, score * score / 2, likelihood.Variances.Row(j));
+        }
+
+        steps[t] = draws.Choose(logPosterior);
+    }
+
+    private void DrawCoefficients(int t)
+    {
+        for (int j = terms[t].First; j < terms[t].End; j++)
+        {
+            double variance = likelihood.Variances[j, steps[t]];
+            double drawn = variance * ScoreGivenOthers(j) + Math.Sqrt(variance) * draws.Normal();
+            kernels.AddScaled(residual, coefficients[j] - drawn, information.Row(j));
+            coefficients[j] = drawn;
+        }
+    }
+
+    private double ScoreGivenOthers(int j) => residual[j] + information[j, j] * coefficients[j];
+}

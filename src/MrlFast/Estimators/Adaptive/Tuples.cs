@@ -1,0 +1,25 @@
+namespace MrlFast.Estimators.Adaptive;
+
+internal static class Tuples
+{
+    /// <summary>Every way to take one item from each list, with the last list's item changing fastest.</summary>
+    public static List<T[]> Of<T>(IEnumerable<T[]> lists)
+    {
+        List<T[]> tuples = [Array.Empty<T>()];
+        foreach (var list in lists)
+        {
+            var longer = new List<T[]>();
+            foreach (var tuple in tuples)
+            {
+                foreach (var item in list)
+                {
+                    longer.Add([.. tuple, item]);
+                }
+            }
+
+            tuples = longer;
+        }
+
+        return tuples;
+    }
+}
