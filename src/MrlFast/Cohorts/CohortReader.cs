@@ -3,20 +3,26 @@ namespace MrlFast.Cohorts;
 /// <summary>One pass over a table: checks every cell that the fit uses, and yields subjects.</summary>
 internal sealed class CohortReader
 {
-    private const int TimeColumn = 0,
-        EventColumn = 1,
-        TreatmentColumn = 2;
+    // A block's columns are these three, then any entry and weight, then the covariates that have a coder, and last
+    // those that are only checked for missing values.
+    public const int TimeColumn = 0;
+    public const int EventColumn = 1;
+    public const int TreatmentColumn = 2;
 
     private readonly Table table;
     private readonly FitOptions options;
-    private readonly Refusals refusals;
+
+    /// <summary>For each of a block's columns, its position in the table.</summary>
     private readonly int[] columns;
-    private readonly int entryColumn,
-        weightColumn,
-        firstCovariate;
+
+    // Positions in a block. An absent column is −1.
+    private readonly int entryColumn;
+    private readonly int weightColumn;
+    private readonly int firstCovariate;
+
     private readonly CovariateCoder[] coders;
-    private readonly BinaryCoding events,
-        arms;
+    private readonly BinaryCoding events;
+    private readonly BinaryCoding arms;
 
     /// <param name="table">The source.</param>
     /// <param name="roles">Its columns' parts.</param>
@@ -31,31 +37,20 @@ internal sealed class CohortReader
         CancellationToken cancellation
     )
     {
-        (this.table, this.options) = (table, options);
-        int[] parts =
-        [
-            roles.Time,
-            roles.Event,
-            roles.Treatment,
-            .. new[] { roles.Entry, roles.Weights }.Where(column => column >= 0),
-        ];
-        (entryColumn, weightColumn, firstCovariate) = (
-            Array.IndexOf(parts, roles.Entry),
-            Array.IndexOf(parts, roles.Weights),
-            parts.Length
-        );
-        columns =
-        [
-            .. parts,
-            .. roles
-                .Covariates.Index()
-                .OrderBy(candidate => coders[candidate.Index] is null)
-                .Select(candidate => candidate.Item.Column),
-        ];
+        this.table = table;
+        this.options = options;
         this.coders = [.. coders.OfType<CovariateCoder>()];
-        refusals = new(table, columns, options, cancellation);
-        events = new(options.EventValue, null, options.Competing);
-        arms = new(options.Treated, options.Control, []);
+
+        int[] followUp = FollowUpColumns(roles);
+        entryColumn = Array.IndexOf(followUp, roles.Entry);
+        weightColumn = Array.IndexOf(followUp, roles.Weights);
+        firstCovariate = followUp.Length;
+        columns = [.. followUp, .. CovariateColumns(roles, coders)];
+        Refusals = new(table, columns, options, cancellation);
+
+        events = new(one: options.EventValue, zero: null, aside: options.Competing);
+        arms = new(one: options.Treated, zero: options.Control, aside: []);
+
         Limits.Require(
             !events.Conflicts,
             "--competing lists the code of the event itself. Name the event with --event-value, and only the other "
@@ -74,7 +69,7 @@ internal sealed class CohortReader
     /// <summary>The number in the whole cohort of the next row that is kept.</summary>
     public long NextRow { get; set; }
 
-    public Refusals Refusals => refusals;
+    public Refusals Refusals { get; }
 
     /// <summary>
     /// Batches come from a ring of <paramref name="buffers"/>, so each is valid until that many more have been made.
@@ -82,132 +77,216 @@ internal sealed class CohortReader
     public IEnumerable<Subjects> Read(int buffers)
     {
         var ring = new Subjects?[buffers];
-        var kept = new List<int>();
+        var keptRows = new List<int>();
         int next = 0;
         foreach (var block in table.Read(columns))
         {
-            if (ring[next] is not { } batch || batch.Capacity < block.Count)
+            var batch = ring[next];
+            if (batch is null || batch.Capacity < block.Count)
             {
-                ring[next] = batch = new(block.Count, coders.Length);
+                batch = new(block.Count, coders.Length);
+                ring[next] = batch;
             }
 
-            Encode(block, batch, kept);
+            Encode(block, batch, keptRows);
             next = (next + 1) % buffers;
             yield return batch;
         }
     }
 
-    private void Encode(TableBlock block, Subjects batch, List<int> kept)
+    private static int[] FollowUpColumns(ColumnRoles roles)
     {
-        int[] gappy =
-        [
-            .. Enumerable
-                .Range(0, columns.Length)
-                .Where(c => block.Columns[c].Numbers[..block.Count].Contains(double.NaN)),
-        ];
-        kept.Clear();
+        int[] optional = [roles.Entry, roles.Weights];
+        return [roles.Time, roles.Event, roles.Treatment, .. optional.Where(column => column >= 0)];
+    }
+
+    private static int[] CovariateColumns(ColumnRoles roles, CovariateCoder?[] coders)
+    {
+        var coded = roles.Covariates.Where((_, c) => coders[c] is not null);
+        var onlyChecked = roles.Covariates.Where((_, c) => coders[c] is null);
+        return [.. coded.Concat(onlyChecked).Select(candidate => candidate.Column)];
+    }
+
+    /// <summary>Goes by rows to settle which are kept, and then by columns for those rows' covariates.</summary>
+    private void Encode(TableBlock block, Subjects batch, List<int> keptRows)
+    {
+        int[] mayHaveGaps = ColumnsWithNonNumbers(block);
+        int rowOfNumbers = batch.Values.Rows - 1;
+        keptRows.Clear();
         for (int row = 0; row < block.Count; row++)
         {
-            if (ReadFollowUp(block, row, gappy, batch.Values, kept.Count))
+            if (!TryReadTreatment(block, row, out double treatment))
             {
-                batch.Values[batch.Values.Rows - 1, kept.Count] = NextRow++;
-                kept.Add(row);
+                Tally.OtherArms++;
+            }
+            else if (mayHaveGaps.Length > 0 && CountGaps(block, row, mayHaveGaps) > 0)
+            {
+                Tally.Incomplete++;
+            }
+            else if (TryWriteFollowUp(block, row, treatment, batch.Values, keptRows.Count))
+            {
+                batch.Values[rowOfNumbers, keptRows.Count] = NextRow++;
+                keptRows.Add(row);
             }
         }
 
-        (batch.Count, batch.Progress) = (kept.Count, block.Progress);
+        batch.Count = keptRows.Count;
+        batch.Progress = block.Progress;
         for (int c = 0; c < coders.Length; c++)
         {
-            var cells = block.Columns[firstCovariate + c];
-            var numbers = cells.Numbers;
-            var target = batch.Covariate(c);
-            for (int i = 0; i < target.Length; i++)
+            WriteCovariate(block, c, keptRows, batch.Covariate(c));
+        }
+    }
+
+    /// <summary>A missing cell's number is NaN, so only these columns need a search for gaps.</summary>
+    private int[] ColumnsWithNonNumbers(TableBlock block)
+    {
+        var found = new List<int>();
+        for (int column = 0; column < columns.Length; column++)
+        {
+            if (block.Columns[column].Numbers[..block.Count].Contains(double.NaN))
             {
-                double number = numbers[kept[i]];
-                if (double.IsNaN(target[i] = coders[c].Read(number, double.IsNaN(number) ? cells.Text(kept[i]) : null)))
-                {
-                    throw refusals.Covariate(block, firstCovariate + c, kept[i], coders[c]);
-                }
+                found.Add(column);
             }
         }
+
+        return [.. found];
+    }
+
+    /// <summary>
+    /// False for an arm that is not compared. A missing cell reads as 0, and is left to <see cref="CountGaps"/>.
+    /// </summary>
+    private bool TryReadTreatment(TableBlock block, int row, out double treatment)
+    {
+        var cells = block.Columns[TreatmentColumn];
+        if (cells.IsMissing(row))
+        {
+            treatment = 0;
+            return true;
+        }
+
+        if (options.Dose)
+        {
+            treatment = ReadNumber(block, TreatmentColumn, row, least: -Limits.Magnitude);
+            return true;
+        }
+
+        int arm = arms.Read(cells.Numbers[row], cells.Text(row));
+        if (arm == BinaryCoding.Unknown)
+        {
+            throw Refusals.Treatment(block, TreatmentColumn, row);
+        }
+
+        treatment = arm;
+        return arm != BinaryCoding.Aside;
+    }
+
+    /// <summary>Tallies a row's missing cells, or refuses the first if such rows may not be dropped.</summary>
+    private int CountGaps(TableBlock block, int row, int[] mayHaveGaps)
+    {
+        int gaps = 0;
+        foreach (int column in mayHaveGaps)
+        {
+            if (!block.Columns[column].IsMissing(row))
+            {
+                continue;
+            }
+
+            if (options.Missing != MissingValues.Drop)
+            {
+                throw Refusals.Missing(block, column, row);
+            }
+
+            Tally.AddMissing(table.Columns[columns[column]], 1);
+            gaps++;
+        }
+
+        return gaps;
     }
 
     /// <summary>
     /// Writes all but the covariates to a column of <paramref name="target"/>. False if the row is left out.
     /// </summary>
-    private bool ReadFollowUp(TableBlock block, int row, int[] gappy, Matrix target, int column)
+    private bool TryWriteFollowUp(TableBlock block, int row, double treatment, Matrix target, int subject)
     {
-        var treatments = block.Columns[TreatmentColumn];
-        double treatment =
-            treatments.IsMissing(row) ? 0
-            : options.Dose ? Number(block, TreatmentColumn, row, signed: true)
-            : arms.Read(treatments.Numbers[row], treatments.Text(row));
-        if (!options.Dose && treatment is BinaryCoding.Unknown or BinaryCoding.Aside)
+        double exit = ReadNumber(block, TimeColumn, row);
+        double entry = entryColumn < 0 ? 0 : ReadNumber(block, entryColumn, row);
+        double weight = weightColumn < 0 ? 1 : ReadNumber(block, weightColumn, row);
+        if (entry > exit)
         {
-            Tally.OtherArms +=
-                treatment == BinaryCoding.Aside ? 1 : throw refusals.Treatment(block, TreatmentColumn, row);
-            return false;
+            throw Refusals.EntryAfterExit(block, entryColumn, row, entry, exit);
         }
 
-        if (gappy.Length > 0 && HasGap(block, row, gappy))
-        {
-            return false;
-        }
-
-        double exit = Number(block, TimeColumn, row),
-            entry = entryColumn < 0 ? 0 : Number(block, entryColumn, row);
-        double weight = weightColumn < 0 ? 1 : Number(block, weightColumn, row);
         var codes = block.Columns[EventColumn];
         int status = events.Read(codes.Numbers[row], codes.Text(row));
-        if (status == BinaryCoding.Unknown || entry > exit)
+        if (status == BinaryCoding.Unknown)
         {
-            throw entry > exit
-                ? refusals.EntryAfterExit(block, entryColumn, row, entry, exit)
-                : refusals.Event(block, EventColumn, row);
+            throw Refusals.Event(block, EventColumn, row);
         }
 
-        if (weight == 0 || entry >= options.Horizon)
+        if (weight == 0)
         {
-            Tally.ZeroWeights += weight == 0 ? 1 : 0;
-            Tally.EnteredAfterHorizon += weight == 0 ? 0 : 1;
+            Tally.ZeroWeights++;
             return false;
         }
 
-        status = exit > options.Horizon ? 0 : status;
-        Tally.CompetingEvents += status == BinaryCoding.Aside ? 1 : 0;
-        target[SubjectBlock.Entry, column] = entry;
-        target[SubjectBlock.Exit, column] = Math.Min(exit, options.Horizon ?? exit);
-        target[SubjectBlock.Event, column] = status == 1 ? 1 : 0;
-        target[SubjectBlock.Treatment, column] = treatment;
-        target[SubjectBlock.Weight, column] = weight;
+        double horizon = options.Horizon ?? double.PositiveInfinity;
+        if (entry >= horizon)
+        {
+            Tally.EnteredAfterHorizon++;
+            return false;
+        }
+
+        // The horizon censors, and so does a competing event.
+        if (exit > horizon)
+        {
+            exit = horizon;
+            status = 0;
+        }
+        else if (status == BinaryCoding.Aside)
+        {
+            Tally.CompetingEvents++;
+            status = 0;
+        }
+
+        target[SubjectBlock.Entry, subject] = entry;
+        target[SubjectBlock.Exit, subject] = exit;
+        target[SubjectBlock.Event, subject] = status;
+        target[SubjectBlock.Treatment, subject] = treatment;
+        target[SubjectBlock.Weight, subject] = weight;
         return true;
     }
 
-    private bool HasGap(TableBlock block, int row, int[] gappy)
+    private void WriteCovariate(TableBlock block, int covariate, List<int> keptRows, Span<double> target)
     {
-        bool found = false;
-        foreach (int c in gappy)
+        int column = firstCovariate + covariate;
+        var coder = coders[covariate];
+        var cells = block.Columns[column];
+        var numbers = cells.Numbers;
+        for (int i = 0; i < target.Length; i++)
         {
-            if (block.Columns[c].IsMissing(row))
+            int row = keptRows[i];
+            double number = numbers[row];
+            string? text = double.IsNaN(number) ? cells.Text(row) : null;
+            double value = coder.Read(number, text);
+            if (double.IsNaN(value))
             {
-                string name =
-                    options.Missing == MissingValues.Drop
-                        ? table.Columns[columns[c]]
-                        : throw refusals.Missing(block, c, row);
-                Tally.MissingByColumn[name] = Tally.MissingByColumn.GetValueOrDefault(name) + 1;
-                found = true;
+                throw Refusals.Covariate(block, column, row, coder);
             }
-        }
 
-        Tally.Incomplete += found ? 1 : 0;
-        return found;
+            target[i] = value;
+        }
     }
 
-    private double Number(TableBlock block, int column, int row, bool signed = false)
+    private double ReadNumber(TableBlock block, int column, int row, double least = 0)
     {
         double number = block.Columns[column].Numbers[row];
-        return number <= Limits.Magnitude && number >= (signed ? -Limits.Magnitude : 0)
-            ? number + 0.0
-            : throw refusals.Number(block, column, row);
+        if (number >= least && number <= Limits.Magnitude)
+        {
+            // Adding 0 turns −0 into 0.
+            return number + 0.0;
+        }
+
+        throw Refusals.Number(block, column, row);
     }
 }

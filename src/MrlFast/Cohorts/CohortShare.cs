@@ -22,40 +22,25 @@ internal sealed class CohortShare
             return;
         }
 
-        var reader = new CohortReader(Table, roles, options, Coders, workers.Cancellation);
-        long count = Prefetch.Ahead(reader.Read(Prefetch.Buffers), workers).Sum(batch => (long)batch.Count);
-        var shares = team.Gather(
-            (
-                Count: count,
-                Levels: Array.ConvertAll(Coders, coder => coder.Levels?.Labels.ToArray()),
-                Arms: reader.ArmLabels,
-                Events: reader.EventLabels
-            )
-        );
-        FirstRow = shares.Take(team.Rank).Sum(share => share.Count);
+        var previews = team.Gather(ReadPreview(roles, options, workers));
+        FirstRow = previews.Take(team.Rank).Sum(preview => preview.Count);
         for (int c = 0; c < Coders.Length; c++)
         {
-            string[] levels = [.. shares.SelectMany(share => share.Levels[c] ?? []).Distinct()];
-            Limits.Require(
-                levels.Length <= Limits.Levels,
-                $"Column {CellText.Quote(whole.Columns[roles.Covariates[c].Column])} has more than {Limits.Levels} "
-                    + "levels. Group them, or leave it out with --covariates."
-            );
-            Coders[c] = new(roles.Covariates[c].IsFactor, levels);
+            var candidate = roles.Covariates[c];
+            string[] levels = AllLevels(previews, c, whole.Columns[candidate.Column]);
+            Coders[c] = new(candidate.IsFactor, levels);
         }
 
-        Limits.Require(
-            BinaryCoding.Agree(shares.Select(share => share.Arms))
-                && BinaryCoding.Agree(shares.Select(share => share.Events)),
-            "The parts of the data use different codes for an arm or for censoring. "
-                + "Name them with --treated and --control, or with --event-value and --competing."
-        );
+        RequireSameCodes(previews);
     }
 
+    /// <summary>This rank's rows.</summary>
     public Table Table { get; }
 
+    /// <summary>The number in the whole cohort of the first row that this rank keeps.</summary>
     public long FirstRow { get; }
 
+    /// <summary>Per candidate covariate. Every rank gives a level the same code.</summary>
     public CovariateCoder[] Coders { get; }
 
     public CohortTotals Merge(CohortTotals mine) =>
@@ -63,15 +48,13 @@ internal sealed class CohortShare
 
     public RowTally Merge(RowTally mine) => team.Size == 1 ? mine : RowTally.Sum(team.Gather(mine));
 
-    public string[] Merge(string?[] armLabels) =>
-        team.Gather(armLabels) is var all
-            ?
-            [
-                .. Enumerable
-                    .Range(0, 2)
-                    .Select(arm => all.Select(labels => labels[arm]).FirstOrDefault(label => label is not null) ?? ""),
-            ]
-            : [];
+    /// <summary>Each arm's label as the first rank that saw it spells it, or empty if none did.</summary>
+    public string[] Merge(string?[] armLabels)
+    {
+        var byRank = team.Gather(armLabels);
+        string FirstSeen(int arm) => byRank.FirstOrDefault(labels => labels[arm] is not null)?[arm] ?? "";
+        return [FirstSeen(0), FirstSeen(1)];
+    }
 
     /// <summary>
     /// Each rank sends only those of its sample who could be in the whole cohort's, so the traffic does not grow with
@@ -88,22 +71,17 @@ internal sealed class CohortShare
             return mine;
         }
 
-        // Ten standard deviations more than the share that is needed.
-        double threshold = (size + 10 * Math.Sqrt(size) + 100) / Math.Max(population, 1) * ulong.MaxValue;
-        int sent = mine.Rows.ToArray().Count(row => hash.Priority((long)row) <= threshold);
+        // Priorities are uniform, so the number below a threshold has a variance of at most its mean. Ten standard
+        // deviations more than the sample needs, and a margin for small samples, are all but sure to be enough.
+        double expected = size + 10 * Math.Sqrt(size) + 100;
+        double threshold = expected / Math.Max(population, 1) * ulong.MaxValue;
+        int toSend = mine.Rows.ToArray().Count(row => hash.Priority((long)row) <= threshold);
+
         var merged = new Reservoir(size, mine.CovariateCount, hash);
-        foreach (
-            byte[] bytes in team.Gather(
-                MemoryMarshal.AsBytes(mine.Values.ColumnRange(0, sent).ToArray().AsSpan()).ToArray()
-            )
-        )
+        foreach (byte[] bytes in team.Gather(Pack(mine, toSend)))
         {
-            int count = bytes.Length / sizeof(double) / mine.Values.Rows;
-            var part = new Subjects(count, mine.CovariateCount) { Count = count };
-            new Matrix(MemoryMarshal.Cast<byte, double>(bytes.AsSpan()).ToArray(), mine.Values.Rows, count).CopyTo(
-                part.Values
-            );
-            for (int i = 0; i < count; i++)
+            var part = Unpack(bytes, like: mine);
+            for (int i = 0; i < part.Count; i++)
             {
                 merged.Offer(part, i, hash.Priority((long)part.Rows[i]));
             }
@@ -111,4 +89,63 @@ internal sealed class CohortShare
 
         return merged.Finish();
     }
+
+    /// <summary>The first <paramref name="count"/> subjects' values, row by row.</summary>
+    private static byte[] Pack(Subjects subjects, int count)
+    {
+        double[] values = subjects.Values.ColumnRange(0, count).ToArray();
+        return MemoryMarshal.AsBytes(values.AsSpan()).ToArray();
+    }
+
+    private static Subjects Unpack(byte[] bytes, Subjects like)
+    {
+        double[] values = MemoryMarshal.Cast<byte, double>(bytes.AsSpan()).ToArray();
+        int rows = like.Values.Rows;
+        int count = values.Length / rows;
+        var subjects = new Subjects(count, like.CovariateCount) { Count = count };
+        new Matrix(values, rows, count).CopyTo(subjects.Values);
+        return subjects;
+    }
+
+    private static string[] AllLevels(Preview[] previews, int covariate, string name)
+    {
+        string[] levels = [.. previews.SelectMany(preview => preview.Levels[covariate] ?? []).Distinct()];
+        Limits.Require(
+            levels.Length <= Limits.Levels,
+            $"Column {CellText.Quote(name)} has more than {Limits.Levels} levels. "
+                + "Group them, or leave it out with --covariates."
+        );
+        return levels;
+    }
+
+    private static void RequireSameCodes(Preview[] previews)
+    {
+        bool sameArms = BinaryCoding.Agree(previews.Select(preview => preview.Arms));
+        bool sameEvents = BinaryCoding.Agree(previews.Select(preview => preview.Events));
+        Limits.Require(
+            sameArms && sameEvents,
+            "The parts of the data use different codes for an arm or for censoring. "
+                + "Name them with --treated and --control, or with --event-value and --competing."
+        );
+    }
+
+    private Preview ReadPreview(ColumnRoles roles, FitOptions options, Workers workers)
+    {
+        var reader = new CohortReader(Table, roles, options, Coders, workers.Cancellation);
+        long count = 0;
+        foreach (var batch in Prefetch.Ahead(reader.Read(Prefetch.Buffers), workers))
+        {
+            count += batch.Count;
+        }
+
+        var levels = Array.ConvertAll(Coders, coder => coder.Levels?.Labels.ToArray());
+        return new(count, levels, reader.ArmLabels, reader.EventLabels);
+    }
+
+    /// <summary>What a rank tells the others of its rows before the first pass.</summary>
+    /// <param name="Count">The rows that it keeps.</param>
+    /// <param name="Levels">Per candidate covariate. Null for one that is not categorical.</param>
+    /// <param name="Arms">The labels of the arms that it saw.</param>
+    /// <param name="Events">The labels of censoring and of the event.</param>
+    private sealed record Preview(long Count, string[]?[] Levels, string?[] Arms, string?[] Events);
 }

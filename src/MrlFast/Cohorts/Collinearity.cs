@@ -6,60 +6,53 @@ namespace MrlFast.Cohorts;
 /// </summary>
 internal static class Collinearity
 {
-    private const int MostSubjects = 2000,
-        MostColumns = 400;
+    // The search costs subjects · columns², and yields only a notice, so both are capped.
+    private const int MostSubjects = 2000;
+    private const int MostColumns = 400;
 
+    /// <summary>A column is determined if the earlier ones leave no more than this share of its variance.</summary>
+    private const double Tolerance = 1e-10;
+
+    /// <summary>
+    /// Builds an orthonormal basis by Gram–Schmidt, and names each covariate that varies but adds nothing to it.
+    /// </summary>
     public static IEnumerable<string> Notices(Covariate[] covariates, Subjects sample)
     {
-        var kernels = VectorKernels.Best;
-        int count = Math.Min(sample.Count, MostSubjects),
-            rank = 1;
-        var basis = Matrix.Zeros(
-            Math.Min(Math.Min(count, MostColumns), 1 + covariates.Sum(c => Math.Max(1, c.Levels.Count))),
-            count
-        );
-        basis.Row(0).Fill(1 / Math.Sqrt(count));
+        int subjects = Math.Min(sample.Count, MostSubjects);
+        int allColumns = 1 + covariates.Sum(covariate => Math.Max(1, covariate.Levels.Count));
+        int mostRank = Math.Min(Math.Min(subjects, MostColumns), allColumns);
+
+        // A row per vector, the constant first.
+        var basis = Matrix.Zeros(mostRank, subjects);
+        basis.Row(0).Fill(1 / Math.Sqrt(subjects));
+        int rank = 1;
+
         var notices = new List<string>();
         for (int c = 0; c < covariates.Length; c++)
         {
-            int before = rank,
-                columns = Math.Max(1, covariates[c].Levels.Count - 1);
-            bool varies = false;
-            if (rank + columns > basis.Rows)
+            int columns = Math.Max(1, covariates[c].Levels.Count - 1);
+            if (rank + columns > mostRank)
             {
                 break;
             }
 
+            int rankBefore = rank;
+            bool varies = false;
             for (int level = 1; level <= columns; level++)
             {
                 var column = basis.Row(rank);
-                for (int i = 0; i < count; i++)
+                WriteColumn(covariates[c], sample.Covariate(c), level, column);
+                var (aboutMean, unexplained) = Orthogonalise(column, basis.RowRange(0, rank));
+                varies |= aboutMean > 0;
+                if (unexplained > Tolerance * aboutMean)
                 {
-                    double value = sample.Covariate(c)[(int)((long)i * sample.Count / count)];
-                    column[i] =
-                        !covariates[c].IsCategorical ? value - covariates[c].Quartiles[1]
-                        : value == level ? 1
-                        : 0;
-                }
-
-                // Gram–Schmidt: what is left of the column once the earlier ones are taken out.
-                double spread = 0;
-                for (int k = 0; k < rank; k++)
-                {
-                    kernels.AddScaled(column, -kernels.Dot(column, basis.Row(k)), basis.Row(k));
-                    spread = k == 0 ? kernels.Dot(column, column) : spread;
-                }
-
-                double left = kernels.Dot(column, column);
-                varies |= spread > 0;
-                if (left > 1e-10 * spread)
-                {
-                    kernels.AddScaled(column, 1 / Math.Sqrt(left) - 1, column);
+                    // Scales the column to length 1.
+                    VectorKernels.Best.AddScaled(column, 1 / Math.Sqrt(unexplained) - 1, column);
                     rank++;
                 }
             }
 
-            if (varies && rank == before)
+            if (varies && rank == rankBefore)
             {
                 notices.Add(
                     $"Column {CellText.Quote(covariates[c].Name)} duplicates, or is collinear with, the covariates "
@@ -69,5 +62,43 @@ internal static class Collinearity
         }
 
         return notices;
+    }
+
+    /// <summary>
+    /// A level's indicator, or a number less its median, for subjects spread evenly through the sample.
+    /// </summary>
+    private static void WriteColumn(Covariate covariate, ReadOnlySpan<double> values, int level, Span<double> column)
+    {
+        for (int i = 0; i < column.Length; i++)
+        {
+            double value = values[(int)((long)i * values.Length / column.Length)];
+            if (covariate.IsCategorical)
+            {
+                column[i] = value == level ? 1 : 0;
+            }
+            else
+            {
+                column[i] = value - covariate.Quartiles[1];
+            }
+        }
+    }
+
+    /// <summary>
+    /// Takes the basis out of a column. Returns its sums of squares after the constant, and after all the vectors.
+    /// </summary>
+    private static (double AboutMean, double Unexplained) Orthogonalise(Span<double> column, Matrix basis)
+    {
+        var kernels = VectorKernels.Best;
+        double aboutMean = 0;
+        for (int k = 0; k < basis.Rows; k++)
+        {
+            kernels.AddScaled(column, -kernels.Dot(column, basis.Row(k)), basis.Row(k));
+            if (k == 0)
+            {
+                aboutMean = kernels.Dot(column, column);
+            }
+        }
+
+        return (aboutMean, kernels.Dot(column, column));
     }
 }

@@ -1,9 +1,7 @@
-using System.Text.RegularExpressions;
-
 namespace MrlFast.Cohorts;
 
 /// <summary>Which column of the table plays which part. An absent optional column is −1.</summary>
-internal sealed partial record ColumnRoles(
+internal sealed record ColumnRoles(
     int Time,
     int Event,
     int Treatment,
@@ -13,122 +11,128 @@ internal sealed partial record ColumnRoles(
     string[] Notices
 )
 {
-    /// <summary>Identifiers are judged on this many rows, however the source cuts its blocks.</summary>
-    private const int PreviewRows = 1000;
+    /// <summary>Room beyond the limit on covariates for columns that turn out to be identifiers or unnamed.</summary>
+    private const int SpareColumns = 10;
+
+    /// <summary>The most column names that an error lists.</summary>
+    private const int MostNamesListed = 30;
 
     public static ColumnRoles Resolve(Table table, FitOptions options)
     {
-        int Optional(string? name, string option) =>
-            name is null ? -1 : Find(table, name, $"Name the right column with {option}.");
-        int[] All(IEnumerable<string> names, string option) =>
-            [.. names.Select(name => Find(table, name, $"Correct {option}.")).Distinct()];
-        int[] roles =
-        [
-            Optional(options.Time, "--time"),
-            Optional(options.Event, "--event"),
-            Optional(options.Treatment, "--treatment"),
-            Optional(options.Entry, "--entry"),
-            Optional(options.Weights, "--weights"),
-        ];
-        int[] factors = All(options.Factors, "--factors"),
-            modifiers = All(options.Modifiers ?? [], "--modifiers");
-        int[] named = [.. All(options.Covariates ?? [], "--covariates").Union(modifiers)];
-        foreach (
-            var twice in roles
-                .Where(column => column >= 0)
-                .Concat(named)
-                .CountBy(column => column)
-                .Where(pair => pair.Value > 1)
-        )
-        {
-            throw new InputException(
-                $"Column {CellText.Quote(table.Columns[twice.Key])} is given two parts. "
-                    + "Time, event, treatment, entry, weights and covariates must be different columns."
-            );
-        }
+        int time = FindOptional(table, options.Time, "--time");
+        int status = FindOptional(table, options.Event, "--event");
+        int treatment = FindOptional(table, options.Treatment, "--treatment");
+        int entry = FindOptional(table, options.Entry, "--entry");
+        int weights = FindOptional(table, options.Weights, "--weights");
+        int[] followUp = Array.FindAll([time, status, treatment, entry, weights], column => column >= 0);
+
+        int[] factors = FindAll(table, options.Factors, "--factors");
+        int[] modifiers = FindAll(table, options.Modifiers ?? [], "--modifiers");
+        int[] named = [.. FindAll(table, options.Covariates ?? [], "--covariates").Union(modifiers)];
+        RequireOnePartEach(table, [.. followUp, .. named]);
 
         var notices = new List<string>();
-        int[] covariates = named;
-        if (options.Covariates is null)
-        {
-            int[] others = [.. Enumerable.Range(0, table.Columns.Count).Except(roles)];
-            RequireAtMost(others.Length, Limits.Covariates + 10, "covariates", "--covariates");
-            int[] unused = Unused(table, [.. others.Except(named).Except(factors)], notices);
-            covariates = [.. others.Except(unused)];
-        }
+        int[] requested = [.. named, .. factors];
+        int[] covariates = options.Covariates is null ? DefaultCovariates(table, followUp, requested, notices) : named;
+        RequireFactorsAmong(table, factors, covariates);
+        RequireUniqueNames(table, covariates);
 
-        foreach (int column in factors.Except(covariates))
-        {
-            throw new InputException(
-                $"--factors names {CellText.Quote(table.Columns[column])}, which is not a covariate. "
-                    + "Add it to --covariates, or take it out of --factors."
-            );
-        }
-
-        // A name must find its column again in the data for predictions.
-        Array.ForEach(covariates, column => Find(table, table.Columns[column], ""));
-        RequireAtMost(covariates.Length, Limits.Covariates, "covariates", "--covariates");
+        var candidates = Array.ConvertAll(covariates, column => new Candidate(
+            column,
+            IsModifier: options.Modifiers is null || modifiers.Contains(column),
+            IsFactor: factors.Contains(column),
+            Named: requested.Contains(column)
+        ));
+        RequireAtMost(candidates.Length, Limits.Covariates, "covariates", "--covariates");
         RequireAtMost(
-            options.Modifiers is null ? covariates.Length : modifiers.Length,
+            candidates.Count(candidate => candidate.IsModifier),
             Limits.Modifiers,
             "modifiers",
             "--modifiers"
         );
-        long values = 3L * options.NuisanceSample * (covariates.Length + 6);
-        Limits.Require(
-            values <= Limits.SampleValues,
-            Invariant(
-                $"A training sample of {options.NuisanceSample:N0} subjects with {covariates.Length} covariates would need {8e-9 * values:F1} GB, and the limit is {8e-9 * Limits.SampleValues:F1} GB. Lower --nuisance-sample."
-            )
-        );
-        return new(
-            roles[0],
-            roles[1],
-            roles[2],
-            roles[3],
-            roles[4],
-            Array.ConvertAll(covariates, c => new Candidate(
-                c,
-                options.Modifiers is null || modifiers.Contains(c),
-                factors.Contains(c),
-                options.Covariates is not null || named.Contains(c) || factors.Contains(c)
-            )),
-            [.. notices]
-        );
+        RequireSampleFits(options.NuisanceSample, candidates.Length);
+        return new(time, status, treatment, entry, weights, candidates, [.. notices]);
     }
 
     /// <summary>The column with this name, or failing that the one that differs only in letter case.</summary>
+    /// <param name="table">The source.</param>
+    /// <param name="name">The column's name.</param>
+    /// <param name="fix">The advice that ends the error if there is no such column.</param>
     public static int Find(Table table, string name, string fix)
     {
-        foreach (
-            var comparison in (ReadOnlySpan<StringComparison>)
-                [StringComparison.Ordinal, StringComparison.OrdinalIgnoreCase]
-        )
+        var matches = Matches(table, name.Trim(), StringComparison.Ordinal);
+        if (matches.Count == 0)
         {
-            int[] matches =
-            [
-                .. Enumerable
-                    .Range(0, table.Columns.Count)
-                    .Where(column => table.Columns[column].Equals(name.Trim(), comparison)),
-            ];
-            Limits.Require(
-                matches.Length < 2,
-                $"The header has {matches.Length} columns called {CellText.Quote(name)}. Rename or remove all but one."
-            );
-            if (matches.Length == 1)
-            {
-                return matches[0];
-            }
+            matches = Matches(table, name.Trim(), StringComparison.OrdinalIgnoreCase);
         }
 
-        throw new InputException(
-            $"The header has no column {CellText.Quote(name)}. Its columns are {CellText.List(table.Columns, 30)}. "
-                + $"{fix}"
+        if (matches.Count == 0)
+        {
+            string names = CellText.List(table.Columns, MostNamesListed);
+            throw new InputException(
+                $"The header has no column {CellText.Quote(name)}. Its columns are {names}. {fix}"
+            );
+        }
+
+        Limits.Require(
+            matches.Count == 1,
+            $"The header has {matches.Count} columns called {CellText.Quote(name)}. Rename or remove all but one."
         );
+        return matches[0];
     }
 
-    public static string IdentifierNotice(string name) =>
-        $"Column {CellText.Quote(name)} looks like an identifier, and is left out. Name it in --covariates to use it.";
+    private static List<int> Matches(Table table, string name, StringComparison comparison) =>
+        [.. Enumerable.Range(0, table.Columns.Count).Where(column => table.Columns[column].Equals(name, comparison))];
+
+    private static int FindOptional(Table table, string? name, string option) =>
+        name is null ? -1 : Find(table, name, $"Name the right column with {option}.");
+
+    private static int[] FindAll(Table table, IEnumerable<string> names, string option) =>
+        [.. names.Select(name => Find(table, name, $"Correct {option}.")).Distinct()];
+
+    /// <summary>
+    /// Every column without another part, except the identifiers and unnamed ones that are not requested.
+    /// </summary>
+    private static int[] DefaultCovariates(Table table, int[] followUp, int[] requested, List<string> notices)
+    {
+        int[] others = [.. Enumerable.Range(0, table.Columns.Count).Except(followUp)];
+        RequireAtMost(others.Length, Limits.Covariates + SpareColumns, "covariates", "--covariates");
+        int[] unused = IdentifierSearch.UnusedColumns(table, [.. others.Except(requested)], notices);
+        return [.. others.Except(unused)];
+    }
+
+    private static void RequireOnePartEach(Table table, int[] columns)
+    {
+        foreach (var (column, parts) in columns.CountBy(column => column))
+        {
+            Limits.Require(
+                parts == 1,
+                $"Column {CellText.Quote(table.Columns[column])} is given two parts. "
+                    + "Time, event, treatment, entry, weights and covariates must be different columns."
+            );
+        }
+    }
+
+    private static void RequireFactorsAmong(Table table, int[] factors, int[] covariates)
+    {
+        foreach (int factor in factors)
+        {
+            Limits.Require(
+                covariates.Contains(factor),
+                $"--factors names {CellText.Quote(table.Columns[factor])}, which is not a covariate. "
+                    + "Add it to --covariates, or take it out of --factors."
+            );
+        }
+    }
+
+    /// <summary>A name must find its column again in the data for predictions.</summary>
+    private static void RequireUniqueNames(Table table, int[] covariates)
+    {
+        foreach (int column in covariates)
+        {
+            _ = Find(table, table.Columns[column], fix: "");
+        }
+    }
 
     private static void RequireAtMost(int count, int limit, string what, string option) =>
         Limits.Require(
@@ -137,69 +141,20 @@ internal sealed partial record ColumnRoles(
                 + $"Choose fewer with {option}."
         );
 
-    /// <summary>
-    /// Unnamed columns, and identifiers: all different, and either text, or whole numbers under a name such as "id".
-    /// </summary>
-    private static int[] Unused(Table table, int[] columns, List<string> notices)
+    private static void RequireSampleFits(int sampleSize, int covariates)
     {
-        var seen = Array.ConvertAll(columns, _ => new HashSet<string>());
-        int[] filled = new int[columns.Length],
-            texts = new int[columns.Length],
-            fractions = new int[columns.Length];
-        int rows = 0;
-        foreach (var block in table.Read(columns))
-        {
-            int count = Math.Min(block.Count, PreviewRows - rows);
-            for (int c = 0; c < columns.Length; c++)
-            {
-                var cells = block.Columns[c];
-                for (int row = 0; row < count && fractions[c] == 0; row++)
-                {
-                    if (!cells.IsMissing(row))
-                    {
-                        filled[c]++;
-                        seen[c].Add(CellText.Label(cells, row));
-                        texts[c] += cells.Text(row) is null ? 0 : 1;
-                        fractions[c] += cells.Text(row) is null && !double.IsInteger(cells.Numbers[row]) ? 1 : 0;
-                    }
-                }
-            }
-
-            if ((rows += count) == PreviewRows)
-            {
-                break;
-            }
-        }
-
-        var unused = new List<int>();
-        for (int c = 0; c < columns.Length; c++)
-        {
-            string name = table.Columns[columns[c]];
-            bool distinct = fractions[c] == 0 && filled[c] >= Limits.MinSubjects && seen[c].Count == filled[c];
-
-            // Numbers that were not read as such, like "1,5" or "12 kg", are a fault to report and no identifier.
-            bool words = texts[c] == filled[c] && !seen[c].Any(text => Measurement().IsMatch(text));
-            if (name.Length == 0 || (distinct && (words || IdentifierName().IsMatch(name))))
-            {
-                unused.Add(columns[c]);
-                notices.AddRange(
-                    name.Length > 0 ? [IdentifierNotice(name)]
-                    : filled[c] > 0 ? [$"Column {columns[c] + 1} has no name, and is left out."]
-                    : []
-                );
-            }
-        }
-
-        return [.. unused];
+        // The sample of events, that of the others, and the uniform one.
+        const long Samples = 3;
+        const double GigabytesPerValue = 8e-9;
+        long values = Samples * sampleSize * (SubjectBlock.FirstCovariate + covariates + Subjects.ExtraRows);
+        double needed = GigabytesPerValue * values;
+        double limit = GigabytesPerValue * Limits.SampleValues;
+        Limits.Require(
+            values <= Limits.SampleValues,
+            Invariant($"A training sample of {sampleSize:N0} subjects with {covariates} covariates would need ")
+                + Invariant($"{needed:F1} GB, and the limit is {limit:F1} GB. Lower --nuisance-sample.")
+        );
     }
-
-    [GeneratedRegex(
-        @"^(?i:p?id|pat(ient)?_?id|subj(ect)?_?id|usubjid|patient|subject|lopnr|mrn|row_?(names?|num(ber)?)?|index|key)$|[_. -](?i:id|no|nr)$|[a-z](Id|ID)$|^(?i:id)[_. -]"
-    )]
-    private static partial Regex IdentifierName();
-
-    [GeneratedRegex(@"^[-+\u2212$€£]?\d+([.,'\s]\d+)+\s*\S{0,6}$|^\d+\s+\S{1,6}$")]
-    private static partial Regex Measurement();
 
     /// <summary>
     /// A column that becomes a covariate unless the scan finds it constant, or an identifier that was not

@@ -5,6 +5,17 @@ namespace MrlFast.Cohorts;
 /// <summary>After the first pass, decides what each candidate column is, and puts the sample in those terms.</summary>
 internal sealed class CovariateSettlement
 {
+    /// <summary>The samples, with a covariate for every candidate. Levels are recoded in place.</summary>
+    private readonly TrainingSample raw;
+    private readonly Subjects rawUniform;
+
+    /// <param name="table">Gives the columns' names.</param>
+    /// <param name="roles">Gives the candidates.</param>
+    /// <param name="totals">Of the whole cohort.</param>
+    /// <param name="raw">The sample, with levels numbered in the order in which they were met.</param>
+    /// <param name="sampleSize">The cap on the uniform sample.</param>
+    /// <param name="seenLevels">Per candidate. Null for one that was read as numbers.</param>
+    /// <param name="workers">The threads.</param>
     public CovariateSettlement(
         Table table,
         ColumnRoles roles,
@@ -15,39 +26,39 @@ internal sealed class CovariateSettlement
         Workers workers
     )
     {
-        var uniform = raw.Uniform(sampleSize);
+        this.raw = raw;
+        rawUniform = raw.Uniform(sampleSize);
         double[][] sorted = workers.Map(seenLevels.Length, c =>
-            seenLevels[c] is null ? Quantiles.Sorted(uniform.Covariate(c)) : []
+            seenLevels[c] is null ? Quantiles.Sorted(rawUniform.Covariate(c)) : []
         );
+
         Candidates = new Covariate?[seenLevels.Length];
         for (int c = 0; c < Candidates.Length; c++)
         {
-            string name = table.Columns[roles.Covariates[c].Column];
+            var role = roles.Covariates[c];
+            string name = table.Columns[role.Column];
             var extent = totals.Extents[SubjectBlock.FirstCovariate + c];
             if (extent.Low == extent.High)
             {
                 Notices.Add($"Column {CellText.Quote(name)} is constant, and is left out.");
             }
-            else if (!roles.Covariates[c].Named && IsSerialNumber(sorted[c], totals.Count))
+            else if (!role.Named && IdentifierSearch.IsSerialNumber(sorted[c], totals.Count))
             {
-                Notices.Add(ColumnRoles.IdentifierNotice(name));
+                Notices.Add(IdentifierSearch.Notice(name));
             }
             else
             {
-                Candidates[c] = Settle(
-                    new() { Name = name, IsModifier = roles.Covariates[c].IsModifier },
-                    extent,
-                    seenLevels[c],
-                    sorted[c],
-                    c,
-                    [uniform, raw.Events, raw.Others]
-                );
+                var covariate = new Covariate { Name = name, IsModifier = role.IsModifier };
+                bool continuous = seenLevels[c] is null && extent.ManyValues;
+                Candidates[c] = continuous
+                    ? AsContinuous(covariate, c, extent, sorted[c])
+                    : AsCategorical(covariate, c, extent, seenLevels[c]);
             }
         }
 
         int[] kept = [.. Enumerable.Range(0, Candidates.Length).Where(c => Candidates[c] is not null)];
         Sample = raw with { Events = Keep(raw.Events, kept), Others = Keep(raw.Others, kept) };
-        Uniform = Keep(uniform, kept);
+        Uniform = Keep(rawUniform, kept);
         Sorted = Array.ConvertAll(kept, c => sorted[c]);
         Notices.AddRange(Collinearity.Notices([.. Candidates.OfType<Covariate>()], Uniform));
     }
@@ -59,17 +70,12 @@ internal sealed class CovariateSettlement
 
     public Subjects Uniform { get; }
 
+    /// <summary>Per covariate that was read as numbers: its values in the uniform sample, ascending.</summary>
     public double[][] Sorted { get; }
 
     public List<string> Notices { get; } = [];
 
-    /// <summary>Whole numbers, all different, and packed more closely than chance would allow.</summary>
-    private static bool IsSerialNumber(double[] sorted, long subjects) =>
-        sorted.Length >= 50
-        && sorted[^1] - sorted[0] < 3.0 * subjects
-        && Array.TrueForAll(sorted, double.IsInteger)
-        && Quantiles.Distinct(sorted).Length == sorted.Length;
-
+    /// <summary>The same subjects with only these covariates.</summary>
     private static Subjects Keep(Subjects subjects, int[] covariates)
     {
         if (covariates.Length == subjects.CovariateCount)
@@ -78,83 +84,90 @@ internal sealed class CovariateSettlement
         }
 
         var kept = new Subjects(subjects.Count, covariates.Length) { Count = subjects.Count };
-        int[] rows =
-        [
-            .. Enumerable.Range(0, SubjectBlock.FirstCovariate),
-            .. covariates.Select(c => SubjectBlock.FirstCovariate + c),
-            subjects.Values.Rows - 1,
-        ];
-        for (int row = 0; row < rows.Length; row++)
+        for (int row = 0; row < SubjectBlock.FirstCovariate; row++)
         {
-            subjects.Row(rows[row]).CopyTo(kept.Row(row));
+            subjects.Row(row).CopyTo(kept.Row(row));
         }
 
+        for (int c = 0; c < covariates.Length; c++)
+        {
+            subjects.Covariate(covariates[c]).CopyTo(kept.Covariate(c));
+        }
+
+        subjects.Rows.CopyTo(kept.Rows);
         return kept;
     }
 
-    /// <summary>
-    /// Describes the covariate from the first of <paramref name="samples"/>, and recodes its levels in all of them.
-    /// </summary>
-    private Covariate Settle(
-        Covariate covariate,
-        Extent extent,
-        LevelCodes? seen,
-        double[] sorted,
-        int index,
-        Subjects[] samples
-    )
-    {
-        var uniform = samples[0];
-        double total = uniform.Weights.ToArray().Sum();
-        if (seen is null && extent.ManyValues)
+    private Covariate AsContinuous(Covariate covariate, int candidate, Extent extent, double[] sorted) =>
+        covariate with
         {
-            return covariate with
-            {
-                Minimum = extent.Low,
-                Maximum = extent.High,
-                Mean = VectorKernels.Best.Dot(uniform.Covariate(index), uniform.Weights) / total,
-                Quartiles = [Quantiles.Of(sorted, 0.25), Quantiles.Of(sorted, 0.5), Quantiles.Of(sorted, 0.75)],
-            };
+            Minimum = extent.Low,
+            Maximum = extent.High,
+            Mean = VectorKernels.Best.Dot(rawUniform.Covariate(candidate), rawUniform.Weights) / TotalWeight(),
+            Quartiles = [Quantiles.Of(sorted, 0.25), Quantiles.Of(sorted, 0.5), Quantiles.Of(sorted, 0.75)],
+        };
+
+    /// <summary>
+    /// Sorts the levels, and recodes the samples to match. A number with two values has them as its levels.
+    /// </summary>
+    private Covariate AsCategorical(Covariate covariate, int candidate, Extent extent, LevelCodes? seen)
+    {
+        string[] levels;
+        if (seen is null)
+        {
+            levels = [CellText.Format(extent.Low), CellText.Format(extent.High)];
+            Recode(candidate, value => value == extent.Low ? 0 : 1);
+        }
+        else
+        {
+            levels = LevelCodes.Sorted(seen.Labels);
+            int[] sortedCodes = [.. seen.Labels.Select(label => Array.IndexOf(levels, label))];
+            Recode(candidate, code => sortedCodes[(int)code]);
         }
 
-        string[] levels = seen is null
-            ? [CellText.Format(extent.Low), CellText.Format(extent.High)]
-            : LevelCodes.Sorted(seen.Labels);
-        int[] codes = seen is null ? [] : [.. seen.Labels.Select(label => Array.IndexOf(levels, label))];
+        NoteLetterCase(covariate.Name, levels);
+        return covariate with { Levels = levels, Shares = Shares(candidate, levels.Length) };
+    }
+
+    private void Recode(int candidate, Func<double, int> levelOf)
+    {
+        Subjects[] samples = [rawUniform, raw.Events, raw.Others];
         foreach (var sample in samples)
         {
-            foreach (ref double value in sample.Covariate(index))
+            foreach (ref double value in sample.Covariate(candidate))
             {
-                value =
-                    seen is not null ? codes[(int)value]
-                    : value == extent.Low ? 0
-                    : 1;
+                value = levelOf(value);
             }
         }
+    }
 
-        var shares = new double[levels.Length];
-        for (int i = 0; i < uniform.Count; i++)
+    /// <summary>Each level's share of the uniform sample's weight.</summary>
+    private double[] Shares(int candidate, int levels)
+    {
+        var codes = rawUniform.Covariate(candidate);
+        var weights = rawUniform.Weights;
+        double total = TotalWeight();
+        var shares = new double[levels];
+        for (int i = 0; i < codes.Length; i++)
         {
-            shares[(int)uniform.Covariate(index)[i]] += uniform.Weights[i] / total;
+            shares[(int)codes[i]] += weights[i] / total;
         }
 
-        foreach (
-            var alike in levels
-                .GroupBy(level => level, StringComparer.OrdinalIgnoreCase)
-                .Where(group => group.Count() > 1)
-                .Take(1)
-        )
+        return shares;
+    }
+
+    private double TotalWeight() => rawUniform.Weights.ToArray().Sum();
+
+    private void NoteLetterCase(string name, string[] levels)
+    {
+        var spellings = levels.GroupBy(level => level, StringComparer.OrdinalIgnoreCase);
+        var alike = spellings.FirstOrDefault(group => group.Count() > 1);
+        if (alike is not null)
         {
             Notices.Add(
-                $"Column {CellText.Quote(covariate.Name)} has levels that differ only in letter case "
+                $"Column {CellText.Quote(name)} has levels that differ only in letter case "
                     + $"({CellText.List(alike)}). They are kept apart."
             );
         }
-
-        return covariate with
-        {
-            Levels = levels,
-            Shares = shares,
-        };
     }
 }

@@ -5,34 +5,40 @@ namespace MrlFast.Cohorts;
 /// <summary>Checks the rows to predict for against what a fit saw, and turns them into numbers.</summary>
 internal sealed class PatientReader
 {
+    /// <summary>The most levels that an error lists.</summary>
+    private const int MostLevelsListed = 30;
+
     private readonly Table table;
     private readonly int covariateCount;
-    private readonly (int Index, CovariateCoder Coder)[] modifiers;
+    private readonly List<(int Index, CovariateCoder Coder)> modifiers = [];
 
     /// <param name="table">The rows.</param>
     /// <param name="covariates">The fit's. Only the modifiers are read.</param>
     /// <param name="time">The time column, or null if it is not needed.</param>
     public PatientReader(Table table, IReadOnlyList<Covariate> covariates, string? time)
     {
-        (this.table, covariateCount) = (table, covariates.Count);
-        modifiers =
-        [
-            .. covariates
-                .Index()
-                .Where(pair => pair.Item.IsModifier)
-                .Select(pair => (pair.Index, new CovariateCoder(pair.Item))),
-        ];
-        Columns =
-        [
-            .. modifiers.Select(modifier =>
-                ColumnRoles.Find(
-                    table,
-                    covariates[modifier.Index].Name,
-                    "The effect varies with it, so add it to the data."
-                )
-            ),
-            .. time is null ? Array.Empty<int>() : [ColumnRoles.Find(table, time, "Add it, or pass --times.")],
-        ];
+        this.table = table;
+        covariateCount = covariates.Count;
+
+        var columns = new List<int>();
+        for (int c = 0; c < covariates.Count; c++)
+        {
+            var covariate = covariates[c];
+            if (covariate.IsModifier)
+            {
+                modifiers.Add((c, new CovariateCoder(covariate)));
+                columns.Add(
+                    ColumnRoles.Find(table, covariate.Name, "The effect varies with it, so add it to the data.")
+                );
+            }
+        }
+
+        if (time is not null)
+        {
+            columns.Add(ColumnRoles.Find(table, time, "Add it, or pass --times."));
+        }
+
+        Columns = [.. columns];
     }
 
     /// <summary>The table's columns that are needed: the modifiers, and then the time.</summary>
@@ -42,22 +48,19 @@ internal sealed class PatientReader
     public Matrix Encode(TableBlock block, IReadOnlyList<Cells> cells)
     {
         var subjects = Matrix.Zeros(SubjectBlock.FirstCovariate + covariateCount, block.Count);
-        for (int c = 0; c < Columns.Length; c++)
+        for (int column = 0; column < Columns.Length; column++)
         {
+            bool isTime = column == modifiers.Count;
+            var coder = isTime ? null : modifiers[column].Coder;
             var target = subjects.Row(
-                c < modifiers.Length ? SubjectBlock.FirstCovariate + modifiers[c].Index : SubjectBlock.Exit
+                isTime ? SubjectBlock.Exit : SubjectBlock.FirstCovariate + modifiers[column].Index
             );
             for (int row = 0; row < block.Count; row++)
             {
-                double number = cells[c].Numbers[row];
-                target[row] =
-                    cells[c].IsMissing(row) ? double.NaN
-                    : c < modifiers.Length ? modifiers[c].Coder.Read(number, cells[c].Text(row))
-                    : number is >= 0 and <= Limits.Magnitude ? number
-                    : double.NaN;
+                target[row] = Read(cells[column], row, coder);
                 if (double.IsNaN(target[row]))
                 {
-                    throw Refusal(block, cells[c], c, row);
+                    throw Refusal(block, cells[column], column, row, coder);
                 }
             }
         }
@@ -65,7 +68,24 @@ internal sealed class PatientReader
         return subjects;
     }
 
-    private InputException Refusal(TableBlock block, Cells cells, int column, int row)
+    /// <summary>A modifier's value, or without a coder a time. NaN if the cell cannot be used.</summary>
+    private static double Read(Cells cells, int row, CovariateCoder? coder)
+    {
+        if (cells.IsMissing(row))
+        {
+            return double.NaN;
+        }
+
+        double number = cells.Numbers[row];
+        if (coder is not null)
+        {
+            return coder.Read(number, cells.Text(row));
+        }
+
+        return number is >= 0 and <= Limits.Magnitude ? number : double.NaN;
+    }
+
+    private InputException Refusal(TableBlock block, Cells cells, int column, int row, CovariateCoder? coder)
     {
         string name = $"Column {Quote(table.Columns[Columns[column]])}";
         if (cells.IsMissing(row))
@@ -76,11 +96,12 @@ internal sealed class PatientReader
             );
         }
 
-        string fault =
-            column == modifiers.Length ? "is not a time of 0 or more. Correct it."
-            : modifiers[column].Coder.Levels is { } levels
-                ? $"is not a level that the fit saw. Use one of {List(levels.Labels, 30)}."
-            : "is not a usable number. Correct it.";
+        string fault = coder switch
+        {
+            null => "is not a time of 0 or more. Correct it.",
+            { Levels: null } => "is not a usable number. Correct it.",
+            _ => $"is not a level that the fit saw. Use one of {List(coder.Levels.Labels, MostLevelsListed)}.",
+        };
         return new($"{name} has {Quote(Label(cells, row))} on {block.Locate(row)}, which {fault}");
     }
 }

@@ -17,15 +17,14 @@ internal sealed class Refusals(Table table, int[] columns, FitOptions options, C
     public InputException Number(TableBlock block, int column, int row)
     {
         double number = block.Columns[column].Numbers[row];
-        string fault =
-            double.IsNaN(number) ? "is not a number"
-            : Math.Abs(number) <= Limits.Magnitude ? "is negative"
-            : "is too large";
-        return new(
-            $"{Cell(block, column, row)}, which {fault}. "
-                + "Correct "
-                + $"it{(fault == "is negative" ? ": times and weights are 0 or more" : ", or leave the cell empty if it is unknown")}."
-        );
+        string cell = Cell(block, column, row);
+        if (Math.Abs(number) <= Limits.Magnitude)
+        {
+            return new($"{cell}, which is negative. Correct it: times and weights are 0 or more.");
+        }
+
+        string fault = double.IsNaN(number) ? "is not a number" : "is too large";
+        return new($"{cell}, which {fault}. Correct it, or leave the cell empty if it is unknown.");
     }
 
     public InputException EntryAfterExit(TableBlock block, int column, int row, double entry, double exit) =>
@@ -34,18 +33,17 @@ internal sealed class Refusals(Table table, int[] columns, FitOptions options, C
                 + "With --entry, --time is the time of exit on the same scale, not the length of follow-up."
         );
 
-    public InputException Event(TableBlock block, int column, int row) =>
-        new(
+    public InputException Event(TableBlock block, int column, int row)
+    {
+        string fix = options.EventValue is null
+            ? "Name the code of the event with --event-value, and the codes of any competing events with --competing."
+            : $"Beside --event-value {options.EventValue}, only one code can mean censored: "
+                + "list the others with --competing.";
+        return new(
             $"{Cell(block, column, row)}, which is not a known event code. "
-                + $"The column holds {Survey(column).Describe()}. "
-                + (
-                    options.EventValue is null
-                        ? "Name the code of the event with --event-value, and the codes of any competing events "
-                            + "with --competing."
-                        : $"Beside --event-value {options.EventValue}, only one code can mean censored: "
-                            + "list the others with --competing."
-                )
+                + $"The column holds {Survey(column).Describe()}. {fix}"
         );
+    }
 
     public InputException Treatment(TableBlock block, int column, int row) =>
         new(
@@ -53,54 +51,73 @@ internal sealed class Refusals(Table table, int[] columns, FitOptions options, C
                 + "Name the two arms to compare with --treated and --control, or pass --dose if it is an amount."
         );
 
-    public InputException NoEvents() =>
-        new(
-            $"{Name(1)} has no events{(options.Horizon is null ? "" : " up to the horizon")}: "
-                + $"it holds {Survey(1).Describe()}. "
-                + "Name the code of the event with "
-                + $"--event-value{(options.Horizon is null ? "" : ", or raise --horizon")}."
+    public InputException NoEvents()
+    {
+        const int Column = CohortReader.EventColumn;
+        string period = options.Horizon is null ? "" : " up to the horizon";
+        string otherFix = options.Horizon is null ? "" : ", or raise --horizon";
+        return new(
+            $"{Name(Column)} has no events{period}: it holds {Survey(Column).Describe()}. "
+                + $"Name the code of the event with --event-value{otherFix}."
         );
+    }
 
-    public InputException OneArm() =>
-        new(
-            $"{Name(2)} has only one {(options.Dose ? "dose" : "arm")} among the rows used: "
-                + $"it holds {Survey(2).Describe()}. "
+    public InputException OneArm()
+    {
+        const int Column = CohortReader.TreatmentColumn;
+        string kind = options.Dose ? "dose" : "arm";
+        return new(
+            $"{Name(Column)} has only one {kind} among the rows used: it holds {Survey(Column).Describe()}. "
                 + "An effect needs both treated and control subjects. "
                 + "Check the data, --treatment, --treated and --control."
         );
+    }
 
+    /// <summary>Finds out why <paramref name="coder"/> refused a cell.</summary>
     public InputException Covariate(TableBlock block, int column, int row, CovariateCoder coder)
     {
-        var cells = block.Columns[column];
-        if (Math.Abs(cells.Numbers[row]) > Limits.Magnitude)
+        if (Math.Abs(block.Columns[column].Numbers[row]) > Limits.Magnitude)
         {
             return Number(block, column, row);
         }
 
         if (coder.Levels?.Labels.Count >= Limits.Levels)
         {
+            return TooManyLevels(block, column, row, coder.Levels);
+        }
+
+        return MixedKinds(block, column, row);
+    }
+
+    private InputException TooManyLevels(TableBlock block, int column, int row, LevelCodes levels) =>
+        new(
+            $"{Name(column)} has more than {Limits.Levels} levels by {block.Locate(row)}, "
+                + $"such as {List(levels.Labels, 3)}. Group them, write them as plain numbers if they are numbers, "
+                + "or leave the column out with --covariates."
+        );
+
+    /// <summary>
+    /// Blames the rarer of numbers and text in the whole column, which need not be the cell that was refused.
+    /// </summary>
+    private InputException MixedKinds(TableBlock block, int column, int row)
+    {
+        var survey = Survey(column);
+        bool mostlyNumbers = survey.Texts.Count <= survey.Numbers.Count;
+        var strays = mostlyNumbers ? survey.Texts : survey.Numbers;
+        if (strays.Count == 0)
+        {
             return new(
-                $"{Name(column)} has more than {Limits.Levels} levels by {block.Locate(row)}, such as "
-                    + $"{List(coder.Levels.Labels, 3)}. "
-                    + "Group them, write them as plain numbers if they are numbers, or leave the column out with "
-                    + "--covariates."
+                $"{Cell(block, column, row)}, which is unlike the values that were read before. "
+                    + "Correct it, and do not change the data during a fit."
             );
         }
 
-        var survey = Survey(column);
-        var (stray, usual) =
-            survey.Texts.Count <= survey.Numbers.Count ? (survey.Texts, "numbers") : (survey.Numbers, "text");
-        return stray.Count == 0
-            ? new(
-                $"{Cell(block, column, row)}, which is unlike the values that were read before. "
-                    + "Correct it, and do not change the data during a fit."
-            )
-            : new(
-                $"{Name(column)} holds {usual}, but has "
-                    + $"{stray.First}{(stray.Count > 1 ? $", and {Count(stray.Count - 1, "more such cell")}" : "")}. "
-                    + "Correct it, leave the cell empty if it is unknown, or name the column in --factors if its "
-                    + "values are categories."
-            );
+        string usual = mostlyNumbers ? "numbers" : "text";
+        string more = strays.Count > 1 ? $", and {Count(strays.Count - 1, "more such cell")}" : "";
+        return new(
+            $"{Name(column)} holds {usual}, but has {strays.First}{more}. Correct it, leave the cell empty if it is "
+                + "unknown, or name the column in --factors if its values are categories."
+        );
     }
 
     private string Name(int column) => $"Column {Quote(table.Columns[columns[column]])}";

@@ -17,38 +17,45 @@ internal sealed class RowTally
 
     public long LeftOut => Incomplete + OtherArms + ZeroWeights + EnteredAfterHorizon;
 
-    public static RowTally Sum(RowTally[] parts) =>
-        new()
+    public static RowTally Sum(RowTally[] parts)
+    {
+        var sum = new RowTally();
+        foreach (var part in parts)
         {
-            Incomplete = parts.Sum(part => part.Incomplete),
-            MissingByColumn = new(
-                parts
-                    .SelectMany(part => part.MissingByColumn)
-                    .GroupBy(pair => pair.Key)
-                    .ToDictionary(same => same.Key, same => same.Sum(pair => pair.Value)),
-                StringComparer.Ordinal
-            ),
-            OtherArms = parts.Sum(part => part.OtherArms),
-            ZeroWeights = parts.Sum(part => part.ZeroWeights),
-            EnteredAfterHorizon = parts.Sum(part => part.EnteredAfterHorizon),
-            CompetingEvents = parts.Sum(part => part.CompetingEvents),
-        };
+            sum.Incomplete += part.Incomplete;
+            sum.OtherArms += part.OtherArms;
+            sum.ZeroWeights += part.ZeroWeights;
+            sum.EnteredAfterHorizon += part.EnteredAfterHorizon;
+            sum.CompetingEvents += part.CompetingEvents;
+            foreach (var (column, cells) in part.MissingByColumn)
+            {
+                sum.AddMissing(column, cells);
+            }
+        }
 
+        return sum;
+    }
+
+    public void AddMissing(string column, long cells) =>
+        MissingByColumn[column] = MissingByColumn.GetValueOrDefault(column) + cells;
+
+    /// <summary>A sentence for each reason that left rows out.</summary>
     public IEnumerable<string> Notices()
     {
-        string missing = string.Join(
-            ", ",
-            MissingByColumn.Select(pair => Invariant($"{pair.Value:N0} in {CellText.Quote(pair.Key)}"))
-        );
-        (long Count, string Why)[] reasons =
+        var missing = MissingByColumn.Select(pair => Invariant($"{pair.Value:N0} in {CellText.Quote(pair.Key)}"));
+        (long Rows, string Why)[] reasons =
         [
-            (Incomplete, $"with missing values ({missing})"),
+            (Incomplete, $"with missing values ({string.Join(", ", missing)})"),
             (OtherArms, "of other arms"),
             (ZeroWeights, "with a weight of 0"),
             (EnteredAfterHorizon, "with entry at or after the horizon"),
         ];
-        return reasons
-            .Where(reason => reason.Count > 0)
-            .Select(reason => $"Dropped {CellText.Count(reason.Count, "row")} {reason.Why}.");
+        foreach (var (rows, why) in reasons)
+        {
+            if (rows > 0)
+            {
+                yield return $"Dropped {CellText.Count(rows, "row")} {why}.";
+            }
+        }
     }
 }
