@@ -12,6 +12,11 @@ internal interface ICurves
 {
     double[] Knots { get; }
 
+    /// <summary>
+    /// The time of a row that <see cref="Evaluate"/> writes. A piece starts where the one before it ends.
+    /// </summary>
+    static double TimeOfRow(double[] times, int row) => times[(row + 1) / 2];
+
     /// <summary>Writes each subject's values at both ends of pieces that hold no knot.</summary>
     /// <param name="subjects">In the rows of a <see cref="SubjectBlock"/>.</param>
     /// <param name="treatment">The treatment to assume, or NaN for each subject's own.</param>

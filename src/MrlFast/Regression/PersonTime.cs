@@ -5,42 +5,22 @@ namespace MrlFast.Regression;
 /// <summary>Follow-up cut into bands of time: a record for each subject and band in which they were at risk.</summary>
 internal sealed class PersonTime
 {
+    /// <summary>
+    /// The last bound is this quantile of the entries and exits, so that a few late ones stretch no band.
+    /// </summary>
+    private const double LastQuantile = 0.99;
+
+    /// <summary>Keeps the weight of a record with no time at risk above 0, since fits divide by it.</summary>
+    private const double LeastWeight = 1e-12;
+
     /// <param name="subjects">The sample.</param>
-    /// <param name="mostBands">
-    /// Half the bounds are quantiles of the entries and exits, and half are evenly spaced.
-    /// </param>
+    /// <param name="mostBands">There are fewer if bounds coincide.</param>
     public PersonTime(Subjects subjects, int mostBands)
     {
-        double[] changes = Quantiles.Sorted([
-            .. subjects.Exits,
-            .. subjects.Entries.ToArray().Where(entry => entry > 0),
-        ]);
-        double first = subjects.Entries.ToArray().Min(),
-            last = Math.Max(Quantiles.Of(changes, 0.99), Math.BitIncrement(first));
-        Bounds = Quantiles.Distinct([
-            .. Enumerable
-                .Range(0, mostBands + 1)
-                .Select(k => (double)k / mostBands)
-                .Select(share =>
-                    share == 0 ? first
-                    : share == 1 ? last
-                    : (Math.Clamp(Quantiles.Of(changes, share), first, last) + double.Lerp(first, last, share)) / 2
-                ),
-        ]);
+        Bounds = PlaceBounds(subjects, mostBands);
         for (int i = 0; i < subjects.Count; i++)
         {
-            double entry = subjects.Entries[i],
-                exit = subjects.Exits[i];
-            for (
-                int band = BandOf(entry), final = Math.Max(band, BandOf(Math.BitDecrement(exit)));
-                band <= final;
-                band++
-            )
-            {
-                double from = Math.Max(entry, Bounds[band]),
-                    to = band == final ? exit : Bounds[band + 1];
-                Records.Add(new(i, band, from, to, band == final ? subjects.Events[i] : 0));
-            }
+            AddRecords(i, subjects.Entries[i], subjects.Exits[i], subjects.Events[i]);
         }
     }
 
@@ -58,21 +38,64 @@ internal sealed class PersonTime
         Math.Min(1, (record.To - record.From) / (Bounds[record.Band + 1] - Bounds[record.Band]));
 
     /// <summary>
-    /// The scale at which records' weights sum to the effective number of subjects: a subject's records all repeat one
-    /// treatment.
+    /// Per record, its subject's weight times its <see cref="Share"/>. These are scaled to sum to the effective number
+    /// of subjects, not of records, because a subject's records all repeat one treatment.
     /// </summary>
     public double[] TreatmentWeights(Subjects subjects)
     {
-        double[] weights = [.. Records.Select(record => subjects.Weights[record.Subject] * Share(record))],
-            totals = new double[subjects.Count];
-        foreach (var (r, record) in Records.Index())
+        var weights = new double[Records.Count];
+        var bySubject = new double[subjects.Count];
+        for (int r = 0; r < weights.Length; r++)
         {
-            totals[record.Subject] += weights[r];
+            var record = Records[r];
+            weights[r] = subjects.Weights[record.Subject] * Share(record);
+            bySubject[record.Subject] += weights[r];
         }
 
-        double scale = totals.Sum() / Math.Max(VectorKernels.Best.Dot(totals, totals), double.Epsilon);
-        return Array.ConvertAll(weights, weight => Math.Max(weight * scale, 1e-12));
+        double squares = VectorKernels.Best.Dot(bySubject, bySubject);
+        double scale = bySubject.Sum() / Math.Max(squares, double.Epsilon);
+        return Array.ConvertAll(weights, weight => Math.Max(weight * scale, LeastWeight));
     }
 
+    /// <summary>
+    /// Each inner bound lies halfway between a quantile of the entries and exits, and an evenly spaced time.
+    /// </summary>
+    private static double[] PlaceBounds(Subjects subjects, int bands)
+    {
+        double[] entries = subjects.Entries.ToArray();
+        double[] changes = Quantiles.Sorted([.. subjects.Exits, .. entries.Where(entry => entry > 0)]);
+        double first = entries.Min();
+        double last = Math.Max(Quantiles.Of(changes, LastQuantile), Math.BitIncrement(first));
+
+        var bounds = new double[bands + 1];
+        bounds[0] = first;
+        bounds[bands] = last;
+        for (int k = 1; k < bands; k++)
+        {
+            double share = (double)k / bands;
+            double quantile = Math.Clamp(Quantiles.Of(changes, share), first, last);
+            double even = double.Lerp(first, last, share);
+            bounds[k] = (quantile + even) / 2;
+        }
+
+        return Quantiles.Distinct(bounds);
+    }
+
+    private void AddRecords(int subject, double entry, double exit, double status)
+    {
+        // An exit on a bound belongs to the band that ends there.
+        int firstBand = BandOf(entry);
+        int lastBand = Math.Max(firstBand, BandOf(Math.BitDecrement(exit)));
+        for (int band = firstBand; band < lastBand; band++)
+        {
+            Records.Add(new(subject, band, Math.Max(entry, Bounds[band]), Bounds[band + 1], Event: 0));
+        }
+
+        Records.Add(new(subject, lastBand, Math.Max(entry, Bounds[lastBand]), exit, status));
+    }
+
+    /// <summary>
+    /// One subject's time at risk in one band. <paramref name="Event"/> is 1 if it ends in their event.
+    /// </summary>
     public readonly record struct Record(int Subject, int Band, double From, double To, double Event);
 }

@@ -8,14 +8,18 @@ internal sealed record AdditivePredictor(double Intercept, AdditiveFunction[] Fu
     double[] ICurves.Knots => [];
 
     /// <summary>The baseline propensity.</summary>
-    public static AdditivePredictor Fit(Subjects subjects, Covariate[] covariates, CancellationToken cancellation) =>
-        Fit(
-            Terms(subjects, covariates, Enumerable.Range(0, covariates.Length)),
-            subjects.Treatments.ToArray(),
-            subjects.Weights,
-            cancellation
-        );
+    public static AdditivePredictor Fit(Subjects subjects, Covariate[] covariates, CancellationToken cancellation)
+    {
+        var parts = Terms(subjects, covariates, Enumerable.Range(0, covariates.Length));
+        return Fit(parts, subjects.Treatments.ToArray(), subjects.Weights, cancellation);
+    }
 
+    /// <summary>A logistic regression, or with <paramref name="exposures"/> a Poisson one.</summary>
+    /// <param name="parts">From <see cref="Terms"/>.</param>
+    /// <param name="responses">From 0 to 1.</param>
+    /// <param name="weights">On any scale for a logistic regression. A Poisson one takes them as they are.</param>
+    /// <param name="cancellation">Checked at each step.</param>
+    /// <param name="exposures">Times at risk.</param>
     public static AdditivePredictor Fit(
         (BinnedTerm Term, Margin Margin)[] parts,
         double[] responses,
@@ -24,14 +28,26 @@ internal sealed record AdditivePredictor(double Intercept, AdditiveFunction[] Fu
         double[]? exposures = null
     )
     {
-        var (intercept, coefficients) = AdditiveRegression.Fit(
-            [.. parts.Select(part => part.Term)],
-            responses,
-            exposures is null ? Effective(weights) : weights.ToArray(),
-            cancellation,
-            exposures
-        );
-        return new(intercept, [.. parts.Select((part, t) => AdditiveFunction.Of(part.Margin, coefficients[t]))]);
+        var terms = Array.ConvertAll(parts, part => part.Term);
+        double[] scaled = exposures is null ? Effective(weights) : weights.ToArray();
+        var (intercept, coefficients) = AdditiveRegression.Fit(terms, responses, scaled, cancellation, exposures);
+        return Of(intercept, parts, coefficients);
+    }
+
+    /// <summary>The predictor with these coefficients for each of <paramref name="parts"/>.</summary>
+    public static AdditivePredictor Of(
+        double intercept,
+        (BinnedTerm Term, Margin Margin)[] parts,
+        double[][] coefficients
+    )
+    {
+        var functions = new AdditiveFunction[parts.Length];
+        for (int t = 0; t < parts.Length; t++)
+        {
+            functions[t] = AdditiveFunction.Of(parts[t].Margin, coefficients[t]);
+        }
+
+        return new(intercept, functions);
     }
 
     /// <summary>A term for each of the chosen covariates that varies.</summary>
@@ -40,22 +56,26 @@ internal sealed record AdditivePredictor(double Intercept, AdditiveFunction[] Fu
         Covariate[] covariates,
         IEnumerable<int> chosen,
         int df = BinnedTerm.Df
-    ) =>
-        [
-            .. chosen
-                .Select(c => BinnedTerm.For(c, covariates[c], subjects.Covariate(c), df))
-                .OfType<(BinnedTerm, Margin)>(),
-        ];
+    )
+    {
+        var parts = new List<(BinnedTerm, Margin)>();
+        foreach (int c in chosen)
+        {
+            if (BinnedTerm.For(c, covariates[c], subjects.Covariate(c), df) is { } part)
+            {
+                parts.Add(part);
+            }
+        }
 
-    /// <summary>Weights scaled to sum to Kish's effective number of observations.</summary>
+        return [.. parts];
+    }
+
+    /// <summary>Weights ω scaled to sum to Kish's effective number of observations, (Σω)² / Σω².</summary>
     public static double[] Effective(ReadOnlySpan<double> weights)
     {
+        double scale = weights.ToArray().Sum() / VectorKernels.Best.Dot(weights, weights);
         var scaled = new double[weights.Length];
-        VectorKernels.Best.AddScaled(
-            scaled,
-            weights.ToArray().Sum() / VectorKernels.Best.Dot(weights, weights),
-            weights
-        );
+        VectorKernels.Best.AddScaled(scaled, scale, weights);
         return scaled;
     }
 
@@ -68,6 +88,8 @@ internal sealed record AdditivePredictor(double Intercept, AdditiveFunction[] Fu
         }
     }
 
+    /// <inheritdoc/>
+    /// <remarks>The predictor is constant in time, so all rows are the same.</remarks>
     public void Evaluate(Matrix subjects, double treatment, double[] times, Matrix ends)
     {
         Evaluate(subjects, ends.Row(0));

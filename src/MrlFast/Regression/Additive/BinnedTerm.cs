@@ -20,6 +20,9 @@ internal sealed record BinnedTerm(byte[] Bins, Matrix Design, double[] Roughness
     /// <summary>Values that place the bins and knots.</summary>
     private const int MostValues = 4000;
 
+    /// <summary>Moves the evenly spaced edges off the round numbers at which values tend to be tied.</summary>
+    private const double EdgeShift = 0.1234;
+
     /// <summary>A covariate's term and its margin. Null if the covariate does not vary in these subjects.</summary>
     public static (BinnedTerm Term, Margin Margin)? For(
         int index,
@@ -29,53 +32,93 @@ internal sealed record BinnedTerm(byte[] Bins, Matrix Design, double[] Roughness
         int mostBins = MostBins
     )
     {
-        var bins = new byte[values.Length];
         if (covariate.IsCategorical)
         {
-            for (int i = 0; i < bins.Length; i++)
-            {
-                bins[i] = (byte)values[i];
-            }
-
-            // Many levels shrink toward each other, as a random effect. Two are a plain contrast.
-            var levels = SmoothMargin.Categorical(index, [.. covariate.Shares]).Margin;
-            return (
-                new(bins, levels.Transform, [.. Enumerable.Repeat(levels.Size > 1 ? 1.0 : 0, levels.Size)]),
-                levels
-            );
+            return ForLevels(index, covariate, values);
         }
 
-        var sorted = new double[Math.Min(values.Length, MostValues)];
-        for (int i = 0; i < sorted.Length; i++)
-        {
-            sorted[i] = values[(int)((long)i * values.Length / sorted.Length)];
-        }
-
-        Array.Sort(sorted);
+        double[] sorted = SortedSample(values);
         if (sorted[0] == sorted[^1])
         {
             return null;
         }
 
         var (margin, roughness) = SmoothMargin.Continuous(index, sorted, df);
-        double low = margin.Knots[0],
-            high = margin.Knots[^1];
+        double[] edges = Edges(sorted, margin.Knots[0], margin.Knots[^1], mostBins);
+        var (bins, design) = SortIntoBins(values, edges, margin);
+        return (new(bins, design, roughness), margin);
+    }
 
-        // Two thirds of the edges are quantiles. The rest are evenly spaced, for the tails and for a variable that is
-        // mostly one value.
-        int even = mostBins / 3,
-            ranked = mostBins - even;
-        double[] edges = Quantiles.Distinct(
-            Quantiles.Sorted([
-                .. Enumerable.Range(1, ranked - 1).Select(k => sorted[(int)((long)k * sorted.Length / ranked)]),
-                .. Enumerable.Range(1, even - 1).Select(k => double.Lerp(low, high, (k + 0.1234) / even)),
-            ])
-        );
-        double[] sums = new double[edges.Length + 1],
-            counts = new double[edges.Length + 1];
+    /// <summary>
+    /// A bin for each level. Many levels shrink toward each other, as a random effect. Two are a plain contrast.
+    /// </summary>
+    private static (BinnedTerm Term, Margin Margin) ForLevels(
+        int index,
+        Covariate covariate,
+        ReadOnlySpan<double> values
+    )
+    {
+        var bins = new byte[values.Length];
         for (int i = 0; i < bins.Length; i++)
         {
-            int bin = bins[i] = (byte)Axis.CellOf(edges, values[i]);
+            bins[i] = (byte)values[i];
+        }
+
+        var margin = SmoothMargin.Categorical(index, [.. covariate.Shares]).Margin;
+        var roughness = new double[margin.Size];
+        Array.Fill(roughness, margin.Size > 1 ? 1 : 0);
+        return (new(bins, margin.Transform, roughness), margin);
+    }
+
+    /// <summary>Values from evenly spread positions, ascending.</summary>
+    private static double[] SortedSample(ReadOnlySpan<double> values)
+    {
+        var sample = new double[Math.Min(values.Length, MostValues)];
+        for (int i = 0; i < sample.Length; i++)
+        {
+            sample[i] = values[(int)((long)i * values.Length / sample.Length)];
+        }
+
+        Array.Sort(sample);
+        return sample;
+    }
+
+    /// <summary>
+    /// Two thirds of the edges are quantiles. The rest are evenly spaced, for the tails and for a variable that is
+    /// mostly one value.
+    /// </summary>
+    private static double[] Edges(double[] sorted, double low, double high, int mostBins)
+    {
+        int evenBins = mostBins / 3;
+        int quantileBins = mostBins - evenBins;
+        var edges = new List<double>();
+        for (int k = 1; k < quantileBins; k++)
+        {
+            edges.Add(sorted[(int)((long)k * sorted.Length / quantileBins)]);
+        }
+
+        for (int k = 1; k < evenBins; k++)
+        {
+            edges.Add(double.Lerp(low, high, (k + EdgeShift) / evenBins));
+        }
+
+        return Quantiles.Distinct(Quantiles.Sorted([.. edges]));
+    }
+
+    /// <summary>
+    /// Each value's bin, and the margin's functions at each bin's mean. Values are held within the outer knots.
+    /// </summary>
+    private static (byte[] Bins, Matrix Design) SortIntoBins(ReadOnlySpan<double> values, double[] edges, Margin margin)
+    {
+        double low = margin.Knots[0];
+        double high = margin.Knots[^1];
+        var bins = new byte[values.Length];
+        var sums = new double[edges.Length + 1];
+        var counts = new double[edges.Length + 1];
+        for (int i = 0; i < bins.Length; i++)
+        {
+            byte bin = (byte)Axis.CellOf(edges, values[i]);
+            bins[i] = bin;
             sums[bin] += double.MinNative(double.MaxNative(values[i], low), high);
             counts[bin]++;
         }
@@ -83,9 +126,10 @@ internal sealed record BinnedTerm(byte[] Bins, Matrix Design, double[] Roughness
         var design = Matrix.Zeros(sums.Length, margin.Size);
         for (int bin = 0; bin < sums.Length; bin++)
         {
-            margin.Evaluate(counts[bin] > 0 ? sums[bin] / counts[bin] : low, design.Row(bin));
+            double mean = counts[bin] > 0 ? sums[bin] / counts[bin] : low;
+            margin.Evaluate(mean, design.Row(bin));
         }
 
-        return (new(bins, design, roughness), margin);
+        return (bins, design);
     }
 }

@@ -7,8 +7,14 @@ namespace MrlFast.Regression.Hazards;
 /// </summary>
 internal sealed record HazardFit(HazardTerm[] Terms, double[] Coefficients, double LogLikelihood, Matrix Factor)
 {
-    private const int MostSteps = 30,
-        MostHalvings = 20;
+    // Caps on the Newton steps, and on the halvings of one step.
+    private const int MostSteps = 30;
+    private const int MostHalvings = 20;
+
+    /// <summary>
+    /// A candidate is singular if the model's terms leave no more than this share of its information.
+    /// </summary>
+    private const double SingularShare = 1e-8;
 
     /// <summary>
     /// The gain in log-likelihood below which a fit stops. It also ends the drift of a level that has no events.
@@ -21,70 +27,91 @@ internal sealed record HazardFit(HazardTerm[] Terms, double[] Coefficients, doub
         HazardFit? fit = null;
         double[] coefficients = start;
         var at = likelihood.Evaluate(terms, coefficients, terms);
-        for (
-            int step = 0;
-            step < MostSteps && double.IsFinite(at.LogLikelihood) && LinearSolver.Managed.TryFactor(at.Cross);
-            step++
-        )
+        for (int step = 0; step < MostSteps; step++)
         {
-            fit = new(terms, coefficients, at.LogLikelihood, at.Cross);
-            double[] direction = LinearSolver.Solve(at.Cross, at.Score);
-            if (!(VectorKernels.Best.Dot(direction, at.Score) / 2 > Tolerance))
+            // The information is factored in place.
+            var factor = at.Cross;
+            if (!double.IsFinite(at.LogLikelihood) || !LinearSolver.Managed.TryFactor(factor))
             {
                 break;
             }
 
-            for (int halving = 0; !(at.LogLikelihood > fit.LogLikelihood); halving++)
+            fit = new(terms, coefficients, at.LogLikelihood, factor);
+            double[] direction = LinearSolver.Solve(factor, at.Score);
+            double expectedGain = VectorKernels.Best.Dot(direction, at.Score) / 2;
+            if (expectedGain <= Tolerance || double.IsNaN(expectedGain))
             {
-                if (halving == MostHalvings)
-                {
-                    return fit;
-                }
-
-                coefficients = [.. fit.Coefficients];
-                VectorKernels.Best.AddScaled(coefficients, Math.ScaleB(1, -halving), direction);
-                at = likelihood.Evaluate(terms, coefficients, terms);
+                break;
             }
+
+            if (fit.Climb(likelihood, direction) is not { } higher)
+            {
+                break;
+            }
+
+            (coefficients, at) = higher;
         }
 
         return fit;
     }
 
     /// <summary>
-    /// Rao's statistic for adding each candidate. It is 0 for one that would make the design singular.
+    /// Rao's statistic for adding each candidate c to the model m: U² / (I(c, c) − I(c, m) I(m, m)⁻¹ I(m, c)), with
+    /// the candidate's score U and the information I. It is 0 for one that would make the design singular.
     /// </summary>
-    public double[] Scores(HazardLikelihood likelihood, HazardTerm[] candidates)
+    public double[] RaoStatistics(HazardLikelihood likelihood, HazardTerm[] candidates)
     {
         var at = likelihood.Evaluate(Terms, Coefficients, candidates);
         var statistics = new double[candidates.Length];
         for (int c = 0; c < statistics.Length; c++)
         {
             double[] projection = LinearSolver.Forward(Factor, at.Cross.Row(c));
-            double left = at.Own[c] - VectorKernels.Best.Dot(projection, projection);
-            statistics[c] = left > 1e-8 * at.Own[c] ? at.Score[c] * at.Score[c] / left : 0;
+            double unexplained = at.Own[c] - VectorKernels.Best.Dot(projection, projection);
+            if (unexplained > SingularShare * at.Own[c])
+            {
+                statistics[c] = at.Score[c] * at.Score[c] / unexplained;
+            }
         }
 
         return statistics;
     }
 
     /// <summary>
-    /// The removable term with the smallest Wald statistic, and the other coefficients' quadratic estimate without it.
+    /// The removable term j with the smallest Wald statistic βⱼ² / Vⱼⱼ, where V is the inverse information; and the
+    /// other coefficients' quadratic estimate without it, β − Vⱼ βⱼ / Vⱼⱼ.
     /// </summary>
     public (int Index, double[] Start) Weakest()
     {
         var covariance = Factor.Copy();
         LinearSolver.Managed.Invert(covariance);
+
+        // The constant, which is first, always stays. So does any term that another needs.
         var needed = Terms.SelectMany(term => term.Parents()).ToHashSet();
-        int weakest = Enumerable
-            .Range(1, Terms.Length - 1)
-            .Where(j => !needed.Contains(Terms[j]))
-            .MinBy(j => Coefficients[j] * Coefficients[j] / covariance[j, j]);
+        var removable = Enumerable.Range(1, Terms.Length - 1).Where(j => !needed.Contains(Terms[j]));
+        int weakest = removable.MinBy(j => Coefficients[j] * Coefficients[j] / covariance[j, j]);
+
         double[] start = [.. Coefficients];
-        VectorKernels.Best.AddScaled(
-            start,
-            -Coefficients[weakest] / covariance[weakest, weakest],
-            covariance.Row(weakest)
-        );
+        double shift = -Coefficients[weakest] / covariance[weakest, weakest];
+        VectorKernels.Best.AddScaled(start, shift, covariance.Row(weakest));
         return (weakest, [.. start[..weakest], .. start[(weakest + 1)..]]);
+    }
+
+    /// <summary>
+    /// The first of the whole step, its half, its quarter and so on that raises the likelihood, if any does.
+    /// </summary>
+    private (double[] Coefficients, HazardDerivatives At)? Climb(HazardLikelihood likelihood, double[] direction)
+    {
+        for (int halving = 0; halving < MostHalvings; halving++)
+        {
+            double[] coefficients = [.. Coefficients];
+            VectorKernels.Best.AddScaled(coefficients, Math.ScaleB(1, -halving), direction);
+            var at = likelihood.Evaluate(Terms, coefficients, Terms);
+            if (at.LogLikelihood > LogLikelihood)
+            {
+                return (coefficients, at);
+            }
+        }
+
+        return null;
     }
 }

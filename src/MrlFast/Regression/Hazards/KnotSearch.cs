@@ -2,7 +2,7 @@ namespace MrlFast.Regression.Hazards;
 
 /// <summary>
 /// Places one variable's next knot by bisection on ranks. It tries the middle of each gap between the knots so far,
-/// and then moves left or right by half as far each round. Searches take turns, so that one pass scores them all.
+/// and then moves left or right by half as far each round. Searches take turns, so that one pass rates them all.
 /// </summary>
 internal sealed class KnotSearch
 {
@@ -24,40 +24,47 @@ internal sealed class KnotSearch
         double[] bounds = [sorted[0], .. knots.Order(), sorted[^1]];
         for (int gap = 1; gap < bounds.Length; gap++)
         {
-            // Ranks that hold a value strictly between the two knots.
-            int low = Axis.CellOf(sorted, bounds[gap - 1]),
-                high = Axis.CellOf(sorted, Math.BitDecrement(bounds[gap])) - 1;
-            int first = Axis.CellOf(sorted, Math.BitDecrement(bounds[gap - 1])),
-                last = Axis.CellOf(sorted, bounds[gap]) - 1;
-            Try(trials, Math.Max(low, first + Spacing), Math.Min(high, last - Spacing));
+            var (firstOfLower, lastOfLower) = RanksOf(bounds[gap - 1]);
+            var (firstOfUpper, lastOfUpper) = RanksOf(bounds[gap]);
+
+            // A new knot's value lies strictly between the two, and its rank keeps its distance from both.
+            int low = Math.Max(lastOfLower + 1, firstOfLower + Spacing);
+            int high = Math.Min(firstOfUpper - 1, lastOfUpper - Spacing);
+            Try(trials, low, high);
         }
     }
 
     public HazardTerm Best { get; private set; }
 
-    public double BestScore { get; private set; }
+    public double BestStatistic { get; private set; }
 
-    /// <summary>The terms to score in this round. None are left when the search is over.</summary>
+    /// <summary>The terms to rate in this round. None are left when the search is over.</summary>
     public IEnumerable<HazardTerm> Candidates => trials.Select(trial => Term(trial.Rank));
 
     public int Count => trials.Count;
 
-    public void Advance(ReadOnlySpan<double> scores)
+    public void Advance(ReadOnlySpan<double> statistics)
     {
         var next = new List<(int Rank, int Low, int High)>();
         int best = -1;
         for (int t = 0; t < trials.Count; t++)
         {
-            if (scores[t] > BestScore)
+            if (statistics[t] > BestStatistic)
             {
-                (best, BestScore, Best) = (t, scores[t], Term(trials[t].Rank));
+                best = t;
+                Best = Term(trials[t].Rank);
+                BestStatistic = statistics[t];
             }
         }
 
-        if (best >= 0 && trials[best] is var (rank, low, high) && high - low > sorted.Length / Resolution)
+        if (best >= 0)
         {
-            Try(next, low, rank - 1);
-            Try(next, rank + 1, high);
+            var (rank, low, high) = trials[best];
+            if (high - low > sorted.Length / Resolution)
+            {
+                Try(next, low, rank - 1);
+                Try(next, rank + 1, high);
+            }
         }
 
         trials = next;
@@ -70,6 +77,10 @@ internal sealed class KnotSearch
             list.Add(((low + high) / 2, low, high));
         }
     }
+
+    /// <summary>The first and the last rank that hold this value.</summary>
+    private (int First, int Last) RanksOf(double value) =>
+        (Axis.CellOf(sorted, Math.BitDecrement(value)), Axis.CellOf(sorted, value) - 1);
 
     private HazardTerm Term(int rank) => new(new(variable, sorted[rank]), Hinge.One);
 }
