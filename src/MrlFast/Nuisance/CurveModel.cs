@@ -20,6 +20,21 @@ internal sealed class CurveModel(ICurves propensity, ICurves hazard, NuisanceFor
     /// </summary>
     private const double LogRange = 45;
 
+    // A piece's curves, in the order of NuisanceForm.Curves. Each has a row for its start and one for its slope.
+    private const int LogitPropensity = 0;
+    private const int LogControlHazard = 1;
+    private const int LogTreatedHazard = 2;
+
+    // The hazard's bound lies between these multiples of the crude rate.
+    private const double LeastBound = 100;
+    private const double GreatestBound = 1e5;
+
+    // Between them it is twice a high quantile of the fitted hazards at the events. That quantile needs enough events
+    // for two to lie beyond it, and gains little from thousands.
+    private const double HighQuantile = 0.98;
+    private const int FewestEvents = 100;
+    private const int MostEvents = 2000;
+
     public override IReadOnlyList<double> Breaks { get; } = [.. propensity.Knots.Union(hazard.Knots).Order()];
 
     /// <summary>All that another rank needs to make this model again.</summary>
@@ -34,22 +49,136 @@ internal sealed class CurveModel(ICurves propensity, ICurves hazard, NuisanceFor
     /// </summary>
     public static double HazardBound(HazardModel model, Subjects training, double eventRate)
     {
-        double[] atEvents = Quantiles.Sorted(model.LogHazardsAtEvents(training, most: 2000));
-        return Math.Max(
-            100 * eventRate,
-            atEvents.Length < 100 ? 0 : Math.Min(1e5 * eventRate, 2 * Math.Exp(Quantiles.Of(atEvents, 0.98)))
+        double[] logHazards = Quantiles.Sorted(model.LogHazardsAtEvents(training, MostEvents));
+        if (logHazards.Length < FewestEvents)
+        {
+            return LeastBound * eventRate;
+        }
+
+        double highHazard = Math.Exp(Quantiles.Of(logHazards, HighQuantile));
+        return Math.Max(LeastBound * eventRate, Math.Min(GreatestBound * eventRate, 2 * highHazard));
+    }
+
+    /// <summary>
+    /// λₘ = ρ λ₁ + (1 − ρ) λ₀ and v = (1 − ρ) λ₁ + ρ λ₀. In the depleting form, logit ρ = logit π − (Λ₁ − Λ₀).
+    /// </summary>
+    public override NuisanceValue Evaluate(Subject subject, double time)
+    {
+        double[] times = PiecesThrough(time);
+        var curves = CurvesOf(subject, times);
+
+        double logit = 0;
+        double logControl = 0;
+        double logTreated = 0;
+        double depletion = 0;
+        for (int piece = 0; piece + 1 < times.Length; piece++)
+        {
+            double length = Math.Min(time, times[piece + 1]) - times[piece];
+            var controlSegment = SegmentOf(curves, piece, LogControlHazard, length);
+            var treatedSegment = SegmentOf(curves, piece, LogTreatedHazard, length);
+            depletion -= controlSegment.IntegralOfExp();
+            depletion += treatedSegment.IntegralOfExp();
+            logit = SegmentOf(curves, piece, LogitPropensity, length).End;
+            logControl = controlSegment.End;
+            logTreated = treatedSegment.End;
+        }
+
+        if (form == NuisanceForm.DepletingCurves)
+        {
+            logit -= depletion;
+        }
+
+        double share = 1 / (1 + Math.Exp(-logit));
+        double control = Math.Exp(logControl);
+        double treated = Math.Exp(logTreated);
+        double marginalHazard = share * treated + (1 - share) * control;
+        return new(share, marginalHazard) { Variance = (1 - share) * treated + share * control };
+    }
+
+    /// <summary>Writes the curves for a run of the block's subjects.</summary>
+    public BoundedCounts Fill(SubjectBlock block, TimeGrid grid, int first, int count)
+    {
+        int withoutPadding = Math.Clamp(block.Count - first, 0, count);
+        double[] times = Array.ConvertAll(grid.PieceStarts, span => grid.Breaks[span]);
+        return Write(
+            block.Values.ColumnRange(first, count),
+            withoutPadding,
+            times,
+            block.Nuisance.ColumnRange(first, count)
         );
     }
 
-    public override NuisanceValue Evaluate(Subject subject, double time)
+    /// <summary>The row of a curve's value at the start of a piece. The next row holds its slope.</summary>
+    private static int RowOf(int piece, int curve) => piece * SubjectBlock.CurveRows + 2 * curve;
+
+    private static Segment SegmentOf(Matrix curves, int piece, int curve, double length)
     {
-        // Whole pieces, because the bounds apply at their ends.
-        double[] times =
-        [
-            0,
-            .. Breaks.Where(knot => knot > 0 && knot < time),
-            Breaks.FirstOrDefault(knot => knot > 0 && knot >= time, Math.Max(time, double.Epsilon)),
-        ];
+        int row = RowOf(piece, curve);
+        double slope = curves[row + 1, 0];
+        return new(Start: curves[row, 0], HalfRise: slope * length / 2, length);
+    }
+
+    /// <summary>Bounds one curve at the ends of each piece, and writes it as starts and slopes.</summary>
+    /// <param name="curve">Which curve.</param>
+    /// <param name="bounds">Its bounds.</param>
+    /// <param name="subjects">In the rows of a <see cref="SubjectBlock"/>.</param>
+    /// <param name="times">The pieces' bounds.</param>
+    /// <param name="ends">The curve, as <see cref="ICurves.Evaluate"/> writes it.</param>
+    /// <param name="curves">The target.</param>
+    /// <param name="bounded">Set for each subject who is bounded in a piece that they reach.</param>
+    private static void WriteBounded(
+        int curve,
+        Bounds bounds,
+        Matrix subjects,
+        double[] times,
+        Matrix ends,
+        Matrix curves,
+        Span<bool> bounded
+    )
+    {
+        var (low, high, countedBelow) = bounds;
+        ReadOnlySpan<double> entries = subjects.Row(SubjectBlock.Entry);
+        ReadOnlySpan<double> exits = subjects.Row(SubjectBlock.Exit);
+        for (int piece = 0; piece + 1 < times.Length; piece++)
+        {
+            ReadOnlySpan<double> starts = ends.Row(2 * piece);
+            ReadOnlySpan<double> finishes = ends.Row(2 * piece + 1);
+            var levels = curves.Row(RowOf(piece, curve));
+            var slopes = curves.Row(RowOf(piece, curve) + 1);
+            double from = times[piece];
+            double to = times[piece + 1];
+            for (int i = 0; i < levels.Length; i++)
+            {
+                double start = starts[i];
+                double finish = finishes[i];
+                if (start > high || finish > high || start < low || finish < low)
+                {
+                    bool atRisk = exits[i] >= from && entries[i] < to;
+                    bool counts = Math.Max(start, finish) > high || Math.Min(start, finish) < countedBelow;
+                    bounded[i] |= atRisk && counts;
+                    start = Math.Clamp(start, low, high);
+                    finish = Math.Clamp(finish, low, high);
+                }
+
+                levels[i] = start;
+                slopes[i] = (finish - start) / (to - from);
+            }
+        }
+    }
+
+    /// <summary>
+    /// The ends of whole pieces that cover 0 to <paramref name="time"/>: the bounds apply at pieces' ends.
+    /// </summary>
+    private double[] PiecesThrough(double time)
+    {
+        var earlier = Breaks.Where(knot => knot > 0 && knot < time);
+        double last = Breaks.FirstOrDefault(knot => knot > 0 && knot >= time, Math.Max(time, double.Epsilon));
+        return [0, .. earlier, last];
+    }
+
+    /// <summary>One subject's curves, as a single column.</summary>
+    private Matrix CurvesOf(Subject subject, double[] times)
+    {
         var values = Matrix.Zeros(SubjectBlock.FirstCovariate + subject.Covariates.Length, 1);
         for (int c = 0; c < subject.Covariates.Length; c++)
         {
@@ -57,88 +186,49 @@ internal sealed class CurveModel(ICurves propensity, ICurves hazard, NuisanceFor
         }
 
         var curves = Matrix.Zeros((times.Length - 1) * SubjectBlock.CurveRows, 1);
-        Write(values, 0, times, curves);
-        Span<double> ends = stackalloc double[3];
-        double depletion = 0;
-        for (int row = 0; row < curves.Rows; row += 2)
-        {
-            int curve = row / 2 % 3,
-                piece = row / SubjectBlock.CurveRows;
-            double length = Math.Min(time, times[piece + 1]) - times[piece],
-                half = curves[row + 1, 0] * length / 2;
-            ends[curve] = curves[row, 0] + 2 * half;
-            depletion +=
-                curve == 0
-                    ? 0
-                    : (2 * curve - 3)
-                        * Math.Exp(curves[row, 0] + half)
-                        * length
-                        * (half == 0 ? 1 : Math.Sinh(half) / half);
-        }
-
-        double share = 1 / (1 + Math.Exp((form == NuisanceForm.DepletingCurves ? depletion : 0) - ends[0])),
-            control = Math.Exp(ends[1]),
-            treated = Math.Exp(ends[2]);
-        return new(share, share * treated + (1 - share) * control)
-        {
-            Variance = (1 - share) * treated + share * control,
-        };
+        Write(values, counted: 0, times, curves);
+        return curves;
     }
 
-    /// <summary>Writes the curves for a run of the block's subjects.</summary>
-    public BoundedCounts Fill(SubjectBlock block, TimeGrid grid, int first, int count) =>
-        Write(
-            block.Values.ColumnRange(first, count),
-            Math.Min(count, block.Count - first),
-            Array.ConvertAll(grid.PieceStarts, span => grid.Breaks[span]),
-            block.Nuisance.ColumnRange(first, count)
-        );
-
     /// <summary>
-    /// Counts, among the first <paramref name="counted"/> subjects, those bounded in a piece that they reach.
+    /// Writes all three curves. Counts, among the first <paramref name="counted"/> subjects, those bounded in a piece
+    /// that they reach.
     /// </summary>
     private BoundedCounts Write(Matrix subjects, int counted, double[] times, Matrix curves)
     {
-        int pieces = times.Length - 1;
-        Span<bool> bounded = new bool[2 * subjects.Columns];
-        ReadOnlySpan<double> entries = subjects.Row(SubjectBlock.Entry),
-            exits = subjects.Row(SubjectBlock.Exit);
-        var ends = Scratch.Rent(2 * pieces, subjects.Columns);
-        for (int curve = 0; curve < 3; curve++)
-        {
-            (curve == 0 ? propensity : hazard).Evaluate(subjects, curve == 2 ? 1 : 0, times, ends);
-            double high = curve == 0 ? MaxLogit : Math.Log(hazardBound),
-                low = curve == 0 ? -MaxLogit : high - LogRange,
-                lowCounted = curve == 0 ? low : double.MinValue;
-            var flags = bounded.Slice(Math.Min(curve, 1) * subjects.Columns, subjects.Columns);
-            for (int piece = 0; piece < pieces; piece++)
-            {
-                ReadOnlySpan<double> starts = ends.Row(2 * piece),
-                    finishes = ends.Row(2 * piece + 1);
-                Span<double> levels = curves.Row(piece * SubjectBlock.CurveRows + 2 * curve),
-                    slopes = curves.Row(piece * SubjectBlock.CurveRows + 2 * curve + 1);
-                double from = times[piece],
-                    to = times[piece + 1];
-                for (int i = 0; i < levels.Length; i++)
-                {
-                    double start = starts[i],
-                        finish = finishes[i];
-                    if (start > high || finish > high || start < low || finish < low)
-                    {
-                        flags[i] |=
-                            i < counted
-                            && exits[i] >= from
-                            && entries[i] < to
-                            && (Math.Max(start, finish) > high || Math.Min(start, finish) < lowCounted);
-                        (start, finish) = (Math.Clamp(start, low, high), Math.Clamp(finish, low, high));
-                    }
+        double logBound = Math.Log(hazardBound);
+        var logitBounds = new Bounds(-MaxLogit, MaxLogit, CountedBelow: -MaxLogit);
+        var hazardBounds = new Bounds(logBound - LogRange, logBound, CountedBelow: double.MinValue);
+        var propensityBounded = new bool[subjects.Columns];
+        var hazardBounded = new bool[subjects.Columns];
 
-                    (levels[i], slopes[i]) = (start, (finish - start) / (to - from));
-                }
-            }
-        }
-
+        var ends = Scratch.Rent(2 * (times.Length - 1), subjects.Columns);
+        propensity.Evaluate(subjects, treatment: 0, times, ends);
+        WriteBounded(LogitPropensity, logitBounds, subjects, times, ends, curves, propensityBounded);
+        hazard.Evaluate(subjects, treatment: 0, times, ends);
+        WriteBounded(LogControlHazard, hazardBounds, subjects, times, ends, curves, hazardBounded);
+        hazard.Evaluate(subjects, treatment: 1, times, ends);
+        WriteBounded(LogTreatedHazard, hazardBounds, subjects, times, ends, curves, hazardBounded);
         Scratch.Return(ends);
-        return new(bounded[..subjects.Columns].Count(true), bounded[subjects.Columns..].Count(true));
+
+        return new(propensityBounded.AsSpan(0, counted).Count(true), hazardBounded.AsSpan(0, counted).Count(true));
+    }
+
+    /// <summary>
+    /// A curve's limits. A value that is raised counts as bounded only if it was under <paramref name="CountedBelow"/>.
+    /// </summary>
+    private readonly record struct Bounds(double Low, double High, double CountedBelow);
+
+    /// <summary>A straight line over a length of time.</summary>
+    private readonly record struct Segment(double Start, double HalfRise, double Length)
+    {
+        public double End => Start + 2 * HalfRise;
+
+        /// <summary>∫ exp(line) dt = exp(its middle) · length · sinh(half the rise) / (half the rise).</summary>
+        public double IntegralOfExp()
+        {
+            double convexity = HalfRise == 0 ? 1 : Math.Sinh(HalfRise) / HalfRise;
+            return Math.Exp(Start + HalfRise) * Length * convexity;
+        }
     }
 }

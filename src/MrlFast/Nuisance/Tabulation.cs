@@ -3,59 +3,30 @@ namespace MrlFast.Nuisance;
 /// <summary>Asks an outside model for its values at each subject's quadrature nodes.</summary>
 internal static class Tabulation
 {
+    /// <summary>ρ, λₘ and v.</summary>
+    private const int RowsPerNode = 3;
+
+    /// <summary>
+    /// Writes a run of the block's subjects in the form <see cref="NuisanceForm.Table"/>. Nothing is bounded.
+    /// </summary>
     public static BoundedCounts Fill(NuisanceModel model, SubjectBlock block, TimeGrid grid, int first, int count)
     {
-        var covariates = new double[block.SourceRows - SubjectBlock.FirstCovariate - 1];
-        var breaks = model.Breaks.ToHashSet();
-        bool[] jumps = Array.ConvertAll(grid.Breaks, breaks.Contains);
+        var modelBreaks = model.Breaks.ToHashSet();
+        bool[] mayJump = Array.ConvertAll(grid.Breaks, modelBreaks.Contains);
+        int rowOfNumbers = block.SourceRows - Subjects.ExtraRows;
+        var covariates = new double[rowOfNumbers - SubjectBlock.FirstCovariate];
+
         block.Nuisance.ColumnRange(first, count).Clear();
-        for (int i = first; i < Math.Min(first + count, block.Count); i++)
+        int end = Math.Min(first + count, block.Count);
+        for (int i = first; i < end; i++)
         {
             for (int c = 0; c < covariates.Length; c++)
             {
                 covariates[c] = block.Values[SubjectBlock.FirstCovariate + c, i];
             }
 
-            var subject = new Subject((long)block.Values[block.SourceRows - 1, i], covariates);
-            double entry = block.Values[SubjectBlock.Entry, i],
-                exit = block.Values[SubjectBlock.Exit, i];
-            for (int span = grid.SpanOf(entry), last = grid.SpanOf(exit); span <= last; span++)
-            {
-                double from = Math.Max(entry, grid.Breaks[span]),
-                    to = Math.Min(exit, grid.Breaks[span + 1]);
-                bool jumpsAtEnd = jumps[span + 1] && to == grid.Breaks[span + 1];
-                for (int node = 0; node < TimeGrid.Nodes + (jumpsAtEnd || span == last ? 1 : 0); node++)
-                {
-                    bool end = node == TimeGrid.Nodes;
-                    double time = end ? to : from + (to - from) * TimeGrid.NodePositions[node];
-                    var value = model.Evaluate(subject, time);
-                    double hazard =
-                        !end ? value.Hazard
-                        : jumpsAtEnd ? model.Jump(subject, time)
-                        : 0;
-                    if (
-                        value is not { Propensity: >= 0 and <= 1, Variance: >= 0 and <= Limits.Magnitude }
-                        || hazard is not (>= 0 and <= Limits.Magnitude)
-                    )
-                    {
-                        throw Unusable(
-                            subject.Row,
-                            time,
-                            value with
-                            {
-                                Hazard = end && !jumpsAtEnd ? value.Hazard : hazard,
-                            }
-                        );
-                    }
-
-                    int row = span * SubjectBlock.TableRows + 3 * node;
-                    (block.Nuisance[row, i], block.Nuisance[row + 1, i], block.Nuisance[row + 2, i]) = (
-                        value.Propensity,
-                        hazard,
-                        value.Variance
-                    );
-                }
-            }
+            var subject = new Subject((long)block.Values[rowOfNumbers, i], covariates);
+            FillSubject(model, subject, block, i, grid, mayJump);
         }
 
         return default;
@@ -63,10 +34,66 @@ internal static class Tabulation
 
     public static InputException Unusable(long row, double time, NuisanceValue value) =>
         new(
-            Invariant(
-                $"The nuisance model gave a propensity of {value.Propensity} and a hazard of {value.Hazard} for subject {row + 1} at time {time}. "
-            )
+            Invariant($"The nuisance model gave a propensity of {value.Propensity} and a hazard of {value.Hazard} ")
+                + Invariant($"for subject {row + 1} at time {time}. ")
                 + "A propensity is from 0 to 1, and a hazard is finite and not negative. "
                 + "Bound the model's values, or use another --nuisance."
         );
+
+    private static void FillSubject(
+        NuisanceModel model,
+        Subject subject,
+        SubjectBlock block,
+        int column,
+        TimeGrid grid,
+        bool[] mayJump
+    )
+    {
+        double entry = block.Values[SubjectBlock.Entry, column];
+        double exit = block.Values[SubjectBlock.Exit, column];
+        int lastSpan = grid.SpanOf(exit);
+        for (int span = grid.SpanOf(entry); span <= lastSpan; span++)
+        {
+            double from = Math.Max(entry, grid.Breaks[span]);
+            double to = Math.Min(exit, grid.Breaks[span + 1]);
+            for (int node = 0; node < TimeGrid.Nodes; node++)
+            {
+                double time = from + (to - from) * TimeGrid.NodePositions[node];
+                var value = model.Evaluate(subject, time);
+                if (!IsUsable(value, value.Hazard))
+                {
+                    throw Unusable(subject.Row, time, value);
+                }
+
+                Write(block.Nuisance, span, node, column, value, value.Hazard);
+            }
+
+            // A span's end matters only for a jump of Λₘ, or for an event at the exit. The jump stands for λₘ there.
+            bool jumps = mayJump[span + 1] && to == grid.Breaks[span + 1];
+            if (jumps || span == lastSpan)
+            {
+                var value = model.Evaluate(subject, to);
+                double jump = jumps ? model.Jump(subject, to) : 0;
+                if (!IsUsable(value, jump))
+                {
+                    throw Unusable(subject.Row, to, jumps ? value with { Hazard = jump } : value);
+                }
+
+                Write(block.Nuisance, span, TimeGrid.Nodes, column, value, jump);
+            }
+        }
+    }
+
+    private static bool IsUsable(NuisanceValue value, double hazard) =>
+        value.Propensity is >= 0 and <= 1
+        && value.Variance is >= 0 and <= Limits.Magnitude
+        && hazard is >= 0 and <= Limits.Magnitude;
+
+    private static void Write(Matrix table, int span, int node, int column, NuisanceValue value, double hazard)
+    {
+        int row = span * SubjectBlock.TableRows + RowsPerNode * node;
+        table[row, column] = value.Propensity;
+        table[row + 1, column] = hazard;
+        table[row + 2, column] = value.Variance;
+    }
 }
