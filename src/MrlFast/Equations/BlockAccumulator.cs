@@ -20,14 +20,22 @@ internal sealed class BlockAccumulator : IDisposable
     private readonly RowHash hash;
     private readonly Workers workers;
     private readonly IAccumulator backend;
-    private readonly Subjects[] waiting;
     private readonly SubjectBlock block;
-    private readonly int[] spans,
-        order;
-    private readonly long[] summed,
-        toSkip;
-    private long boundedPropensities,
-        boundedHazards;
+
+    // Per fold: the subjects whose block is not yet full, the number summed, and the number that a resumed pass has
+    // still to pass over.
+    private readonly Subjects[] waiting;
+    private readonly long[] summed;
+    private readonly long[] toSkip;
+
+    /// <summary>Per waiting subject, the span in which they exit.</summary>
+    private readonly int[] exitSpans;
+
+    /// <summary>Per column of the block, the waiting subject who goes there.</summary>
+    private readonly int[] order;
+
+    private long boundedPropensities;
+    private long boundedHazards;
 
     /// <param name="sums">What to sum.</param>
     /// <param name="nuisance">Per fold.</param>
@@ -46,24 +54,29 @@ internal sealed class BlockAccumulator : IDisposable
         Workers workers
     )
     {
-        (plan, scores, this.nuisance, this.hash, this.workers) = (sums.Kernels, sums.Scores, nuisance, hash, workers);
+        plan = sums.Kernels;
+        scores = sums.Scores;
+        this.nuisance = nuisance;
+        this.hash = hash;
+        this.workers = workers;
+
+        int folds = nuisance.Length;
         var form = nuisance[0].Form;
-        int rows = plan.Grids.Max(grid =>
-            form == NuisanceForm.Table
-                ? grid.Spans * SubjectBlock.TableRows
-                : (grid.PieceStarts.Length - 1) * SubjectBlock.CurveRows
-        );
-        var shape = new BlockShape(
-            (int)Math.Min(Math.Max(Matrix.Line, MaxNuisanceValues / rows), subjects / nuisance.Length + 1),
-            SubjectBlock.FirstCovariate + covariates + Subjects.ExtraRows + scores.Length,
-            rows
-        );
+        int sourceRows = SubjectBlock.FirstCovariate + covariates + Subjects.ExtraRows;
+        int nuisanceRows = plan.Grids.Max(grid => NuisanceRows(grid, form));
+        int withinMemory = Math.Max(Matrix.Line, MaxNuisanceValues / nuisanceRows);
+        int mostSubjects = (int)Math.Min(withinMemory, subjects / folds + 1);
+        var shape = new BlockShape(mostSubjects, sourceRows + scores.Length, nuisanceRows);
+
+        // The backend has the last word on a block's size.
         this.backend = backend.Open(plan, shape, workers);
         int capacity = this.backend.Capacity;
+        block = new(shape with { MostSubjects = capacity }, form) { SourceRows = sourceRows };
         waiting = Array.ConvertAll(nuisance, _ => new Subjects(capacity, covariates));
-        block = new(shape with { MostSubjects = capacity }, form) { SourceRows = shape.ValueRows - scores.Length };
-        (summed, toSkip) = (new long[nuisance.Length], new long[nuisance.Length]);
-        (spans, order) = (new int[capacity], new int[capacity]);
+        summed = new long[folds];
+        toSkip = new long[folds];
+        exitSpans = new int[capacity];
+        order = new int[capacity];
     }
 
     public BoundedCounts Bounded => new(boundedPropensities, boundedHazards);
@@ -128,12 +141,19 @@ internal sealed class BlockAccumulator : IDisposable
         (boundedPropensities, boundedHazards) = state.Bounded;
         for (int fold = 0; fold < waiting.Length; fold++)
         {
-            summed[fold] = toSkip[fold] = state.Summed[fold];
+            summed[fold] = state.Summed[fold];
+            toSkip[fold] = state.Summed[fold];
             backend.Write(fold, state.Sums[fold].Span);
         }
     }
 
     public void Dispose() => backend.Dispose();
+
+    private static int NuisanceRows(TimeGrid grid, NuisanceForm form)
+    {
+        int pieces = grid.PieceStarts.Length - 1;
+        return form == NuisanceForm.Table ? grid.Spans * SubjectBlock.TableRows : pieces * SubjectBlock.CurveRows;
+    }
 
     private void Flush(int fold)
     {
@@ -144,62 +164,84 @@ internal sealed class BlockAccumulator : IDisposable
         }
 
         long start = Stopwatch.GetTimestamp();
-        var grid = plan.Grids[fold];
-        (block.Fold, block.Count) = (fold, subjects.Count);
-        SortBySpan(subjects.Exits, grid);
+        block.Fold = fold;
+        block.Count = subjects.Count;
+        SortBySpan(subjects.Exits, plan.Grids[fold]);
         workers.ForRanges(block.PaddedCount, BlockSizes.SubjectRun, (first, count) =>
         {
             Gather(subjects, first, count);
-            for (int s = 0; s < scores.Length; s++)
-            {
-                scores[s]
-                    .Evaluate(block.Values.ColumnRange(first, count))
-                    .CopyTo(block.Values.Row(block.SourceRows + s)[first..]);
-            }
-
-            var bounded = nuisance[fold] is CurveModel curves
-                ? curves.Fill(block, grid, first, count)
-                : Tabulation.Fill(nuisance[fold], block, grid, first, count);
-            Interlocked.Add(ref boundedPropensities, bounded.Propensities);
-            Interlocked.Add(ref boundedHazards, bounded.Hazards);
+            WriteIndices(first, count);
+            WriteNuisance(fold, first, count);
         });
         NuisanceTime += Stopwatch.GetElapsedTime(start);
+
         backend.Add(block);
         summed[fold] += subjects.Count;
-        (subjects.Count, HasUnsavedBlocks) = (0, true);
+        subjects.Count = 0;
+        HasUnsavedBlocks = true;
     }
 
+    /// <summary>Fills <see cref="order"/> by a counting sort, which keeps the rows' order within a span.</summary>
     private void SortBySpan(ReadOnlySpan<double> exits, TimeGrid grid)
     {
-        var starts = new int[grid.Spans + 1];
+        var nextColumn = new int[grid.Spans + 1];
         for (int i = 0; i < exits.Length; i++)
         {
-            starts[(spans[i] = grid.SpanOf(exits[i])) + 1]++;
+            int span = grid.SpanOf(exits[i]);
+            exitSpans[i] = span;
+            nextColumn[span + 1]++;
         }
 
-        for (int span = 1; span < starts.Length; span++)
+        for (int span = 1; span < nextColumn.Length; span++)
         {
-            starts[span] += starts[span - 1];
+            nextColumn[span] += nextColumn[span - 1];
         }
 
         for (int i = 0; i < exits.Length; i++)
         {
-            order[starts[spans[i]]++] = i;
+            int column = nextColumn[exitSpans[i]]++;
+            order[column] = i;
         }
     }
 
-    /// <summary>The padding repeats the last subject, with weight 0.</summary>
+    /// <summary>
+    /// Copies subjects to a run of the block's columns. The padding repeats the last subject, with weight 0.
+    /// </summary>
     private void Gather(Subjects subjects, int first, int count)
     {
+        int end = first + count;
+        int firstPadding = Math.Clamp(block.Count, first, end);
+        int lastSubject = order[block.Count - 1];
         for (int row = 0; row < subjects.Values.Rows; row++)
         {
-            Span<double> source = subjects.Values.Row(row),
-                target = block.Values.Row(row);
-            for (int i = first; i < first + count; i++)
+            var source = subjects.Values.Row(row);
+            var target = block.Values.Row(row);
+            for (int i = first; i < firstPadding; i++)
             {
-                target[i] =
-                    i >= block.Count && row == SubjectBlock.Weight ? 0 : source[order[Math.Min(i, block.Count - 1)]];
+                target[i] = source[order[i]];
             }
+
+            target[firstPadding..end].Fill(row == SubjectBlock.Weight ? 0 : source[lastSubject]);
         }
+    }
+
+    /// <summary>The indices that are learnt from the modifiers go in the rows after those that were read.</summary>
+    private void WriteIndices(int first, int count)
+    {
+        var run = block.Values.ColumnRange(first, count);
+        for (int s = 0; s < scores.Length; s++)
+        {
+            scores[s].Evaluate(run).CopyTo(run.Row(block.SourceRows + s));
+        }
+    }
+
+    private void WriteNuisance(int fold, int first, int count)
+    {
+        var grid = plan.Grids[fold];
+        var bounded = nuisance[fold] is CurveModel curves
+            ? curves.Fill(block, grid, first, count)
+            : Tabulation.Fill(nuisance[fold], block, grid, first, count);
+        Interlocked.Add(ref boundedPropensities, bounded.Propensities);
+        Interlocked.Add(ref boundedHazards, bounded.Hazards);
     }
 }

@@ -11,14 +11,21 @@ internal sealed class LocalPlanner(PlanBuilder plan)
 {
     /// <summary>The tensor that serves each block.</summary>
     private readonly Dictionary<string, Host> hosts = [];
+
+    /// <summary>
+    /// Each axis's <see cref="MarginAxes.ToFunctions"/>, made only if this plan is the one that is read.
+    /// </summary>
     private readonly Dictionary<(int Axis, bool Squared), Lazy<Matrix>> maps = [];
 
     /// <summary>Kernels multiply at most four local vectors.</summary>
     public static bool CanServe(SumRequest request) => request.Basis.Columns.All(column => column.Factors.Length <= 2);
 
+    /// <summary>Adds the requests to the plan, and returns how to read each.</summary>
     public Readout[] Add(IReadOnlyList<SumRequest> requests)
     {
         var blocks = requests.Select(Blocks).ToArray();
+
+        // Blocks with the most margins go first, so that their tensors can serve the others.
         foreach (var block in blocks.SelectMany(list => list).OrderByDescending(block => block.Margins.Length))
         {
             if (!hosts.ContainsKey(Key(block.TimeAxis, block.Margins)))
@@ -27,14 +34,13 @@ internal sealed class LocalPlanner(PlanBuilder plan)
             }
         }
 
-        return
-        [
-            .. requests.Select((request, r) => (Readout)((sums, result) => Read(request, blocks[r], sums, result))),
-        ];
+        Readout ReadoutOf(SumRequest request, int r) => (sums, result) => Read(request, blocks[r], sums, result);
+        return [.. requests.Select(ReadoutOf)];
     }
 
     private static string Key(int timeAxis, IEnumerable<int> margins) => $"{timeAxis}:{string.Join(' ', margins)}";
 
+    /// <summary>Swaps a pooled buffer that is too short for a longer one. Its contents are lost.</summary>
     private static void Reserve(ref double[] buffer, int length)
     {
         if (buffer.Length < length)
@@ -44,77 +50,96 @@ internal sealed class LocalPlanner(PlanBuilder plan)
         }
     }
 
-    private static int[][] Terms(BasisColumn[] columns) =>
-        [
-            .. Enumerable
-                .Range(0, columns.Length)
-                .GroupBy(c => $"{columns[c].First.Margin} {columns[c].Second.Margin} {columns[c].Time.Margin}")
-                .Select(term => term.ToArray()),
-        ];
+    /// <summary>The positions of each term's columns. A term is the columns that have the same margins.</summary>
+    private static int[][] Terms(BasisColumn[] columns)
+    {
+        (int, int, int) MarginsOf(int c) => (columns[c].First.Margin, columns[c].Second.Margin, columns[c].Time.Margin);
+        var terms = Enumerable.Range(0, columns.Length).GroupBy(MarginsOf);
+        return [.. terms.Select(term => term.ToArray())];
+    }
 
+    /// <summary>
+    /// A column's function on a transformed axis, where 0 is the constant and the margin's own follow.
+    /// </summary>
+    private static int FunctionOn(int margin, BasisColumn column)
+    {
+        if (column.First.Margin == margin)
+        {
+            return column.First.Function + 1;
+        }
+
+        return column.Second.Margin == margin ? column.Second.Function + 1 : 0;
+    }
+
+    /// <summary>A block for each pair of terms. A matrix is symmetric, and needs each pair only once.</summary>
     private List<Block> Blocks(SumRequest request)
     {
-        BasisColumn[] partners = request.Partners,
-            columns = request.Basis.Columns;
-        int[][] rowTerms = Terms(partners),
-            columnTerms = Terms(columns);
+        var partners = request.Partners;
+        var columns = request.Basis.Columns;
+        int[][] rowTerms = Terms(partners);
+        int[][] columnTerms = Terms(columns);
         var blocks = new List<Block>();
         for (int i = 0; i < rowTerms.Length; i++)
         {
-            for (int j = 0; j < (request.IsMatrix ? i + 1 : columnTerms.Length); j++)
+            int pairs = request.IsMatrix ? i + 1 : columnTerms.Length;
+            for (int j = 0; j < pairs; j++)
             {
-                BasisColumn row = partners[rowTerms[i][0]],
-                    column = columns[columnTerms[j][0]];
-                int[] margins = Array.ConvertAll<Factor, int>([.. row.Covariates, .. column.Covariates], factor =>
-                    factor.Margin
-                );
+                // A term's first column stands for all of them.
+                var row = partners[rowTerms[i][0]];
+                var column = columns[columnTerms[j][0]];
+                Factor[] factors = [.. row.Covariates, .. column.Covariates];
+                int[] margins = Array.ConvertAll(factors, factor => factor.Margin);
                 Array.Sort(margins);
-                blocks.Add(
-                    new(
-                        rowTerms[i],
-                        columnTerms[j],
-                        margins,
-                        plan.TimeAxisFor(request.Measure, row.Time.Margin, column.Time.Margin)
-                    )
-                );
+                int timeAxis = plan.TimeAxisFor(request.Measure, row.Time.Margin, column.Time.Margin);
+                blocks.Add(new(rowTerms[i], columnTerms[j], margins, timeAxis));
             }
         }
 
         return blocks;
     }
 
+    /// <summary>Adds a block's tensor, and offers it to the blocks over every subset of its margins.</summary>
     private void AddHost(Block block)
     {
-        Part[] parts =
-        [
-            .. block
-                .Margins.GroupBy(margin => margin)
-                .Select(group => new Part(
-                    group.Key,
-                    group.Count() > 1,
-                    plan.AxisFor(group.Key, group.Count() > 1 ? AxisKind.Squared : AxisKind.Local)
-                ))
-                .OrderBy(part => plan.Axes[part.Axis].Width),
-        ];
-        foreach (var part in parts)
+        var parts = Parts(block.Margins);
+        foreach (var (margin, squared, axis) in parts)
         {
             maps.TryAdd(
-                (part.Axis, part.Squared),
-                new(() => MarginAxes.ToFunctions(plan.Margins[part.Margin], plan.Axes[part.Axis], part.Squared))
+                (axis, squared),
+                new(() => MarginAxes.ToFunctions(plan.Margins[margin], plan.Axes[axis], squared))
             );
         }
 
-        var host = new Host(plan.AddTensor(Array.ConvertAll(parts, part => part.Axis), block.TimeAxis), parts);
-        for (int subset = 0; subset < 1 << block.Margins.Length; subset++)
+        var tensor = plan.AddTensor(Array.ConvertAll(parts, part => part.Axis), block.TimeAxis);
+        var host = new Host(tensor, parts);
+
+        // Bit k of a subset says whether it has margin k.
+        int subsets = 1 << block.Margins.Length;
+        for (int subset = 0; subset < subsets; subset++)
         {
-            hosts.TryAdd(Key(block.TimeAxis, block.Margins.Where((_, k) => (subset >> k & 1) != 0)), host);
+            var margins = block.Margins.Where((_, k) => (subset & (1 << k)) != 0);
+            hosts.TryAdd(Key(block.TimeAxis, margins), host);
         }
     }
 
+    /// <summary>An axis for each distinct margin, the narrowest first.</summary>
+    private Part[] Parts(int[] margins)
+    {
+        var parts = new List<Part>();
+        foreach (var (margin, occurrences) in margins.CountBy(margin => margin))
+        {
+            bool squared = occurrences > 1;
+            parts.Add(new(margin, squared, plan.AxisFor(margin, squared ? AxisKind.Squared : AxisKind.Local)));
+        }
+
+        return [.. parts.OrderBy(part => plan.Axes[part.Axis].Width)];
+    }
+
+    /// <summary>Transforms each tensor once, and copies out all the blocks that it serves.</summary>
     private void Read(SumRequest request, List<Block> blocks, Memory<double> sums, Matrix result)
     {
-        double[] values = [],
-            spare = [];
+        double[] values = [];
+        double[] spare = [];
         foreach (var served in blocks.GroupBy(block => hosts[Key(block.TimeAxis, block.Margins)]))
         {
             int timeStep = Transform(served.Key, sums.Span, ref values, ref spare);
@@ -136,7 +161,12 @@ internal sealed class LocalPlanner(PlanBuilder plan)
     private int Transform(Host host, ReadOnlySpan<double> sums, ref double[] values, ref double[] spare)
     {
         int timeWidth = plan.TimeAxes[host.Tensor.TimeAxis].Axis.Width;
-        int length = host.Parts.Aggregate(timeWidth, (count, part) => count * plan.Axes[part.Axis].Size);
+        int length = timeWidth;
+        foreach (var part in host.Parts)
+        {
+            length *= plan.Axes[part.Axis].Size;
+        }
+
         Reserve(ref values, length);
         sums.Slice(host.Tensor.Offset, length).CopyTo(values);
         foreach (var part in host.Parts)
@@ -146,51 +176,63 @@ internal sealed class LocalPlanner(PlanBuilder plan)
             length = rest * map.Columns;
             Reserve(ref spare, length);
             spare.AsSpan(0, length).Clear();
-            VectorKernels.Best.AddProduct(
-                new(spare, rest, map.Columns),
-                new(values, map.Rows, rest),
-                map,
-                transposeA: true
-            );
+            var before = new Matrix(values, map.Rows, rest);
+            var after = new Matrix(spare, rest, map.Columns);
+            VectorKernels.Best.AddProduct(after, before, map, transposeA: true);
             (values, spare) = (spare, values);
         }
 
         return length / timeWidth;
     }
 
+    /// <summary>
+    /// Copies a block from its transformed tensor. An entry's position is the sum of an offset for the row's covariate
+    /// factors, one for the column's, and one for their two functions of time.
+    /// </summary>
     private void Copy(SumRequest request, Block block, Host host, double[] values, int timeStep, Matrix result)
     {
-        BasisColumn[] partners = request.Partners,
-            columns = request.Basis.Columns;
-        var time = plan.TimeAxes[block.TimeAxis];
-        bool rowFirst = partners[block.Rows[0]].Time.Margin == time.First;
+        var partners = request.Partners;
+        var columns = request.Basis.Columns;
         int[] columnOffsets = Array.ConvertAll(block.Columns, column => Offset(host, columns[column], leading: false));
-        int[] functions = Array.ConvertAll(block.Columns, column => columns[column].Time.Function),
-            timeOffsets = new int[rowFirst ? time.SecondSize : time.FirstSize];
+        int[] columnTimes = Array.ConvertAll(block.Columns, column => columns[column].Time.Function);
+
+        var time = plan.TimeAxes[block.TimeAxis];
+        bool rowIsFirst = partners[block.Rows[0]].Time.Margin == time.First;
+        bool isMatrix = result.Rows > 1;
+
+        // Per function of time that a column can have: the other two offsets, for the row at hand.
+        var starts = new int[rowIsFirst ? time.SecondSize : time.FirstSize];
         foreach (int row in block.Rows)
         {
-            int offset = Offset(host, partners[row], leading: true),
-                function = partners[row].Time.Function,
-                last = result.Rows > 1 ? row : int.MaxValue;
-            for (int s = 0; s < timeOffsets.Length; s++)
+            int rowOffset = Offset(host, partners[row], leading: true);
+            int rowTime = partners[row].Time.Function;
+            for (int s = 0; s < starts.Length; s++)
             {
-                timeOffsets[s] = offset + timeStep * (rowFirst ? time.Index(function, s) : time.Index(s, function));
+                int pair = rowIsFirst ? time.Index(rowTime, s) : time.Index(s, rowTime);
+                starts[s] = rowOffset + timeStep * pair;
             }
 
             var target = result.Row(row);
             for (int j = 0; j < columnOffsets.Length; j++)
             {
                 int column = block.Columns[j];
-                (column > last ? ref result[column, row] : ref target[column]) = values[
-                    timeOffsets[functions[j]] + columnOffsets[j]
-                ];
+                double value = values[starts[columnTimes[j]] + columnOffsets[j]];
+                if (isMatrix && column > row)
+                {
+                    // Only the lower triangle is filled here.
+                    result[column, row] = value;
+                }
+                else
+                {
+                    target[column] = value;
+                }
             }
         }
     }
 
     /// <summary>
-    /// Where a column's covariate factors point in a transformed tensor. On a squared axis one column of the pair
-    /// leads.
+    /// Where a column's covariate factors point in a transformed tensor. A squared axis holds pairs of functions,
+    /// row-major, and <paramref name="leading"/> says whether this column gives the first of the pair.
     /// </summary>
     private int Offset(Host host, BasisColumn column, bool leading)
     {
@@ -198,19 +240,30 @@ internal sealed class LocalPlanner(PlanBuilder plan)
         foreach (var part in host.Parts)
         {
             int size = plan.Margins[part.Margin].Size + 1;
-            int index =
-                column.First.Margin == part.Margin ? column.First.Function + 1
-                : column.Second.Margin == part.Margin ? column.Second.Function + 1
-                : 0;
-            offset = part.Squared ? offset * size * size + (leading ? index * size : index) : offset * size + index;
+            int function = FunctionOn(part.Margin, column);
+            if (part.Squared)
+            {
+                offset = offset * size * size + (leading ? function * size : function);
+            }
+            else
+            {
+                offset = offset * size + function;
+            }
         }
 
         return offset;
     }
 
+    /// <summary>The part of a result for two terms.</summary>
+    /// <param name="Rows">One term's positions among the request's partners.</param>
+    /// <param name="Columns">The other's positions in the basis.</param>
+    /// <param name="Margins">Both terms' covariate margins, ascending. One that they share occurs twice.</param>
+    /// <param name="TimeAxis">The products of their functions of time.</param>
     private sealed record Block(int[] Rows, int[] Columns, int[] Margins, int TimeAxis);
 
+    /// <summary>One covariate axis of a tensor. It is <paramref name="Squared"/> if its margin occurs twice.</summary>
     private sealed record Part(int Margin, bool Squared, int Axis);
 
+    /// <summary>A tensor, and what its covariate axes stand for.</summary>
     private sealed record Host(LocalTensor Tensor, Part[] Parts);
 }

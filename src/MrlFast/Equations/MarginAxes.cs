@@ -17,7 +17,14 @@ internal enum AxisKind
 /// <summary>A covariate's margin as the kernels see it, and the way back.</summary>
 internal static class MarginAxes
 {
-    /// <summary>Only the cells that the data reach are kept.</summary>
+    /// <summary>An <see cref="Axis.Width"/> above 1 is a multiple of this.</summary>
+    private const int WidthMultiple = 4;
+
+    /// <summary>A margin's axis of one kind.</summary>
+    /// <param name="margin">The margin.</param>
+    /// <param name="id">The margin's number, which marks the axes that share their cells.</param>
+    /// <param name="kind">The functions that the axis holds.</param>
+    /// <param name="range">The variable's extremes. Only the cells that they reach are kept.</param>
     public static Axis Create(Margin margin, int id, AxisKind kind, (double Low, double High) range)
     {
         if (margin.Splines is not { } splines)
@@ -25,61 +32,37 @@ internal static class MarginAxes
             return ForLevels(margin, id, kind);
         }
 
-        int first = Axis.CellOf(splines.Knots, range.Low),
-            last = Math.Max(first, splines.Knots.Count(knot => knot < range.High));
-        int cells = last + 1 - first,
-            powers = kind == AxisKind.Squared ? TimeGrid.MaxPowers : BSplines.Order;
-        int width = kind switch
+        int first = Axis.CellOf(splines.Knots, range.Low);
+        int last = Math.Max(first, splines.Knots.Count(knot => knot < range.High));
+        int cells = last + 1 - first;
+        var (width, powers) = kind switch
         {
-            AxisKind.Local => BSplines.Order,
-            AxisKind.Squared => Matrix.Line,
-            _ => Matrix.RoundUp(margin.Size, 4),
+            AxisKind.Local => (BSplines.Order, BSplines.Order),
+            AxisKind.Squared => (Matrix.Line, TimeGrid.MaxPowers),
+            _ => (Matrix.RoundUp(margin.Size, WidthMultiple), BSplines.Order),
         };
-        double[] origins = new double[cells],
-            scales = new double[cells],
-            coefficients = new double[cells * powers * width];
-        int[] offsets = new int[cells];
+
+        var origins = new double[cells];
+        var scales = new double[cells];
+        var offsets = new int[cells];
+        var coefficients = new double[cells * powers * width];
         for (int c = 0; c < cells; c++)
         {
-            (origins[c], scales[c]) = (splines.Origin(first + c), 1 / splines.Width(first + c));
+            int cell = first + c;
+            bool isFlat = margin.Tails == Tails.Flat && (cell == 0 || cell == splines.Cells - 1);
+            origins[c] = splines.Origin(cell);
+            scales[c] = isFlat ? 0 : 1 / splines.Width(cell);
             offsets[c] = kind switch
             {
-                AxisKind.Local => splines.Offset(first + c),
+                AxisKind.Local => splines.Offset(cell),
                 AxisKind.Squared => c * width,
                 _ => 0,
             };
-            if (margin.Tails == Tails.Flat && (first + c == 0 || first + c == splines.Cells - 1))
-            {
-                scales[c] = 0;
-            }
-
-            for (int j = 0; j < (kind == AxisKind.Dense ? margin.Size : powers); j++)
-            {
-                var piece = kind switch
-                {
-                    AxisKind.Local => splines.Piece(first + c, j),
-                    AxisKind.Dense => margin.Piece(first + c, j),
-                    _ => [],
-                };
-                for (int power = 0; power < powers; power++)
-                {
-                    coefficients[(c * powers + power) * width + j] =
-                        kind == AxisKind.Squared ? (power == j ? 1 : 0) : piece[power];
-                }
-            }
+            WritePolynomials(margin, cell, kind, coefficients.AsSpan(c * powers * width, powers * width), width);
         }
 
-        return new(
-            margin.Variable,
-            id,
-            splines.Knots[first..last],
-            origins,
-            scales,
-            offsets,
-            width,
-            powers,
-            coefficients
-        );
+        double[] edges = splines.Knots[first..last];
+        return new(margin.Variable, id, edges, origins, scales, offsets, width, powers, coefficients);
     }
 
     /// <summary>
@@ -88,60 +71,109 @@ internal static class MarginAxes
     /// </summary>
     public static Matrix ToFunctions(Margin margin, Axis axis, bool squared)
     {
-        int size = margin.Size + 1;
-        var map = Matrix.Zeros(axis.Size, squared ? size * size : size);
         if (squared && margin.Splines is { } splines)
         {
-            int first =
-                axis.Edges.Length > 0
-                    ? Array.IndexOf(splines.Knots, axis.Edges[0])
-                    : Axis.CellOf(splines.Knots, axis.Origins[0]);
-            for (int c = 0; c < axis.Offsets.Length; c++)
-            {
-                double[][] pieces =
-                [
-                    [1, 0, 0, 0],
-                    .. Enumerable.Range(0, margin.Size).Select(j => margin.Piece(first + c, j)),
-                ];
-                for (int pair = 0; pair < size * size; pair++)
-                {
-                    double[] product = Polynomial.Multiply(pieces[pair / size], pieces[pair % size]);
-                    for (int power = 0; power < product.Length; power++)
-                    {
-                        map[axis.Offsets[c] + power, pair] = product[power];
-                    }
-                }
-            }
-
-            return map;
+            return PowersToProducts(margin, splines, axis);
         }
 
+        // Without squaring, these are the first products alone: the constant times each function.
+        int size = margin.Size + 1;
+        var map = Matrix.Zeros(axis.Size, squared ? size * size : size);
         for (int row = 0; row < axis.Size; row++)
         {
             double[] values = [1, .. margin.Transform.Row(row)];
-            for (int j = 0; j < map.Columns; j++)
+            for (int pair = 0; pair < map.Columns; pair++)
             {
-                map[row, j] = values[j / size] * values[j % size];
+                map[row, pair] = values[pair / size] * values[pair % size];
             }
         }
 
         return map;
     }
 
-    private static Axis ForLevels(Margin margin, int id, AxisKind kind)
+    /// <summary>One cell's part of <see cref="Axis.Coefficients"/>: [power][function].</summary>
+    private static void WritePolynomials(Margin margin, int cell, AxisKind kind, Span<double> target, int width)
     {
-        int levels = margin.Transform.Rows,
-            width = kind == AxisKind.Dense ? Matrix.RoundUp(margin.Size, 4) : 1;
-        double[] edges = new double[levels - 1],
-            coefficients = new double[levels * width];
-        int[] offsets = new int[levels];
-        for (int level = 0; level < levels; level++)
+        if (kind == AxisKind.Squared)
         {
-            edges[Math.Max(level - 1, 0)] = level;
-            offsets[level] = kind == AxisKind.Dense ? 0 : level;
-            (kind == AxisKind.Dense ? margin.Transform.Row(level) : [1]).CopyTo(coefficients.AsSpan(level * width));
+            // Function j is the power j itself.
+            for (int power = 0; power < TimeGrid.MaxPowers; power++)
+            {
+                target[power * width + power] = 1;
+            }
+
+            return;
         }
 
-        return new(margin.Variable, id, edges, new double[levels], new double[levels], offsets, width, 1, coefficients);
+        int functions = kind == AxisKind.Dense ? margin.Size : BSplines.Order;
+        for (int j = 0; j < functions; j++)
+        {
+            var piece = kind == AxisKind.Dense ? margin.Piece(cell, j) : margin.Splines!.Piece(cell, j);
+            for (int power = 0; power < BSplines.Order; power++)
+            {
+                target[power * width + j] = piece[power];
+            }
+        }
+    }
+
+    /// <summary>
+    /// Within a cell, a product of two functions is a polynomial. Its coefficients map the cell's powers to it.
+    /// </summary>
+    private static Matrix PowersToProducts(Margin margin, BSplines splines, Axis axis)
+    {
+        // The axis may lack the margin's first cells. The cell that ends at knot k is cell k.
+        int firstCell =
+            axis.Edges.Length > 0
+                ? Array.IndexOf(splines.Knots, axis.Edges[0])
+                : Axis.CellOf(splines.Knots, axis.Origins[0]);
+
+        int size = margin.Size + 1;
+        var map = Matrix.Zeros(axis.Size, size * size);
+        var pieces = new double[size][];
+        pieces[0] = [1, 0, 0, 0];
+        for (int c = 0; c < axis.Offsets.Length; c++)
+        {
+            for (int j = 0; j < margin.Size; j++)
+            {
+                pieces[j + 1] = margin.Piece(firstCell + c, j);
+            }
+
+            for (int pair = 0; pair < map.Columns; pair++)
+            {
+                double[] product = Polynomial.Multiply(pieces[pair / size], pieces[pair % size]);
+                for (int power = 0; power < product.Length; power++)
+                {
+                    map[axis.Offsets[c] + power, pair] = product[power];
+                }
+            }
+        }
+
+        return map;
+    }
+
+    /// <summary>A cell for each level, in which the functions are constants.</summary>
+    private static Axis ForLevels(Margin margin, int id, AxisKind kind)
+    {
+        int levels = margin.Transform.Rows;
+        int width = kind == AxisKind.Dense ? Matrix.RoundUp(margin.Size, WidthMultiple) : 1;
+        var offsets = new int[levels];
+        var coefficients = new double[levels * width];
+        for (int level = 0; level < levels; level++)
+        {
+            if (kind == AxisKind.Dense)
+            {
+                margin.Transform.Row(level).CopyTo(coefficients.AsSpan(level * width));
+            }
+            else
+            {
+                offsets[level] = level;
+                coefficients[level] = 1;
+            }
+        }
+
+        double[] edges = [.. Enumerable.Range(1, levels - 1).Select(level => (double)level)];
+        var origins = new double[levels];
+        var scales = new double[levels];
+        return new(margin.Variable, id, edges, origins, scales, offsets, width, Powers: 1, coefficients);
     }
 }

@@ -6,6 +6,12 @@ namespace MrlFast.Equations;
 /// <summary>Collects the axes and sums of a <see cref="KernelPlan"/>, each once, and lays the sums out.</summary>
 internal sealed class PlanBuilder(Margin[] margins, IReadOnlyList<Covariate> covariates)
 {
+    // The model of Cost. A tensor pays for each entry that a subject touches, and a fixed amount to find them. A
+    // product pays for each entry, or for half of them if it is symmetric.
+    private const double LocalEntryCost = 3;
+    private const double TensorCost = 200;
+    private const double DenseEntryCost = 1.2;
+
     private readonly Dictionary<(int Margin, AxisKind Kind), int> axisIndex = [];
     private readonly List<Axis> axes = [];
     private readonly List<TimeFunctions> timeAxes = [];
@@ -18,6 +24,7 @@ internal sealed class PlanBuilder(Margin[] margins, IReadOnlyList<Covariate> cov
 
     public IReadOnlyList<TimeFunctions> TimeAxes => timeAxes;
 
+    /// <summary>The doubles that one fold's sums take.</summary>
     public long SumCount { get; private set; }
 
     /// <summary>
@@ -25,31 +32,31 @@ internal sealed class PlanBuilder(Margin[] margins, IReadOnlyList<Covariate> cov
     /// </summary>
     public double Cost { get; private set; }
 
+    /// <summary>The time axis of a slot that <see cref="TimeSlot"/> made.</summary>
+    public static int TimeAxisOf(Slot slot) => ~slot.Factor;
+
+    /// <summary>The position among <see cref="Axes"/> of a margin's axis, which is added if it is new.</summary>
     public int AxisFor(int margin, AxisKind kind)
     {
-        kind = margins[margin].Splines is null && kind == AxisKind.Squared ? AxisKind.Local : kind;
+        // An indicator is its own square.
+        if (kind == AxisKind.Squared && margins[margin].Splines is null)
+        {
+            kind = AxisKind.Local;
+        }
+
         if (!axisIndex.TryGetValue((margin, kind), out int index))
         {
-            axisIndex[(margin, kind)] = index = axes.Count;
-            int variable = margins[margin].Variable;
-            axes.Add(
-                variable >= 0
-                    ? MarginAxes.Create(
-                        margins[margin],
-                        margin,
-                        kind,
-                        (covariates[variable].Minimum, covariates[variable].Maximum)
-                    )
-                    : MarginAxes.Create(margins[margin], margin, kind, (double.MinValue, double.MaxValue)) with
-                    {
-                        Variable = covariates.Count + Subjects.ExtraRows + Score.Index(variable),
-                    }
-            );
+            index = axes.Count;
+            axes.Add(CreateAxis(margin, kind));
+            axisIndex[(margin, kind)] = index;
         }
 
         return index;
     }
 
+    /// <summary>
+    /// The position among <see cref="TimeAxes"/> of two margins' products, which are added if they are new.
+    /// </summary>
     public int TimeAxisFor(Measure measure, int first, int second)
     {
         var functions = new TimeFunctions(measure, Math.Max(first, second), Math.Min(first, second), margins);
@@ -61,66 +68,92 @@ internal sealed class PlanBuilder(Margin[] margins, IReadOnlyList<Covariate> cov
         return timeAxes.IndexOf(functions);
     }
 
-    /// <summary>Until <see cref="Build"/> knows how many axes come first, a time axis is a negative factor.</summary>
+    /// <summary>
+    /// Where a subject's integral of two functions of time is found. Time axes are numbered after the covariates' axes,
+    /// whose number only <see cref="Build"/> knows. Until then the slot holds the time axis's complement, which is
+    /// negative.
+    /// </summary>
     public Slot TimeSlot(Measure measure, Factor first, Factor second)
     {
+        if (first.Margin < second.Margin)
+        {
+            (first, second) = (second, first);
+        }
+
         int axis = TimeAxisFor(measure, first.Margin, second.Margin);
-        return new(
-            ~axis,
-            first.Margin >= second.Margin
-                ? timeAxes[axis].Index(first.Function, second.Function)
-                : timeAxes[axis].Index(second.Function, first.Function)
-        );
+        return new(~axis, timeAxes[axis].Index(first.Function, second.Function));
     }
 
     public LocalTensor AddTensor(int[] tensorAxes, int timeAxis)
     {
-        int width = timeAxes[timeAxis].Axis.Width;
-        Cost += 3.0 * tensorAxes.Aggregate(width, (count, a) => count * axes[a].Width) + 200;
-        tensors.Add(
-            new(tensorAxes, timeAxis, Reserve(tensorAxes.Aggregate((long)width, (count, a) => count * axes[a].Size)))
-        );
-        return tensors[^1];
+        int touched = timeAxes[timeAxis].Axis.Width;
+        long size = touched;
+        foreach (int axis in tensorAxes)
+        {
+            touched *= axes[axis].Width;
+            size *= axes[axis].Size;
+        }
+
+        Cost += LocalEntryCost * touched + TensorCost;
+        var tensor = new LocalTensor(tensorAxes, timeAxis, Reserve(size));
+        tensors.Add(tensor);
+        return tensor;
     }
 
+    /// <summary>
+    /// Plans the sum of each left feature times each right one, and returns its offset among the sums.
+    /// </summary>
     public int AddProduct(Slot[][] left, Slot[][] right, bool symmetric)
     {
-        Cost += (symmetric ? 0.6 : 1.2) * left.Length * right.Length;
-        products.Add(new(left, right, symmetric, Reserve((long)left.Length * right.Length)));
-        return products[^1].Offset;
+        double entryCost = symmetric ? DenseEntryCost / 2 : DenseEntryCost;
+        Cost += entryCost * left.Length * right.Length;
+        int offset = Reserve((long)left.Length * right.Length);
+        products.Add(new(left, right, symmetric, offset));
+        return offset;
     }
 
     public KernelPlan Build(TimeGrid[] grids, Weighting weighting)
     {
-        Slot[][] Placed(Slot[][] features) =>
-            Array.ConvertAll(features, feature =>
-                Array.ConvertAll(feature, slot =>
-                    slot.Factor < 0 ? slot with { Factor = axes.Count + ~slot.Factor } : slot
-                )
-            );
-        return new(
-            [.. axes],
-            [.. timeAxes.Select(functions => functions.Axis)],
-            grids,
-            [.. tensors],
-            [
-                .. products.Select(product =>
-                    product with
-                    {
-                        Left = Placed(product.Left),
-                        Right = Placed(product.Right),
-                    }
-                ),
-            ],
-            checked((int)SumCount),
-            weighting
-        );
+        TimeAxis[] kernelTimeAxes = [.. timeAxes.Select(functions => functions.Axis)];
+        DenseProduct[] placed = [.. products.Select(PlaceTimeSlots)];
+        return new([.. axes], kernelTimeAxes, grids, [.. tensors], placed, checked((int)SumCount), weighting);
     }
 
+    private Axis CreateAxis(int margin, AxisKind kind)
+    {
+        int variable = margins[margin].Variable;
+        if (variable >= 0)
+        {
+            var covariate = covariates[variable];
+            return MarginAxes.Create(margins[margin], margin, kind, (covariate.Minimum, covariate.Maximum));
+        }
+
+        // A learnt index has no known range, and its row in a block follows those that were read.
+        var axis = MarginAxes.Create(margins[margin], margin, kind, (double.MinValue, double.MaxValue));
+        return axis with { Variable = covariates.Count + Subjects.ExtraRows + Score.Index(variable) };
+    }
+
+    /// <summary>Gives the time axes in a product their final numbers.</summary>
+    private DenseProduct PlaceTimeSlots(DenseProduct product)
+    {
+        Slot PlaceSlot(Slot slot) => slot.Factor < 0 ? slot with { Factor = axes.Count + TimeAxisOf(slot) } : slot;
+        Slot[] PlaceFeature(Slot[] feature) => Array.ConvertAll(feature, PlaceSlot);
+        return product with
+        {
+            Left = Array.ConvertAll(product.Left, PlaceFeature),
+            Right = Array.ConvertAll(product.Right, PlaceFeature),
+        };
+    }
+
+    /// <summary>
+    /// The offset of room for more sums, in whole cache lines. A plan whose offsets overflow can still be costed, but
+    /// not built.
+    /// </summary>
     private int Reserve(long count)
     {
         long offset = SumCount;
-        SumCount += (count + Matrix.Line - 1) / Matrix.Line * Matrix.Line;
+        long lines = (count + Matrix.Line - 1) / Matrix.Line;
+        SumCount += lines * Matrix.Line;
         return (int)Math.Min(offset, int.MaxValue);
     }
 }

@@ -10,9 +10,11 @@ namespace MrlFast.Equations;
 /// </summary>
 internal sealed class ResidualSquares : Backend
 {
-    /// <summary>Subjects in a block, and in one work item. A block's residuals should fit in L3.</summary>
-    private const int BlockSubjects = 1024,
-        Run = 64;
+    /// <summary>Subjects in a block. Their residuals should fit in L3.</summary>
+    private const int BlockSubjects = 1024;
+
+    /// <summary>Subjects in one work item.</summary>
+    private const int Run = 64;
 
     private readonly VectorKernels kernels = VectorKernels.Best;
     private readonly EffectBasis basis;
@@ -30,17 +32,18 @@ internal sealed class ResidualSquares : Backend
     /// <param name="plan">An empty plan, which gains the integrals that are needed.</param>
     public ResidualSquares(EffectBasis basis, double[] coefficients, PlanBuilder plan)
     {
-        Factor[] times = [.. basis.Columns.Select(column => column.Time).Distinct()];
-        (this.basis, this.coefficients, functions) = (
-            basis,
-            coefficients,
-            Array.ConvertAll(basis.Columns, column => Array.IndexOf(times, column.Time))
-        );
-        scores = Array.ConvertAll(times, time => plan.TimeSlot(Measure.Score, time, Factor.One));
-        grams = Array.ConvertAll(times, first =>
-            Array.ConvertAll(times, second => plan.TimeSlot(Measure.Gram, first, second))
-        );
+        this.basis = basis;
+        this.coefficients = coefficients;
         Sum = Matrix.Packed(basis.Size, basis.Size);
+
+        Factor[] times = [.. basis.Columns.Select(column => column.Time).Distinct()];
+        functions = Array.ConvertAll(basis.Columns, column => Array.IndexOf(times, column.Time));
+        scores = Array.ConvertAll(times, time => plan.TimeSlot(Measure.Score, time, Factor.One));
+        grams = new Slot[times.Length][];
+        for (int f = 0; f < times.Length; f++)
+        {
+            grams[f] = Array.ConvertAll(times, other => plan.TimeSlot(Measure.Gram, times[f], other));
+        }
     }
 
     public override string Name => "residuals";
@@ -51,12 +54,17 @@ internal sealed class ResidualSquares : Backend
     internal override IAccumulator Open(KernelPlan plan, BlockShape shape, Workers workers) =>
         new Accumulator(this, plan, Math.Min(shape.MostSubjects, BlockSubjects), workers);
 
-    /// <summary>Turns one subject's features into their residual.</summary>
+    /// <summary>
+    /// Turns one subject's features into ψ. A column is a feature f(z) times a function of time s, so its entry is
+    /// f(z) [h(s) − Σ G(s, s′) effect(s′)], where effect(s′) sums f(z) β over the columns that have s′.
+    /// </summary>
     private void ToResidual(Span<double> features, FactorValues integrals, int subject)
     {
-        double At(Slot slot) => integrals.Vectors[~slot.Factor][subject, slot.Index];
-        Span<double> effect = stackalloc double[scores.Length],
-            residual = stackalloc double[scores.Length];
+        double At(Slot slot) => integrals.Vectors[PlanBuilder.TimeAxisOf(slot)][subject, slot.Index];
+
+        // Both are per function of time.
+        Span<double> effect = stackalloc double[scores.Length];
+        Span<double> residual = stackalloc double[scores.Length];
         effect.Clear();
         for (int c = 0; c < features.Length; c++)
         {
@@ -92,23 +100,9 @@ internal sealed class ResidualSquares : Backend
 
         public void Add(SubjectBlock block)
         {
-            workers.ForRanges(block.Count, Run, (first, count) =>
-            {
-                SimdBackend.Integrate(plan, block, first, Matrix.RoundUp(count, Matrix.Line), integrals, owner.kernels);
-                var features = owner.basis.Features(block.Values.ColumnRange(first, count));
-                for (int i = 0; i < count; i++)
-                {
-                    owner.ToResidual(features.Row(i), integrals, first + i);
-                }
-
-                features.Transposed().CopyTo(residuals.ColumnRange(first, count));
-            });
+            workers.ForRanges(block.Count, Run, (first, count) => WriteResiduals(block, first, count));
             workers.ForRanges(residuals.Rows, BlockSizes.DiagonalBlock, (first, count) =>
-                owner.kernels.AddDots(
-                    owner.Sum.Slice(first, count, 0, first + count),
-                    residuals.Slice(first, count, 0, block.Count),
-                    residuals.Slice(0, first + count, 0, block.Count)
-                )
+                AddSquares(block.Count, first, count)
             );
         }
 
@@ -118,5 +112,26 @@ internal sealed class ResidualSquares : Backend
         public void Write(int fold, ReadOnlySpan<double> saved) => saved.CopyTo(Read(fold).Span);
 
         public void Dispose() { }
+
+        private void WriteResiduals(SubjectBlock block, int first, int count)
+        {
+            SimdBackend.Integrate(plan, block, first, Matrix.RoundUp(count, Matrix.Line), integrals, owner.kernels);
+            var features = owner.basis.Features(block.Values.ColumnRange(first, count));
+            for (int i = 0; i < count; i++)
+            {
+                owner.ToResidual(features.Row(i), integrals, first + i);
+            }
+
+            features.Transposed().CopyTo(residuals.ColumnRange(first, count));
+        }
+
+        /// <summary>Adds to a band of the sum's rows, as far as the diagonal.</summary>
+        private void AddSquares(int subjects, int firstRow, int rows)
+        {
+            int columns = firstRow + rows;
+            var left = residuals.Slice(firstRow, rows, 0, subjects);
+            var right = residuals.Slice(0, columns, 0, subjects);
+            owner.kernels.AddDots(owner.Sum.Slice(firstRow, rows, 0, columns), left, right);
+        }
     }
 }

@@ -24,6 +24,9 @@ internal sealed record SumPlan(KernelPlan Kernels, Readout[] Readouts, Score[] S
     /// </summary>
     private const double LongestSpan = 1.0 / 8;
 
+    /// <summary>Keeps rounding error from splitting a span that is exactly as long as is allowed.</summary>
+    private const double SpanSlack = 1e-9;
+
     /// <param name="requests">Their bases share one list of margins.</param>
     /// <param name="covariates">The cohort's.</param>
     /// <param name="longestTime">The latest exit.</param>
@@ -40,19 +43,22 @@ internal sealed record SumPlan(KernelPlan Kernels, Readout[] Readouts, Score[] S
     )
     {
         var margins = requests[0].Basis.Margins;
-        PlanBuilder plan = new(margins, covariates),
-            local = new(margins, covariates);
+        var plan = new PlanBuilder(margins, covariates);
         var readouts = layout == SumLayout.Local ? [] : new DensePlanner(plan).Add(requests);
         if (layout != SumLayout.Dense && requests.All(LocalPlanner.CanServe))
         {
+            var local = new PlanBuilder(margins, covariates);
             var localReadouts = new LocalPlanner(local).Add(requests);
-            if (layout == SumLayout.Local || (local.Cost < plan.Cost && local.SumCount <= MaxLocalSums))
+            bool localIsBetter = local.Cost < plan.Cost && local.SumCount <= MaxLocalSums;
+            if (layout == SumLayout.Local || localIsBetter)
             {
-                (plan, readouts) = (local, localReadouts);
+                plan = local;
+                readouts = localReadouts;
             }
         }
 
-        return new(WithGrids(plan, longestTime, nuisanceBreaks, weighting), readouts, requests[0].Basis.Scores);
+        var kernels = WithGrids(plan, longestTime, nuisanceBreaks, weighting);
+        return new(kernels, readouts, requests[0].Basis.Scores);
     }
 
     /// <summary>Completes a plan with each fold's quadrature.</summary>
@@ -63,17 +69,26 @@ internal sealed record SumPlan(KernelPlan Kernels, Readout[] Readouts, Score[] S
         Weighting weighting
     )
     {
-        double[] knots =
-        [
-            .. plan
-                .TimeAxes.SelectMany(axis => new[] { axis.First, axis.Second })
-                .Where(m => m >= 0)
-                .Distinct()
-                .SelectMany(m => plan.Margins[m].Knots),
-        ];
-        return plan.Build([.. nuisanceBreaks.Select(breaks => Grid(plan, knots, breaks, longestTime))], weighting);
+        double[] knots = TimeKnots(plan);
+        TimeGrid[] grids = [.. nuisanceBreaks.Select(breaks => Grid(plan, knots, breaks, longestTime))];
+        return plan.Build(grids, weighting);
     }
 
+    /// <summary>The knots of every margin in time that the plan uses.</summary>
+    private static double[] TimeKnots(PlanBuilder plan)
+    {
+        var margins = new HashSet<int>();
+        foreach (var functions in plan.TimeAxes)
+        {
+            margins.Add(functions.First);
+            margins.Add(functions.Second);
+        }
+
+        // A margin of −1 is the constant.
+        return [.. margins.Where(margin => margin >= 0).SelectMany(margin => plan.Margins[margin].Knots)];
+    }
+
+    /// <summary>Spans within which neither the basis nor the nuisance functions bend.</summary>
     private static TimeGrid Grid(
         PlanBuilder plan,
         double[] knots,
@@ -81,17 +96,27 @@ internal sealed record SumPlan(KernelPlan Kernels, Readout[] Readouts, Score[] S
         double longestTime
     )
     {
-        double[] Inside(double[] times) =>
-            Quantiles.Distinct(
-                Quantiles.Sorted([0, .. Array.FindAll(times, time => time > 0 && time < longestTime), longestTime])
-            );
-        double[] pieces = Inside([.. nuisanceBreaks]),
-            cuts = Inside([.. knots, .. pieces]);
+        double[] pieceBounds = CutFollowUp(nuisanceBreaks, longestTime);
+        double[] cuts = CutFollowUp([.. knots, .. pieceBounds], longestTime);
+        double[] breaks = SplitLongSpans(cuts, longestTime);
+        int[] pieceStarts = Array.ConvertAll(pieceBounds, time => Array.BinarySearch(breaks, time));
+        return new(breaks, pieceStarts, [.. plan.TimeAxes.Select(functions => functions.Coefficients(breaks))]);
+    }
+
+    /// <summary>0, the distinct times that lie inside the follow-up, and its end.</summary>
+    private static double[] CutFollowUp(IEnumerable<double> times, double longestTime)
+    {
+        var inside = times.Where(time => time > 0 && time < longestTime);
+        return Quantiles.Distinct(Quantiles.Sorted([0, .. inside, longestTime]));
+    }
+
+    private static double[] SplitLongSpans(double[] cuts, double longestTime)
+    {
         var breaks = new List<double> { 0 };
         for (int i = 1; i < cuts.Length; i++)
         {
             double length = cuts[i] - cuts[i - 1];
-            int parts = (int)Math.Ceiling(length / longestTime / LongestSpan - 1e-9);
+            int parts = (int)Math.Ceiling(length / longestTime / LongestSpan - SpanSlack);
             for (int part = 1; part < parts; part++)
             {
                 breaks.Add(cuts[i - 1] + length * part / parts);
@@ -100,11 +125,6 @@ internal sealed record SumPlan(KernelPlan Kernels, Readout[] Readouts, Score[] S
             breaks.Add(cuts[i]);
         }
 
-        double[] all = [.. breaks];
-        return new(
-            all,
-            Array.ConvertAll(pieces, time => Array.BinarySearch(all, time)),
-            [.. plan.TimeAxes.Select(functions => functions.Coefficients(all))]
-        );
+        return [.. breaks];
     }
 }
