@@ -16,15 +16,19 @@ namespace MrlFast;
 /// </summary>
 public sealed class EquationAccumulator : IDisposable
 {
+    /// <summary>How each of <see cref="RowTally.Notices"/> begins.</summary>
+    private const string DroppedRows = "Dropped ";
+
     private readonly double[] stepEnds;
     private readonly FitContext context;
     private readonly Estimator estimator;
     private readonly StreamEquations equations;
     private readonly RiskCounts atRisk;
     private readonly TotalsCounter counter;
+    private long competingEvents;
     private bool finished;
 
-    /// <summary>Fixes the basis.</summary>
+    /// <summary>Places the knots, and fixes the basis of <see cref="GetEquations"/>.</summary>
     /// <param name="pilot">
     /// Subjects like those to come, with every level and the whole range of any dose.
     /// They place the knots, and are not summed.
@@ -48,14 +52,17 @@ public sealed class EquationAccumulator : IDisposable
         Estimator.RequireRoom(profile, options);
 
         // The built-in learners see only the pilot, to place knots and to describe the overlap.
-        context = new(profile, CrossFitting.Train(profile, run) with { Learner = "supplied" }, run);
-        estimator = Estimator.For(options.Method, context);
-        equations = new(context, [.. estimator.Bases.SelectMany(SumRequest.All)], estimator.Weighting, stepEnds);
+        var nuisance = CrossFitting.Train(profile, run) with { Learner = "supplied", DirectForCensoring = false };
+        context = new(profile, nuisance, run);
+        estimator = Estimator.ForStream(options.Method, context);
+        equations = new(context, [.. estimator.BasesToSum.SelectMany(SumRequest.All)], estimator.Weighting, stepEnds);
         atRisk = new(profile, context.Scores.Treatment);
         counter = new(covariates: 0, options.Dose);
     }
 
-    /// <summary>The number of basis functions, q.</summary>
+    /// <summary>
+    /// The number of basis functions, q, in the equations. It follows from the pilot, and never changes.
+    /// </summary>
     public int Size => Basis.Size;
 
     private CohortProfile Pilot => context.Profile;
@@ -76,12 +83,13 @@ public sealed class EquationAccumulator : IDisposable
     {
         ArgumentNullException.ThrowIfNull(subjects);
         Limits.Require(!finished, "The stream has been fitted or disposed. Start another for more subjects.");
-        var batch = StreamBlock.Read(subjects, Pilot, context.Run.Options).Subjects;
+        var (batch, competing) = StreamBlock.Read(subjects, Pilot, context.Run.Options);
         double[] scaled = Array.ConvertAll(propensities.ToArray(), mean => (mean - Pilot.Doses.Low) / Pilot.DoseRange);
         double[] rates = hazards.ToArray();
         RequireUsable(batch, scaled, rates);
 
         counter.Add(batch);
+        competingEvents += competing;
         atRisk.Add(batch);
         equations.Add(batch, scaled, rates);
     }
@@ -114,6 +122,10 @@ public sealed class EquationAccumulator : IDisposable
     }
 
     /// <summary>The model for the subjects so far. It ends the stream.</summary>
+    /// <remarks>
+    /// The adaptive method sizes its basis for their events, so the model's coefficients need not number
+    /// <see cref="Size"/>.
+    /// </remarks>
     /// <exception cref="InputException">They lack an arm, or events.</exception>
     public EffectModel Fit()
     {
@@ -125,13 +137,7 @@ public sealed class EquationAccumulator : IDisposable
         );
         finished = true;
 
-        // The sample and the extents of time stay the pilot's, since the knots and the bins were placed on them.
-        Extent[] extents = [.. Pilot.Totals.Extents];
-        extents[SubjectBlock.Weight] = totals.Extents[SubjectBlock.Weight];
-        var profile = Pilot with
-        {
-            Totals = Pilot.Totals with { Arms = totals.Arms, Weighted = totals.Weighted, Extents = extents },
-        };
+        var profile = StreamedProfile(totals);
         var streamed = new FitContext(profile, context.Nuisance, context.Run);
         var estimate = estimator.Estimate(equations, profile);
         var passes = new PassReport(equations.Backend, default, atRisk, equations.NeedsResiduals);
@@ -154,6 +160,23 @@ public sealed class EquationAccumulator : IDisposable
         }
 
         Limits.Require(ascending, "The steps' times must be above 0, and ascend.");
+    }
+
+    /// <summary>
+    /// The stream's own counts. The sample and the extents of time stay the pilot's, since the knots and the bins were
+    /// placed on them. A stream drops no rows.
+    /// </summary>
+    private CohortProfile StreamedProfile(CohortTotals totals)
+    {
+        Extent[] extents = [.. Pilot.Totals.Extents];
+        extents[SubjectBlock.Weight] = totals.Extents[SubjectBlock.Weight];
+        return Pilot with
+        {
+            Totals = totals with { Extents = extents },
+            CompetingEvents = competingEvents,
+            RowsLeftOut = 0,
+            Notices = [.. Pilot.Notices.Where(notice => !notice.StartsWith(DroppedRows, StringComparison.Ordinal))],
+        };
     }
 
     private void RequireUsable(Subjects batch, double[] propensities, double[] hazards)

@@ -4,7 +4,8 @@ namespace MrlFast.Equations;
 
 /// <summary>
 /// The sums over blocks that come once each, with their nuisance values. There is no second pass, so all that may be
-/// asked for is declared beforehand.
+/// asked for is declared beforehand. A request may name any of a declared basis's columns, if its margins have the same
+/// functions in the same places.
 /// </summary>
 internal sealed class StreamEquations : IEquationSource, IDisposable
 {
@@ -81,9 +82,35 @@ internal sealed class StreamEquations : IEquationSource, IDisposable
     private Readout ReadoutFor(SumRequest request)
     {
         int same = Array.FindIndex(declared, request.Asks);
-        return same >= 0
-            ? plan.Readouts[same]
-            : throw new InvalidOperationException($"The stream did not declare {request.Measure} for this basis.");
+        if (same >= 0)
+        {
+            return plan.Readouts[same];
+        }
+
+        foreach (var (d, whole) in declared.Index())
+        {
+            int[] places = Array.ConvertAll(request.Basis.Columns, column =>
+                Array.IndexOf(whole.Basis.Columns, column)
+            );
+            if (whole.Measure == request.Measure && !places.Contains(-1))
+            {
+                return PartOf(d, places);
+            }
+        }
+
+        throw new InvalidOperationException($"The stream did not declare {request.Measure} for this basis.");
+    }
+
+    /// <summary>Reads a declared request, and keeps the columns at the given <paramref name="places"/>.</summary>
+    private Readout PartOf(int request, int[] places)
+    {
+        int[] rows = declared[request].IsMatrix ? places : [0];
+        return (sums, result) =>
+        {
+            var whole = declared[request].NewResult();
+            plan.Readouts[request](sums, whole);
+            whole.Select(rows, places).CopyTo(result);
+        };
     }
 
     /// <summary>The nuisance values of the block that is being summed.</summary>

@@ -6,19 +6,26 @@ using MrlFast.Numerics;
 
 namespace MrlFast.Estimators;
 
-/// <summary>A way from the estimating equations to coefficients. Its constructor fixes the basis.</summary>
+/// <summary>A way from the estimating equations to coefficients. Its constructor places the knots.</summary>
 internal abstract class Estimator
 {
     /// <summary>The weight w.</summary>
     public abstract Weighting Weighting { get; }
 
-    /// <summary>
-    /// Every basis that <see cref="Estimate"/> may ask sums for, for a source that has only one pass.
-    /// </summary>
+    /// <summary>The candidates for the cohort that the constructor saw.</summary>
     public abstract IReadOnlyList<EffectBasis> Bases { get; }
 
+    /// <summary>
+    /// For a source that has only one pass: whatever <see cref="Estimate"/> asks for lies within one of these.
+    /// </summary>
+    public virtual IReadOnlyList<EffectBasis> BasesToSum => Bases;
+
     public static Estimator For(FitMethod method, FitContext context) =>
-        method == FitMethod.Ridge ? new RidgeEstimator(context) : new AdaptiveEstimator(context);
+        method == FitMethod.Ridge ? new RidgeEstimator(context) : new AdaptiveEstimator(context, isPilot: false);
+
+    /// <summary>For sums over any number of subjects like the <paramref name="pilot"/>'s.</summary>
+    public static Estimator ForStream(FitMethod method, FitContext pilot) =>
+        method == FitMethod.Ridge ? new RidgeEstimator(pilot) : new AdaptiveEstimator(pilot, isPilot: true);
 
     /// <summary>
     /// Refuses a budget that the main effects alone exceed. It needs no nuisance functions, so it comes first.
@@ -37,7 +44,7 @@ internal abstract class Estimator
 
     /// <param name="source">Gives the sums.</param>
     /// <param name="profile">
-    /// Of the subjects in them. A stream's is not that of the pilot, which fixed the basis.
+    /// Of the subjects in them. A stream's is not that of the pilot, which placed the knots.
     /// </param>
     public abstract EffectEstimate Estimate(IEquationSource source, CohortProfile profile);
 

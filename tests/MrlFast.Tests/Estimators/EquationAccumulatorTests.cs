@@ -1,3 +1,4 @@
+using MrlFast.IO;
 using MrlFast.Simulation;
 
 namespace MrlFast.Tests.Estimators;
@@ -44,7 +45,7 @@ public class EquationAccumulatorTests
             Df = [2],
             Penalty = 0,
         };
-        using var stream = Filled(Cohort, options);
+        using var stream = Filled(Cohort, Cohort, options);
         var (gram, score) = stream.GetEquations();
         var beta = new MathNet.Numerics.LinearAlgebra.Double.DenseMatrix(stream.Size, stream.Size, gram).Solve(
             new MathNet.Numerics.LinearAlgebra.Double.DenseVector(score)
@@ -62,28 +63,136 @@ public class EquationAccumulatorTests
     [MemberData(nameof(ScaleTests.Methods), MemberType = typeof(ScaleTests))]
     public void A_small_pilot_serves_a_larger_stream(FitMethod method)
     {
-        using var stream = Filled(Rows(0, 150), new() { Method = method });
+        var options = new FitOptions { Method = method };
+        using var stream = Filled(Rows(0, 150), Cohort, options);
         Check.Refused(() => stream.Add(Rows(0, 2), new double[5], new double[6]), "needs 6 propensities");
         var model = stream.Fit();
+        var fromTable = MartingaleRLearner.Fit(Cohort, options with { Nuisance = new Learner() });
         Assert.Equal(1000, model.Summary.Subjects);
-        Assert.InRange(Truth.Rmse(Scenario.Named("C"), model), 0, 1.8);
+
+        // The bounds are scenario C's in docs/accuracy.md.
+        Assert.InRange(Rmse(model), 0, method == FitMethod.Ridge ? 0.97 : 0.85);
+        Assert.InRange(Rmse(model) / Rmse(fromTable), 0.95, 1.05);
+    }
+
+    [Theory]
+    [InlineData(4000, 1500, 8)]
+    [InlineData(12_500, 1500, 14)]
+    [InlineData(12_500, 60, 8)]
+    public void The_streamed_events_size_the_adaptive_basis(int subjects, int budget, int df)
+    {
+        var cohort = Scenario.Named("C").Simulate(subjects, 1).InMemory();
+        var options = new FitOptions { MaxCoefficients = budget };
+        using var stream = Filled(Rows(0, 150), cohort, options);
+        var model = stream.Fit();
+        var fromTable = MartingaleRLearner.Fit(cohort, options with { Nuisance = new Learner() });
+        var (choice, expected) = (model.Summary.Choice, fromTable.Summary.Choice);
+        Assert.Equal(df, choice.Df);
+        Assert.InRange(
+            choice.Coefficients,
+            0.95 * expected.Coefficients,
+            Math.Min(1.05 * expected.Coefficients, budget)
+        );
+        Assert.InRange(Rmse(model) / Rmse(fromTable), 0, 1.1);
+        Assert.Equal(Rmse(model), Rmse(ModelFile.FromBytes(ModelFile.ToBytes(model))));
+    }
+
+    [Fact]
+    public void Adaptive_equations_keep_the_size_that_the_pilot_gives_and_match_their_basis()
+    {
+        var pilot = Rows(0, 150);
+        using var stream = new EquationAccumulator(pilot, [2]);
+        int size = MartingaleRLearner.Fit(pilot).Summary.Choice.Coefficients;
+        double[] basis = stream.EvaluateBasis(Cohort);
+
+        // With ρ = ½ and λₘ = 0, w is the same for all, and h is proportional to the sum of δ (D − ½) b(X).
+        stream.Add(Cohort, [.. Z1.Select(_ => 0.5)], new double[Z1.Length]);
+        double[] events = Cohort.Column("event");
+        double[] treatments = Cohort.Column("treatment");
+        var expected = new double[size];
+        for (int k = 0; k < basis.Length; k++)
+        {
+            expected[k % size] += events[k / size] * (treatments[k / size] - 0.5) * basis[k];
+        }
+
+        var (gram, score) = stream.GetEquations();
+        Check.Close(Array.ConvertAll(expected, value => value * score[0] / expected[0]), score, 1e-9);
+        Assert.Equal(size * size, gram.Length);
+        stream.Fit();
+        Assert.Equal(size, stream.Size);
+        Assert.Equal(basis, stream.EvaluateBasis(Cohort));
+    }
+
+    [Fact]
+    public void The_summary_counts_the_stream_and_not_the_pilot()
+    {
+        // The pilot has 10 competing events, 5 rows to drop and 3 zero follow-ups.
+        double[] times = Cohort.Column("time");
+        double[] events = Cohort.Column("event");
+        var pilot = Cohort
+            .With("event", i => i < 10 ? 2 : events[i])
+            .With("z2", i => i is >= 10 and < 15 ? double.NaN : i % 7)
+            .With("time", i => i is >= 15 and < 18 ? 0 : times[i]);
+        var cohort = Cohort
+            .With("event", i => i % 25 == 0 ? 2 : events[i])
+            .With("z2", i => i % 7)
+            .With("time", i => i is 1 or 2 ? 0 : times[i]);
+        var options = new FitOptions
+        {
+            Method = FitMethod.Ridge,
+            Df = [2],
+            Competing = ["2"],
+            Missing = MissingValues.Drop,
+        };
+        Assert.Equal(2, MartingaleRLearner.Fit(pilot, options).Summary.Notices.Count);
+
+        using var stream = Filled(pilot, cohort, options);
+        Check.Refused(() => stream.Add(cohort, [], []), "needs 3000 propensities");
+        var summary = stream.Fit().Summary;
+        Assert.Equal(40, summary.CompetingEvents);
+        Assert.Equal(0, summary.RowsLeftOut);
+        Assert.StartsWith(
+            "2 subjects had a follow-up of zero",
+            Assert.Single(summary.Notices),
+            StringComparison.Ordinal
+        );
+    }
+
+    [Fact]
+    public void The_pilots_censoring_gives_no_notice_about_supplied_values()
+    {
+        double[] events = Cohort.Column("event");
+        double[] treatments = Cohort.Column("treatment");
+        var pilot = Cohort.With("event", i => treatments[i] == 0 && i % 3 > 0 ? 0 : events[i]);
+        var options = new FitOptions { Method = FitMethod.Ridge, Df = [2] };
+        string notice = Assert.Single(MartingaleRLearner.Fit(pilot, options).Summary.Notices);
+        Assert.Contains("direct route", notice, StringComparison.Ordinal);
+
+        using var stream = Filled(pilot, Cohort, options);
+        Assert.Empty(stream.Fit().Summary.Notices);
     }
 
     private static MemoryTable Rows(int first, int count) => Cohort.InMemory([.. Enumerable.Range(first, count)]);
 
-    private static NuisanceValue Value(long row, int step) =>
-        1 / (1 + Math.Exp(new[] { 0.25, 1, 2.3 }[step] - Z1[row])) is var share
-            ? new(share, 3 + Z1[row] + 5 * share)
-            : default;
+    private static double Rmse(EffectModel model) => Truth.Rmse(Scenario.Named("C"), model);
 
-    private static EquationAccumulator Filled(Table pilot, FitOptions options)
+    /// <summary>Roughly scenario C's true values, in each of the three steps.</summary>
+    private static NuisanceValue Value(double z1, int step)
+    {
+        double[] cumulativeEffects = [0.25, 1, 2.3];
+        double share = 1 / (1 + Math.Exp(cumulativeEffects[step] - z1));
+        return new(share, 3 + z1 + 5 * share);
+    }
+
+    private static EquationAccumulator Filled(Table pilot, MemoryTable cohort, FitOptions options)
     {
         var stream = new EquationAccumulator(pilot, Times, options);
-        foreach (var (first, count) in new[] { (0, 1), (1, 600), (601, 399) })
+        double[] z1 = cohort.Column("z1");
+        foreach (var (first, count) in new[] { (0, 1), (1, 600), (601, z1.Length - 601) })
         {
-            NuisanceValue[] values = [.. Enumerable.Range(0, 3 * count).Select(k => Value(first + k / 3, k % 3))];
+            NuisanceValue[] values = [.. Enumerable.Range(0, 3 * count).Select(k => Value(z1[first + k / 3], k % 3))];
             stream.Add(
-                Rows(first, count),
+                cohort.InMemory([.. Enumerable.Range(first, count)]),
                 Array.ConvertAll(values, value => value.Propensity),
                 Array.ConvertAll(values, value => value.Hazard)
             );
@@ -103,7 +212,7 @@ public class EquationAccumulatorTests
             public override IReadOnlyList<double> Breaks => Times;
 
             public override NuisanceValue Evaluate(Subject subject, double time) =>
-                Value(subject.Row, Times.Count(end => end < time));
+                Value(subject.Covariates[0], Times.Count(end => end < time));
         }
     }
 }

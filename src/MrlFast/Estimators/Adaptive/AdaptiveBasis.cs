@@ -16,24 +16,4 @@ internal sealed record AdaptiveBasis(AdaptiveMargins Margins, EffectBasis Basis,
     /// <summary>The coefficients to aim at.</summary>
     public static int TargetFor(long events) =>
         (int)Math.Min(Sizes.TargetFactor * Math.Pow(events, Sizes.TargetPower), Sizes.LargestTarget);
-
-    /// <param name="margins">The modes.</param>
-    /// <param name="indices">What the margins of indices are computed from.</param>
-    /// <param name="ranking">See <see cref="ProductQueue"/>.</param>
-    /// <param name="target">The coefficients to aim at.</param>
-    /// <param name="budget">The most coefficients.</param>
-    public static AdaptiveBasis Create(
-        AdaptiveMargins margins,
-        Score[] indices,
-        Lazy<double[]> ranking,
-        int target,
-        int budget
-    )
-    {
-        var queue = new ProductQueue(margins, ranking);
-        var products = queue.Take(target, budget);
-        var layout = new TermLayout(margins, products);
-        var basis = new EffectBasis(layout.Margins, [.. layout.Columns]) { Scores = indices };
-        return new(margins, basis, [.. layout.Terms], queue.PairsLeftOut(products));
-    }
 }

@@ -14,9 +14,16 @@ internal sealed class AdaptiveEstimator : Estimator
 
     private readonly VectorKernels kernels = VectorKernels.Best;
     private readonly FitContext context;
-    private readonly AdaptiveBasis design;
 
-    public AdaptiveEstimator(FitContext context)
+    /// <summary>Sized for the context's own events.</summary>
+    private readonly AdaptiveBasis initial;
+
+    /// <summary>For a stream only.</summary>
+    private readonly BasisFamily? family;
+
+    /// <param name="context">The cohort, or a stream's pilot.</param>
+    /// <param name="isPilot">Whether the sums will be over other subjects, whose number is not yet known.</param>
+    public AdaptiveEstimator(FitContext context, bool isPilot)
     {
         this.context = context;
         var (profile, options) = (context.Profile, context.Run.Options);
@@ -24,20 +31,24 @@ internal sealed class AdaptiveEstimator : Estimator
         Weighting = new(1 - Shrinkage, Shrinkage * profile.EventRate);
 
         long events = profile.Totals.EventCount;
-        int budget = options.MaxCoefficients;
-        int[] variables = Variables(profile, options);
-        double[] times = InformativeTimes.Draw(context);
-        var indices = context.Run.Timed("nuisance training", context.Scores.Both);
-        var ranking = new Lazy<double[]>(() => Screening.Strengths(context, variables, Weighting));
-        var margins = AdaptiveMargins
-            .Of(profile, variables, times, AdaptiveMargins.AreFineFor(events))
-            .WithIndices(indices, profile.Uniform, budget);
-        design = AdaptiveBasis.Create(margins, indices, ranking, AdaptiveBasis.TargetFor(events), budget);
+        var design = new AdaptiveDesign(context, Variables(profile, options), Weighting);
+        if (isPilot)
+        {
+            family = new(design, events);
+            initial = family.OfPilot;
+        }
+        else
+        {
+            var margins = design.Margins(AdaptiveMargins.AreFineFor(events));
+            initial = design.Basis(margins, AdaptiveBasis.TargetFor(events));
+        }
     }
 
     public override Weighting Weighting { get; }
 
-    public override IReadOnlyList<EffectBasis> Bases => [design.Basis];
+    public override IReadOnlyList<EffectBasis> Bases => [initial.Basis];
+
+    public override IReadOnlyList<EffectBasis> BasesToSum => [family?.Union ?? initial.Basis];
 
     /// <summary>The coefficients of the main effects.</summary>
     public static int MainSize(CohortProfile profile, FitOptions options)
@@ -49,7 +60,8 @@ internal sealed class AdaptiveEstimator : Estimator
     public override EffectEstimate Estimate(IEquationSource source, CohortProfile profile)
     {
         var run = context.Run;
-        var (margins, basis, terms, _) = design;
+        var chosen = family?.For(profile.Totals.EventCount) ?? initial;
+        var (margins, basis, terms, _) = chosen;
         var sums = source.Sum("Summing the estimating equations", SumRequest.All(basis), Weighting);
         var gram = run.Timed("solves", () => sums.Gram(basis));
         var variance = run.Timed("solves", () => sums.Variance(basis));
@@ -74,7 +86,7 @@ internal sealed class AdaptiveEstimator : Estimator
         double biasShare = AdaptiveIntervals.BiasShare(margins.IsFine, profile);
         var intervals = new AdaptiveIntervals(average, gram, dispersion, biasShare);
         var uncertainty = intervals.Assess(terms, score, variance, sums.Counts(basis), run.Workers);
-        return new(basis, average.Mean, () => uncertainty, Describe(design, average, gram, dispersion));
+        return new(basis, average.Mean, () => uncertainty, Describe(chosen, average, gram, dispersion));
     }
 
     /// <summary>
@@ -110,9 +122,9 @@ internal sealed class AdaptiveEstimator : Estimator
         return profile.EventRate * (0.5 / Math.Sqrt(Math.Max(1e-12, variance)));
     }
 
-    private ModelChoice Describe(AdaptiveBasis design, ScaleAverage average, Matrix gram, double dispersion)
+    private ModelChoice Describe(AdaptiveBasis chosen, ScaleAverage average, Matrix gram, double dispersion)
     {
-        var (margins, basis, terms, pairsLeftOut) = design;
+        var (margins, basis, terms, pairsLeftOut) = chosen;
 
         // Per coefficient, the share of it that the data settle and not the prior: the diagonal of W G.
         var determined = new double[basis.Size];

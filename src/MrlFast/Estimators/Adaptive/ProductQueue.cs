@@ -46,7 +46,7 @@ internal sealed class ProductQueue
     /// Fills the basis up to <paramref name="target"/> coefficients. It goes beyond that where the main effects and
     /// each pair's smoothest product leave no reserve for others, but never beyond <paramref name="budget"/>.
     /// </summary>
-    public List<ModeProduct> Take(int target, int budget)
+    public List<ModeProduct> Take(int target, int budget, Predicate<ModeProduct> isAvailable)
     {
         int reserve = target / Sizes.ReserveDivisor;
         int leastRoom = Math.Min(pairs.Count, target) + reserve;
@@ -54,7 +54,7 @@ internal sealed class ProductQueue
         var chosen = new List<ModeProduct>();
         foreach (var group in groups)
         {
-            var eligible = Array.FindAll(group, product => product.Size <= reserve);
+            var eligible = Array.FindAll(group, product => product.Size <= reserve && isAvailable(product));
             int size = eligible.Sum(product => product.Size);
             if (size <= room)
             {
