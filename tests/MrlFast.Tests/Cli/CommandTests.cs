@@ -37,8 +37,9 @@ public sealed class CommandTests : IDisposable
         Programs.MrlFast("predict", files["model"], patients, "-o", files["out.csv"], "--times", "0.1,0.2").Succeeded();
         string[] lines = File.ReadAllLines(files["out.csv"]);
         Assert.Equal(
-            "id,z1,note,Time,time_input,hazard_difference,hazard_difference_lower,hazard_difference_upper,cumulative_hazard_difference,cumulative_hazard_difference_lower,"
-                + "cumulative_hazard_difference_upper,survival_ratio,survival_ratio_lower,survival_ratio_upper,supported",
+            "id,z1,note,Time,time_input,hazard_difference,hazard_difference_lower,hazard_difference_upper,"
+                + "cumulative_hazard_difference,cumulative_hazard_difference_lower,cumulative_hazard_difference_upper,"
+                + "survival_ratio,survival_ratio_lower,survival_ratio_upper,supported",
             lines[0]
         );
         Assert.StartsWith("007,0.1,\"a, \"\"b\"\"\",0.2,0.30,", lines[2]);

@@ -101,6 +101,8 @@ internal static class SavedForms
             && column < 4
                 ? $"<c r='{(char)('A' + column)}{row}'><v>{cell}</v></c>"
             : $"<c r='{(char)('A' + column)}{row}' t='inlineStr'><is><t>{SecurityElement.Escape(cell)}</t></is></c>";
+        static string Row(string?[] cells, int row) =>
+            $"<row r='{row}'>{string.Concat(cells.Select((cell, column) => Cell(cell, column, row)))}</row>";
         string?[][] rows =
         [
             ["Registry extract"],
@@ -117,10 +119,12 @@ internal static class SavedForms
                 entry.Write(Utf8(xml));
             }
 
+            string entries = string.Concat(
+                sheets.Select((name, s) => $"<sheet name='{name}' sheetId='{s + 1}' r:id='r{s}'/>")
+            );
             Add(
                 "xl/workbook.xml",
-                $"<workbook xmlns='{Main}' "
-                    + $"xmlns:r='{Relations}'><sheets>{string.Concat(sheets.Select((name, s) => $"<sheet name='{name}' sheetId='{s + 1}' r:id='r{s}'/>"))}</sheets></workbook>"
+                $"<workbook xmlns='{Main}' xmlns:r='{Relations}'><sheets>{entries}</sheets></workbook>"
             );
             Add(
                 "xl/_rels/workbook.xml.rels",
@@ -136,18 +140,10 @@ internal static class SavedForms
             );
             for (int s = 0; s < sheets.Length; s++)
             {
+                string data = string.Concat(rows[..^s].Select((cells, r) => Row(cells, r + 1)));
                 Add(
                     $"xl/worksheets/sheet{s + 1}.xml",
-                    $"<worksheet xmlns='{Main}'><sheetData>"
-                        + string.Concat(
-                            rows[..^s]
-                                .Select(
-                                    (row, r) =>
-                                        "<row "
-                                        + $"r='{r + 1}'>{string.Concat(row.Select((cell, c) => Cell(cell, c, r + 1)))}</row>"
-                                )
-                        )
-                        + "</sheetData></worksheet>"
+                    $"<worksheet xmlns='{Main}'><sheetData>{data}</sheetData></worksheet>"
                 );
             }
         }

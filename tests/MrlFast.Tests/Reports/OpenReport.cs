@@ -66,8 +66,10 @@ internal sealed class OpenReport : IAsyncDisposable
         Page.EvaluateFunctionAsync(
             """
             (name, value) => {
-              const control = [...document.querySelectorAll('#explorer [name]')].find((element) => element.name === name);
-              if (control.options) control.selectedIndex = [...control.options].findIndex((option) => option.textContent === value);
+              const controls = [...document.querySelectorAll('#explorer [name]')];
+              const control = controls.find((element) => element.name === name);
+              const isWanted = (option) => option.textContent === value;
+              if (control.options) control.selectedIndex = [...control.options].findIndex(isWanted);
               else control.value = value;
               ['input', 'change'].forEach((kind) => control.dispatchEvent(new Event(kind)));
             }

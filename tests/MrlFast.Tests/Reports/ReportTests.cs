@@ -149,10 +149,9 @@ public sealed class ReportTests : IDisposable
             cohort
         );
         string html = File.ReadAllText(files["report.html"]);
-        Assert.Matches(
-            $@"{System.Text.RegularExpressions.Regex.Escape(WebUtility.HtmlEncode(Rare))}</td>\s*<td>(&lt;5|0 \(0%\))</td>\s*<td>(&lt;5|0 \(0%\))</td>\s*<td>–",
-            html
-        );
+        string label = System.Text.RegularExpressions.Regex.Escape(WebUtility.HtmlEncode(Rare));
+        const string HiddenOrZero = @"<td>(&lt;5|0 \(0%\))</td>";
+        Assert.Matches($@"{label}</td>\s*{HiddenOrZero}\s*{HiddenOrZero}\s*<td>–", html);
         Assert.Contains("Dropped under 5 rows with missing values (under 5 in", html);
         Assert.DoesNotMatch(@"""arms"":\[\[[\d,nul\[\]]*\b[1-4]\b", html);
 
