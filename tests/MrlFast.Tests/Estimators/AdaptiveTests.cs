@@ -9,42 +9,27 @@ public class AdaptiveTests
     [Fact]
     public void Averaging_matches_the_exact_posterior_mean_of_a_small_model()
     {
-        // A constant and one linear term that overlap. The exact answer sums over the term's step, its kind's level and
-        // its variable's relevance.
+        // A constant and one linear term that overlap.
         AdaptiveTerm[] terms = [new(TermKind.Constant, [], 0, 0, [1]), new(TermKind.Linear, [0], 0, 1, [1])];
-        Matrix gram = new([100, 30, 30, 60], 2, 2),
-            score = new([80, 36], 1, 2);
-        double information = 60 - 30 * 30 / 100.0,
-            own = 36 - 30 * 80 / 100.0,
-            total = 0,
-            mean = 0;
-        double Student(int step, int centre) => Math.Pow(1 + Math.Pow((step - centre) * 0.5 / 0.55, 2) / 3, -2);
-        foreach (
-            var (level, relevance, step) in from l in Enumerable.Range(0, 28)
-            from r in Enumerable.Range(-4, 9)
-            from s in Enumerable.Range(0, 28)
-            select (l, r, s)
-        )
-        {
-            int centre = Math.Clamp(level + relevance, 0, 27);
-            double prior = Math.Exp(step - 20),
-                variance = prior / (1 + prior * information);
-            double weight =
-                Math.Exp(-Math.Pow(level - 14.5, 2) / 18 - relevance * relevance / 2.0 + own * own * variance / 2)
-                / Math.Sqrt(1 + prior * information)
-                * Student(step, centre)
-                / Enumerable.Range(0, 28).Sum(other => Student(other, centre));
-            (total, mean) = (total + weight, mean + weight * variance * own);
-        }
-
+        Matrix gram = new([100, 30, 30, 60], 2, 2);
+        Matrix score = new([80, 36], 1, 2);
+        var averaging = new ScaleAveraging(terms, gram, score, 1, 1, fineBasis: false);
         double sampled = Enumerable
-            .Range(0, 40)
-            .Average(seed =>
-                new ScaleAveraging(terms, gram, score, 1, 1, fineBasis: false)
-                    .Run(new FitRun(new() { Seed = seed }, default))
-                    .Mean[1]
-            );
-        Assert.Equal(mean / total, sampled, 0.005);
+            .Range(0, 500)
+            .Average(seed => averaging.Run(new FitRun(new() { Seed = seed, Threads = 1 }, default)).Mean[1]);
+
+        // The constant is free, so it is projected out of the linear term's G and h.
+        const double Information = 60 - 30 * 30 / 100.0;
+        const double Score = 36 - 30 * 80 / 100.0;
+
+        // The step of a linear term's likeliest scale, exp(−2.6). Step 20 is a scale of 1, and steps are 0.5 apart.
+        const double Level = 20 - 2.6 / 0.5;
+
+        // About four standard errors of the sampled mean. A level that is 0.3 steps off moves the exact one by 0.005.
+        const double Tolerance = 0.002;
+        Assert.Equal(ExactMean(Information, Score, Level), sampled, Tolerance);
+        Assert.NotEqual(ExactMean(Information, Score, Level - 0.3), sampled, Tolerance);
+        Assert.NotEqual(ExactMean(Information, Score, Level + 0.3), sampled, Tolerance);
     }
 
     [Fact]
@@ -127,6 +112,46 @@ public class AdaptiveTests
         Assert.InRange(Median(2) / Median(0), 0, 0.8);
         Assert.InRange(Median(0), 0, Math.Min(Median(3), Median(4)));
         Assert.InRange(scores.Average(row => row[5]), 0.88, 0.99);
+    }
+
+    /// <summary>
+    /// The posterior mean of one coefficient, summed over its kind's level, its variable's relevance and its own step.
+    /// It shares no code or constant with the sampler.
+    /// </summary>
+    private static double ExactMean(double information, double score, double likeliestLevel)
+    {
+        const int Steps = 28;
+        static double Normal(double distance, double spread) => Math.Exp(-Math.Pow(distance / spread, 2) / 2);
+        static double Student(int distance) => Math.Pow(1 + Math.Pow(distance * 0.5 / 0.55, 2) / 3, -2);
+
+        double[] stepPrior = new double[Steps];
+        for (int level = 0; level < Steps; level++)
+        {
+            for (int relevance = -4; relevance <= 4; relevance++)
+            {
+                int centre = Math.Clamp(level + relevance, 0, Steps - 1);
+                double centrePrior = Normal(level - likeliestLevel, 3) * Normal(relevance, 1);
+                double studentTotal = Enumerable.Range(0, Steps).Sum(step => Student(step - centre));
+                for (int step = 0; step < Steps; step++)
+                {
+                    stepPrior[step] += centrePrior * Student(step - centre) / studentTotal;
+                }
+            }
+        }
+
+        double totalWeight = 0;
+        double weightedMeans = 0;
+        for (int step = 0; step < Steps; step++)
+        {
+            double priorVariance = Math.Exp(step - 20);
+            double variance = priorVariance / (1 + priorVariance * information);
+            double likelihood = Math.Sqrt(variance / priorVariance) * Math.Exp(score * score * variance / 2);
+            double weight = stepPrior[step] * likelihood;
+            totalWeight += weight;
+            weightedMeans += weight * variance * score;
+        }
+
+        return weightedMeans / totalWeight;
     }
 
     private static Func<int, double> Scaled(Table table, string name, double scale, double shift)
