@@ -12,6 +12,12 @@ namespace MrlFast.Tests.Estimators;
 /// <summary>Small seeded versions of the benchmarks' study of designs.</summary>
 public class DesignTests
 {
+    /// <summary>Enough to ask for a coverage of 84%.</summary>
+    private const int SmallRepeats = 36;
+
+    /// <summary>Enough to ask for a coverage of 78%.</summary>
+    private const int LargeRepeats = 16;
+
     public static TheoryData<string> Designs => [.. RegistryCohort.Designs.Keys];
 
     [Theory]
@@ -19,28 +25,16 @@ public class DesignTests
     public void The_error_falls_with_the_size_and_the_intervals_cover(string name)
     {
         var design = RegistryCohort.Designs[name];
-        (double Rmse, double Coverage, double Bias)[] Scores(int subjects, int repeats) =>
-            [
-                .. Enumerable
-                    .Range(1, repeats)
-                    .Select(seed =>
-                        design.Score(
-                            MartingaleRLearner.Fit(
-                                design.Simulate(subjects, seed),
-                                design.Options with
-                                {
-                                    SelectionSample = 3000,
-                                }
-                            )
-                        )
-                    ),
-            ];
+        var small = Study(design, subjects: 1000, SmallRepeats);
+        var large = Study(design, subjects: 25_000, LargeRepeats);
+        Check.Report($"RMSE, coverage and bias: {small} in the small cohorts, {large} in the large");
 
-        // From cohort to cohort, coverage varies by about 0.15, and a dose's bias in the large one by 0.08.
-        var (small, large) = (Scores(1000, 12), Scores(25_000, 4));
-        Assert.InRange(large.Average(score => score.Rmse) / small.Average(score => score.Rmse), 0, 0.6);
-        Assert.InRange(small.Concat(large).Average(score => score.Coverage), 0.85, 1);
-        Assert.InRange(large.Average(score => score.Bias), -0.08, 0.08);
+        Assert.InRange(large.Rmse / small.Rmse, 0, 0.6);
+        Assert.InRange(small.Coverage, LeastCoverage(SmallRepeats), 1);
+        Assert.InRange(large.Coverage, LeastCoverage(LargeRepeats), 1);
+
+        // A dose's bias varies most, by 0.08 from cohort to cohort, so this is four standard errors.
+        Assert.InRange(large.Bias, -0.08, 0.08);
     }
 
     [Theory]
@@ -187,5 +181,24 @@ public class DesignTests
         var boosted = Fit(BoostedNuisance.Learner, 2);
         Assert.InRange(WideCohort.Rmse(boosted) / WideCohort.Rmse(Fit(NuisanceLearner.Splines, 2)), 0, 0.6);
         Assert.Equal(ModelFile.ToBytes(boosted), ModelFile.ToBytes(Fit(BoostedNuisance.Learner, 1)));
+    }
+
+    /// <summary>
+    /// 95% less three binomial standard errors. The share of one cohort's intervals that cover lies between 0 and 1,
+    /// so it varies no more than a single trial does, however the intervals are correlated.
+    /// </summary>
+    private static double LeastCoverage(int repeats) => 0.95 - 3 * Math.Sqrt(0.95 * 0.05 / repeats);
+
+    /// <summary>The means over seeded cohorts of one size.</summary>
+    private static (double Rmse, double Coverage, double Bias) Study(RegistryCohort design, int subjects, int repeats)
+    {
+        var options = design.Options with { SelectionSample = 3000, Threads = 1 };
+        var fits = new List<(double Rmse, double Coverage, double Bias)>();
+        for (int seed = 1; seed <= repeats; seed++)
+        {
+            fits.Add(design.Score(MartingaleRLearner.Fit(design.Simulate(subjects, seed), options)));
+        }
+
+        return (fits.Average(fit => fit.Rmse), fits.Average(fit => fit.Coverage), fits.Average(fit => fit.Bias));
     }
 }

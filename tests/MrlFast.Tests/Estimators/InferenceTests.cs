@@ -115,38 +115,46 @@ public class InferenceTests
     [MemberData(nameof(ScaleTests.Methods), MemberType = typeof(ScaleTests))]
     public void Each_test_rejects_its_own_alternative_and_seldom_a_true_null(FitMethod method)
     {
+        // The bounds are binomial. A test of size 5% rejects over 8 of 60 with chance 0.003, and one of size 25% with
+        // chance 0.98. A test of power 90% rejects under 47 with chance 0.002, and one of power 65% with chance 0.98.
+        const int Repeats = 60;
+        const int MostOfANull = 8;
+        const int FewestOfAnAlternative = 47;
+
         var options = new RegistryCohort().Options with
         {
             Method = method,
             Df = method == FitMethod.Ridge ? [4] : null,
             Threads = 1,
         };
-        EffectTests[] Run((double, double, double) effect) =>
-            [
-                .. Enumerable
-                    .Range(1, 15)
-                    .Select(seed =>
-                        MartingaleRLearner
-                            .Fit(new RegistryCohort { Effect = effect }.Simulate(1500, seed), options)
-                            .Summary.Tests
-                    ),
-            ];
-        EffectTests[] none = Run((0, 0, 0)),
-            varied = Run((0.8, 1.5, 0)),
-            growing = Run((0, 0, 1));
-        Assert.InRange(
-            none.Count(t => t.NoEffect < 0.05)
-                + varied.Count(t => t.NoChangeOverTime < 0.05)
-                + growing.Count(t => t.NoHeterogeneity < 0.05),
-            0,
-            5
-        );
-        Assert.InRange(
-            varied.Count(t => t.NoEffect < 0.05 && t.NoHeterogeneity < 0.05)
-                + growing.Count(t => t.NoChangeOverTime < 0.05),
-            26,
-            30
-        );
+        (int NoEffect, int NoChangeOverTime, int NoHeterogeneity) Rejections(double level, double spread, double slope)
+        {
+            var design = new RegistryCohort { Effect = (level, spread, slope) };
+            var tests = new List<EffectTests>();
+            for (int seed = 1; seed <= Repeats; seed++)
+            {
+                tests.Add(MartingaleRLearner.Fit(design.Simulate(1500, seed), options).Summary.Tests);
+            }
+
+            return (
+                tests.Count(test => test.NoEffect < 0.05),
+                tests.Count(test => test.NoChangeOverTime < 0.05),
+                tests.Count(test => test.NoHeterogeneity < 0.05)
+            );
+        }
+
+        var none = Rejections(level: 0, spread: 0, slope: 0);
+        var varied = Rejections(level: 0.8, spread: 1.5, slope: 0);
+        var growing = Rejections(level: 0, spread: 0, slope: 1);
+        Check.Report($"Rejections of {Repeats}: none {none}, varied {varied}, growing {growing}");
+
+        Assert.InRange(none.NoEffect, 0, MostOfANull);
+        Assert.InRange(varied.NoChangeOverTime, 0, MostOfANull);
+        Assert.InRange(growing.NoHeterogeneity, 0, MostOfANull);
+
+        Assert.InRange(varied.NoEffect, FewestOfAnAlternative, Repeats);
+        Assert.InRange(varied.NoHeterogeneity, FewestOfAnAlternative, Repeats);
+        Assert.InRange(growing.NoChangeOverTime, FewestOfAnAlternative, Repeats);
     }
 
     [Fact]
