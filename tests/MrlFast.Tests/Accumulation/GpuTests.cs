@@ -41,15 +41,23 @@ public partial class GpuTests
 
     [Theory]
     [MemberData(nameof(SmallCases))]
+    [LongSuite]
     public void The_CPU_accelerator_matches_literal_pseudo_data(string name) =>
         ConformanceCase.Named(name).Verify(new GpuBackend("emulator", Emulator, 1 << 28));
 
+    /// <summary>One case of the above, so that the quick suite checks a device's sums too.</summary>
+    [Fact]
+    public void The_CPU_accelerator_sums_a_tiny_cohort() =>
+        The_CPU_accelerator_matches_literal_pseudo_data("tiny steps");
+
     [Theory]
     [MemberData(nameof(Cases))]
+    [LongSuite]
     public void OpenCL_matches_literal_pseudo_data(string name) => ConformanceCase.Named(name).Verify(OpenCl());
 
     [Theory]
     [MemberData(nameof(Cases))]
+    [LongSuite]
     public void Cuda_matches_literal_pseudo_data(string name)
     {
         Assert.SkipUnless(Present(DeviceInfo.Cuda), "There is no CUDA device");
@@ -66,6 +74,7 @@ public partial class GpuTests
     }
 
     [Fact]
+    [LongSuite]
     public void Oclgrind_finds_no_race_and_no_access_out_of_bounds()
     {
         Check.Optional(File.Exists(OclgrindDriver), "Oclgrind is not installed");
@@ -118,6 +127,7 @@ public partial class GpuTests
 
     [Theory]
     [MemberData(nameof(Estimators.ScaleTests.Methods), MemberType = typeof(Estimators.ScaleTests))]
+    [LongSuite]
     public void The_command_line_fits_Rotterdam_on_OpenCL_as_on_SIMD(FitMethod method)
     {
         OpenCl();
@@ -154,6 +164,7 @@ public partial class GpuTests
     }
 
     [Fact]
+    [LongSuite]
     public void Too_little_device_memory_shrinks_the_block_or_ends_with_a_message()
     {
         var cohort = Scenario.Named("C").Simulate(20_000, 1);
@@ -190,6 +201,7 @@ public partial class GpuTests
     }
 
     [Fact]
+    [LongSuite]
     public void A_calibration_leaves_no_trace_in_the_sums()
     {
         var cohort = Scenario.Named("A").Simulate(AutoBackend.FewestSubjects, 1).InMemory();
@@ -213,6 +225,7 @@ public partial class GpuTests
     }
 
     [Fact]
+    [LongSuite]
     public void A_run_on_the_CPU_does_not_load_ILGPU()
     {
         Assert.SkipWhen(DriverProbe.HasGpu(), "There is a GPU to try");
@@ -234,6 +247,7 @@ public partial class GpuTests
     }
 
     [Fact]
+    [LongSuite]
     public void Bench_compares_every_backend_with_the_scalar_one()
     {
         JsonElement[] results =

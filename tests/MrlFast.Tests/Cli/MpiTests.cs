@@ -19,6 +19,7 @@ public sealed class MpiTests : IDisposable
     [InlineData(3, "one.csv", "adaptive")]
     [InlineData(3, "parts-*", "ridge")]
     [InlineData(2, "parts-*", "adaptive")]
+    [LongSuite]
     public void Ranks_give_the_model_of_one_process(int ranks, string data, string method)
     {
         // Sorted by a factor, with gaps, so the ranks see different levels and keep different numbers of rows.
@@ -105,6 +106,7 @@ public sealed class MpiTests : IDisposable
     }
 
     [Fact]
+    [LongSuite]
     public void Killing_a_rank_ends_the_job()
     {
         string data = files.Write("cohort.parquet", Scenario.Named("E").Simulate(300_000, 1));
@@ -127,6 +129,7 @@ public sealed class MpiTests : IDisposable
     }
 
     [Fact]
+    [LongSuite]
     public void A_study_has_the_same_rows_on_two_ranks()
     {
         string[] study =

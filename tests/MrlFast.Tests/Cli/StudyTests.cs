@@ -6,6 +6,7 @@ namespace MrlFast.Tests.Cli;
 public class StudyTests
 {
     [Fact]
+    [LongSuite]
     public void An_interrupted_study_resumes_to_the_same_rows_and_draws_its_figure()
     {
         using var files = new Files();

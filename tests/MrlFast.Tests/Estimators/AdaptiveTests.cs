@@ -58,6 +58,7 @@ public class AdaptiveTests
     }
 
     [Fact]
+    [LongSuite]
     public void A_three_way_effect_is_found_where_no_score_points_to_it()
     {
         var random = new Random(1);
@@ -93,6 +94,7 @@ public class AdaptiveTests
     }
 
     [Fact]
+    [LongSuite]
     public void It_beats_ridge_and_covers_on_a_small_seeded_study()
     {
         var points = new TestPoints(Scenario.Named("A"));

@@ -22,6 +22,7 @@ public class DesignTests
 
     [Theory]
     [MemberData(nameof(Designs))]
+    [LongSuite]
     public void The_error_falls_with_the_size_and_the_intervals_cover(string name)
     {
         var design = RegistryCohort.Designs[name];
@@ -154,6 +155,7 @@ public class DesignTests
     }
 
     [Fact]
+    [LongSuite]
     public void Boosting_removes_confounding_that_additive_splines_leave()
     {
         Check.Optional(

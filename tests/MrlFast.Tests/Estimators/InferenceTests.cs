@@ -81,6 +81,7 @@ public class InferenceTests
     }
 
     [Fact]
+    [LongSuite]
     public void The_band_is_wider_than_the_pointwise_intervals_and_holds_the_whole_curve()
     {
         var design = new RegistryCohort { Effect = (0.8, 0, 1) };
@@ -113,6 +114,7 @@ public class InferenceTests
 
     [Theory]
     [MemberData(nameof(ScaleTests.Methods), MemberType = typeof(ScaleTests))]
+    [LongSuite]
     public void Each_test_rejects_its_own_alternative_and_seldom_a_true_null(FitMethod method)
     {
         // The bounds are binomial. A test of size 5% rejects over 8 of 60 with chance 0.003, and one of size 25% with
@@ -158,6 +160,7 @@ public class InferenceTests
     }
 
     [Fact]
+    [LongSuite]
     public void The_ranking_finds_the_modifiers_and_their_size()
     {
         // In scenario E, sin z5 has a standard deviation of 0.77, and z1 and z2 only confound.

@@ -58,6 +58,7 @@ public class ScaleTests
     [InlineData("time")]
     [InlineData("treatment")]
     [InlineData("z1")]
+    [LongSuite]
     public void A_sorted_cohort_fits_as_well_as_a_shuffled_one(string column)
     {
         var scenario = Scenario.Named("C");

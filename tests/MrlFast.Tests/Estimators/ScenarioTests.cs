@@ -14,6 +14,7 @@ public class ScenarioTests
 
     [Theory]
     [MemberData(nameof(Names))]
+    [LongSuite]
     public void The_functions_are_those_of_the_R_baseline(string name)
     {
         Programs.RequireR();

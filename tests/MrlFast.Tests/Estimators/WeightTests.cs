@@ -51,6 +51,7 @@ public class WeightTests
 
     [Theory]
     [MemberData(nameof(ScaleTests.Methods), MemberType = typeof(ScaleTests))]
+    [LongSuite]
     public void The_standard_error_matches_the_spread_of_case_cohort_samples(FitMethod method)
     {
         // All events are kept, and a tenth of the others. A variance from the events alone gives under half of the

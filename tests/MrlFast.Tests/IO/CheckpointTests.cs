@@ -11,7 +11,9 @@ public sealed class CheckpointTests : IDisposable
     private const string WindowVariable = "MRLFAST_TEST_KILL_WINDOW";
     private const string InWindow = "The fit may now be killed.";
 
-    /// <summary>The parts of ridge's two passes in which a process is killed. Several blocks lie between them.</summary>
+    /// <summary>
+    /// The parts of ridge's two passes in which a process is killed. Several blocks lie between them.
+    /// </summary>
     private static readonly (string Stage, double From, double To)[] KillWindows =
     [
         ("Summing the estimating equations", 0.15, 0.35),
@@ -68,6 +70,7 @@ public sealed class CheckpointTests : IDisposable
     }
 
     [Fact]
+    [LongSuite]
     public void A_process_killed_at_random_points_resumes_to_the_same_bytes()
     {
         string cohort = files.Write("cohort.parquet", Scenario.Named("C").Simulate(400_000, 1));

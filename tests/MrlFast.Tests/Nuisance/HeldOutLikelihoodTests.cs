@@ -20,6 +20,7 @@ public class HeldOutLikelihoodTests
     [InlineData("D")]
     [InlineData("E")]
     [InlineData("Rotterdam")]
+    [LongSuite]
     public void Both_models_are_within_a_hundredth_of_R_or_better(string name)
     {
         Programs.RequireR("mgcv", "polspline");

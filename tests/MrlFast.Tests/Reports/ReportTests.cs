@@ -12,6 +12,7 @@ public sealed class ReportTests : IDisposable
     public void Dispose() => files.Dispose();
 
     [Fact]
+    [LongSuite]
     public async Task The_Rotterdam_report_opens_offline_and_its_explorer_gives_what_predict_does()
     {
         Programs.MrlFast("demo", "-o", files.Folder).Succeeded();
@@ -82,6 +83,7 @@ public sealed class ReportTests : IDisposable
     [InlineData("dose")]
     [InlineData("competing events")]
     [InlineData("age as time")]
+    [LongSuite]
     public async Task Every_kind_of_model_has_a_working_page(string kind)
     {
         var design = RegistryCohort.Designs.GetValueOrDefault(kind, new());
@@ -121,6 +123,7 @@ public sealed class ReportTests : IDisposable
     }
 
     [Fact]
+    [LongSuite]
     public async Task Names_and_labels_stay_text_and_small_counts_stay_hidden()
     {
         const string Name = "</script><img src=x onerror=alert(1)>",

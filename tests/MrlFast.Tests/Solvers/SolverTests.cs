@@ -58,6 +58,7 @@ public class SolverTests
     [Theory]
     [InlineData("OpenBLAS")]
     [InlineData("MKL")]
+    [LongSuite]
     public void The_environment_names_the_library_and_the_summary_says_which_ran(string name)
     {
         Named(name);
