@@ -8,7 +8,9 @@ using MrlFast.IO.Writing;
 
 namespace MrlFast.IO;
 
-/// <summary>Saves and opens models. A file is one line with the format's version and a checksum, and then JSON.</summary>
+/// <summary>
+/// Saves and opens models. A file is one line with the format's version and a checksum, and then JSON.
+/// </summary>
 public static class ModelFile
 {
     private const int Format = 1;
@@ -54,30 +56,56 @@ public static class ModelFile
 
     /// <summary>The summary as JSON, with names in snake case.</summary>
     public static string ToJson(ModelSummary summary) =>
-        JsonSerializer.Serialize(summary, new ModelJson(new(ModelJson.Default.Options) { WriteIndented = true, TypeInfoResolver = null }).ModelSummary);
+        JsonSerializer.Serialize(
+            summary,
+            new ModelJson(new(ModelJson.Default.Options) { WriteIndented = true, TypeInfoResolver = null }).ModelSummary
+        );
 
     private static byte[] FirstLine(int format, ReadOnlySpan<byte> body) =>
-        Encoding.ASCII.GetBytes(string.Create(CultureInfo.InvariantCulture, $"{Opening}{format}, checksum {XxHash64.HashToUInt64(body):x16}\n"));
+        Encoding.ASCII.GetBytes(
+            string.Create(
+                CultureInfo.InvariantCulture,
+                $"{Opening}{format}, checksum {XxHash64.HashToUInt64(body):x16}\n"
+            )
+        );
 
     private static void RequireOpening(ReadOnlySpan<byte> head, string name) =>
-        Limits.Require(Opening.StartsWith(Encoding.ASCII.GetString(head), StringComparison.Ordinal), $"{name} is not a MrlFast model. Give the file that `mrlfast fit` wrote.");
+        Limits.Require(
+            Opening.StartsWith(Encoding.ASCII.GetString(head), StringComparison.Ordinal),
+            $"{name} is not a MrlFast model. Give the file that `mrlfast fit` wrote."
+        );
 
     private static EffectModel Parse(ReadOnlySpan<byte> bytes, string name)
     {
         string damaged = $"{name} is truncated or damaged. Copy it again, or repeat the fit.";
-        int start = bytes[..Math.Min(bytes.Length, 100)].IndexOf((byte)'\n') + 1, format = 0;
-        Limits.Require(start > Opening.Length && int.TryParse(Encoding.ASCII.GetString(bytes[Opening.Length..start]).Split(',')[0], CultureInfo.InvariantCulture, out format) && format > 0, damaged);
-        Limits.Require(format <= Format, $"{name} has format {format}, and this version of MrlFast reads up to {Format}. Upgrade MrlFast.");
+        int start = bytes[..Math.Min(bytes.Length, 100)].IndexOf((byte)'\n') + 1,
+            format = 0;
+        Limits.Require(
+            start > Opening.Length
+                && int.TryParse(
+                    Encoding.ASCII.GetString(bytes[Opening.Length..start]).Split(',')[0],
+                    CultureInfo.InvariantCulture,
+                    out format
+                )
+                && format > 0,
+            damaged
+        );
+        Limits.Require(
+            format <= Format,
+            $"{name} has format {format}, and this version of MrlFast reads up to {Format}. Upgrade MrlFast."
+        );
         Limits.Require(bytes[..start].SequenceEqual(FirstLine(format, bytes[start..])), damaged);
         try
         {
-            return JsonSerializer.Deserialize(bytes[start..], ModelJson.Default.ModelDocument)?.ToModel() ?? throw new InputException(damaged);
+            return JsonSerializer.Deserialize(bytes[start..], ModelJson.Default.ModelDocument)?.ToModel()
+                ?? throw new InputException(damaged);
         }
         catch (InvalidDataException fault)
         {
             throw new InputException($"{name} is damaged: {fault.Message}. Copy it again, or repeat the fit.", fault);
         }
-        catch (Exception error) when (error is JsonException or ArgumentException or IndexOutOfRangeException or OverflowException)
+        catch (Exception error)
+            when (error is JsonException or ArgumentException or IndexOutOfRangeException or OverflowException)
         {
             throw new InputException(damaged, error);
         }

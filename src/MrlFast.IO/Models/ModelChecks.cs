@@ -6,8 +6,8 @@ using MrlFast.Basis;
 using MrlFast.Effects;
 using MrlFast.Numerics;
 using MrlFast.Regression.Additive;
-using StoredMargin = MrlFast.IO.Models.ModelDocument.StoredMargin;
 using static System.FormattableString;
+using StoredMargin = MrlFast.IO.Models.ModelDocument.StoredMargin;
 
 namespace MrlFast.IO.Models;
 
@@ -72,7 +72,8 @@ internal static class ModelChecks
         RequireWhole([summary.Time, summary.Event, summary.Treatment], "the summary's naming of columns");
         RequireWhole(
             [summary.Version, summary.Command, summary.Nuisance, summary.Backend, summary.Solver],
-            "the summary's record of the fit");
+            "the summary's record of the fit"
+        );
         RequireWhole(summary.Notices, "the list of notices");
         RequireWhole(summary.Warnings, "the list of warnings");
 

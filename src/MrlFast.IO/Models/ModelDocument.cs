@@ -9,7 +9,9 @@ using MrlFast.Numerics;
 
 namespace MrlFast.IO.Models;
 
-/// <summary>The JSON in a model file. Every name in it, down to the summary's, is part of the format: see docs/model-file.md.</summary>
+/// <summary>
+/// The JSON in a model file. Every name in it, down to the summary's, is part of the format: see docs/model-file.md.
+/// </summary>
 /// <param name="Summary">As the API gives it.</param>
 /// <param name="Margins">The functions of single variables.</param>
 /// <param name="Scores">The variables that are computed from the modifiers.</param>
@@ -19,8 +21,15 @@ namespace MrlFast.IO.Models;
 /// <param name="Support">Where both arms had data.</param>
 /// <param name="Coding">How to read the cohort again.</param>
 internal sealed record ModelDocument(
-    ModelSummary Summary, ModelDocument.StoredMargin[] Margins, Score[] Scores, int[][] Columns, double[] Coefficients, byte[] Covariance, SupportMap Support,
-    CohortCoding Coding)
+    ModelSummary Summary,
+    ModelDocument.StoredMargin[] Margins,
+    Score[] Scores,
+    int[][] Columns,
+    double[] Coefficients,
+    byte[] Covariance,
+    SupportMap Support,
+    CohortCoding Coding
+)
 {
     public static ModelDocument Of(EffectModel model)
     {
@@ -33,17 +42,36 @@ internal sealed record ModelDocument(
 
         return new(
             model.Summary,
-            Array.ConvertAll(basis.Margins, margin => new StoredMargin(margin.Variable, margin.Knots, margin.Tails, margin.Size, margin.Transform.ToArray())),
+            Array.ConvertAll(basis.Margins, margin => new StoredMargin(
+                margin.Variable,
+                margin.Knots,
+                margin.Tails,
+                margin.Size,
+                margin.Transform.ToArray()
+            )),
             basis.Scores,
-            Array.ConvertAll(basis.Columns, column => column.Factors.SelectMany<Factor, int>(factor => [factor.Margin, factor.Function]).ToArray()),
-            model.Surface.Coefficients, triangle, model.Support, model.Coding);
+            Array.ConvertAll(basis.Columns, column =>
+                column.Factors.SelectMany<Factor, int>(factor => [factor.Margin, factor.Function]).ToArray()
+            ),
+            model.Surface.Coefficients,
+            triangle,
+            model.Support,
+            model.Coding
+        );
     }
 
     public EffectModel ToModel()
     {
         ModelChecks.Check(this);
-        var margins = Array.ConvertAll(Margins, m => new Margin(m.Variable, m.Knots, m.Tails, new(m.Transform, m.Transform.Length / Math.Max(1, m.Size), m.Size)));
-        var columns = Array.ConvertAll(Columns, column => BasisColumn.Of(margins, [.. column.Chunk(2).Select(pair => new Factor(pair[0], pair[1]))]));
+        var margins = Array.ConvertAll(Margins, m => new Margin(
+            m.Variable,
+            m.Knots,
+            m.Tails,
+            new(m.Transform, m.Transform.Length / Math.Max(1, m.Size), m.Size)
+        ));
+        var columns = Array.ConvertAll(Columns, column =>
+            BasisColumn.Of(margins, [.. column.Chunk(2).Select(pair => new Factor(pair[0], pair[1]))])
+        );
         var covariance = Matrix.Zeros(columns.Length, columns.Length);
         for (int i = 0; i < columns.Length; i++)
         {
@@ -51,7 +79,12 @@ internal sealed record ModelDocument(
         }
 
         covariance.MirrorLower();
-        return new(Summary, new(new(margins, columns) { Scores = Scores }, Coefficients, covariance, Summary.Start), Support, Coding);
+        return new(
+            Summary,
+            new(new(margins, columns) { Scores = Scores }, Coefficients, covariance, Summary.Start),
+            Support,
+            Coding
+        );
     }
 
     private static int Start(int row) => checked(row * (row + 1) / 2);
@@ -60,7 +93,8 @@ internal sealed record ModelDocument(
 }
 
 /// <summary>Enumerations are stored as their names in lower case.</summary>
-internal sealed class LowerCaseEnum<T>() : JsonStringEnumConverter<T>(JsonNamingPolicy.SnakeCaseLower, allowIntegerValues: false)
+internal sealed class LowerCaseEnum<T>()
+    : JsonStringEnumConverter<T>(JsonNamingPolicy.SnakeCaseLower, allowIntegerValues: false)
     where T : struct, Enum;
 
 [JsonSourceGenerationOptions(
@@ -68,6 +102,7 @@ internal sealed class LowerCaseEnum<T>() : JsonStringEnumConverter<T>(JsonNaming
     GenerationMode = JsonSourceGenerationMode.Metadata,
     RespectNullableAnnotations = true,
     RespectRequiredConstructorParameters = true,
-    Converters = [typeof(LowerCaseEnum<FitMethod>), typeof(LowerCaseEnum<Tails>), typeof(FiniteDouble)])]
+    Converters = [typeof(LowerCaseEnum<FitMethod>), typeof(LowerCaseEnum<Tails>), typeof(FiniteDouble)]
+)]
 [JsonSerializable(typeof(ModelDocument))]
 internal sealed partial class ModelJson : JsonSerializerContext;

@@ -11,7 +11,8 @@ namespace MrlFast.Tests.IO;
 /// <summary>Model files whose checksum holds, but whose parts disagree.</summary>
 public partial class InconsistentModelTests
 {
-    private const string Adaptive = "format-1", Ridge = "format-1-ridge";
+    private const string Adaptive = "format-1",
+        Ridge = "format-1-ridge";
 
     /// <summary>Far more than the stored models need to be opened and used.</summary>
     private const long MostBytes = 50_000_000;
@@ -102,14 +103,36 @@ public partial class InconsistentModelTests
     {
         double[] heaped = [.. Enumerable.Range(0, 400).Select(i => i < 3 ? i : 1e6)];
         var cohort = RandomCohort.Create(1, 400, 2, 2).Add("heaped", heaped);
-        var usual = new FitOptions { Method = method, Folds = 2, MaxCoefficients = 150 };
+        var usual = new FitOptions
+        {
+            Method = method,
+            Folds = 2,
+            MaxCoefficients = 150,
+        };
         FitOptions[] designs =
         [
             usual,
-            usual with { Covariates = [], ConstantInTime = true },
-            usual with { Modifiers = ["f0"], Horizon = 0.05 },
-            usual with { Modifiers = ["heaped", "f1"], Treatment = "x0", Dose = true },
-            usual with { Modifiers = ["x1"], Df = method == FitMethod.Ridge ? [20] : null },
+            usual with
+            {
+                Covariates = [],
+                ConstantInTime = true,
+            },
+            usual with
+            {
+                Modifiers = ["f0"],
+                Horizon = 0.05,
+            },
+            usual with
+            {
+                Modifiers = ["heaped", "f1"],
+                Treatment = "x0",
+                Dose = true,
+            },
+            usual with
+            {
+                Modifiers = ["x1"],
+                Df = method == FitMethod.Ridge ? [20] : null,
+            },
         ];
         foreach (var options in designs)
         {
@@ -174,7 +197,8 @@ public partial class InconsistentModelTests
             JsonArray items => items.Select((item, index) => ($"{index}", item)),
             _ => [],
         };
-        return children.Where(pair => pair.Child is not null)
+        return children
+            .Where(pair => pair.Child is not null)
             .SelectMany(pair => Places(pair.Child!, $"{path}/{pair.Step}").Prepend($"{path}/{pair.Step}"));
     }
 
