@@ -19,6 +19,10 @@ switch (args)
     case ["wide", var subjects, var path]:
         TableFile.Write(WideCohort.Simulate(long.Parse(subjects, null), 30, seed: 1), path);
         return 0;
+    case ["nulls" or "nulls-all-modifiers", var repeats, var subjects, var firstSeed, .. var names]:
+        var worlds = names.Length > 0 ? Array.ConvertAll(names, NullWorlds.Named) : NullWorlds.All;
+        NullStudy.Run(int.Parse(repeats, null), int.Parse(subjects, null), int.Parse(firstSeed, null), worlds, args[0] != "nulls");
+        return 0;
     case ["caps"]:
         CapsStudy.Run();
         return 0;

@@ -1,5 +1,6 @@
 using MrlFast.Nuisance;
 using MrlFast.Regression;
+using MrlFast.Regression.Additive;
 
 namespace MrlFast.Boosting;
 
@@ -23,7 +24,7 @@ public static class BoostedNuisance
             LightGbm.RequireLibrary();
             var subjects = data.Subjects;
             var time = new PersonTime(subjects, Bands);
-            var (propensity, hazard, form, hazardBound) = DirectLearner.Fit(data).Parts;
+            var (propensity, hazard, form, hazardBound) = DirectLearner.Instance.Fit(data, Shrinkage.Curvature);
             var records = new RecordTable(subjects, time, data);
 
             var treatmentTrees = LightGbm.Train(
@@ -46,12 +47,10 @@ public static class BoostedNuisance
                 ),
                 data.Cancellation
             );
-            return new CurveModel(
+            return new CurveModel(new CurveParts(
                 new CorrectedCurves(propensity, treatmentTrees, time.Bounds[1..^1]),
                 new CorrectedCurves(hazard, hazardTrees, time.Bounds[1..^1]),
-                form,
-                hazardBound
-            );
+                form, hazardBound));
         }
     }
 }

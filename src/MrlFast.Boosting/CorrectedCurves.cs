@@ -1,4 +1,5 @@
 using MrlFast.Regression;
+using MrlFast.Regression.Trees;
 
 namespace MrlFast.Boosting;
 

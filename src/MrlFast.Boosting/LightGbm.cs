@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Text;
+using MrlFast.Regression.Trees;
 
 namespace MrlFast.Boosting;
 

@@ -47,7 +47,7 @@ internal sealed class RecordTable(Subjects subjects, PersonTime time, TrainingDa
                 .. Enumerable
                     .Range(0, labels.Length)
                     .Where(r =>
-                        hash.Uniform((long)subjects.Rows[time.Records[r].Subject], draw: 1 << 19) < HeldOutShare
+                        hash.Uniform((long)subjects.Clusters[time.Records[r].Subject], draw: 1 << 19) < HeldOutShare
                         == heldOut
                     ),
             ];

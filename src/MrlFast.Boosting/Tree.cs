@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Runtime.CompilerServices;
+using MrlFast.Regression.Trees;
 
 namespace MrlFast.Boosting;
 

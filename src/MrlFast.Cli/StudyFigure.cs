@@ -1,6 +1,7 @@
 using MrlFast.FrontEnd.Studies;
 using MrlFast.IO.Writing;
 using MrlFast.Numerics;
+using MrlFast.Simulation;
 using MrlFast.Text;
 using ScottPlot;
 

@@ -43,7 +43,7 @@ internal static class BackendComparison
         Limits.Check(options);
         var run = new FitRun(options, cancellation);
         var profile = FirstPass.Run(Scenario.Named("E").Simulate(subjects, 1), options, run.Workers).Profile;
-        var context = new FitContext(profile, CrossFitting.Train(profile, run), run);
+        var context = new FitContext(profile, CrossFitting.Train(profile, run, FitMethod.Ridge), run);
         SumRequest[] requests =
         [
             .. new PairwiseBases(profile, [Margin.Time, .. profile.Modifiers], int.MaxValue)

@@ -63,12 +63,13 @@ internal static class OptionWords
     private static NuisanceLearner Nuisance(string word) =>
         word.ToLowerInvariant() switch
         {
-            "splines" => NuisanceLearner.Splines,
+            "trees" => NuisanceLearner.Trees,
+"splines" => NuisanceLearner.Splines,
             "direct" => NuisanceLearner.Direct,
             "boosting" => Boosting.BoostedNuisance.Learner,
             ['o', 'r', 'a', 'c', 'l', 'e', ':', .. var name] => NuisanceLearner.Oracle(Scenario.Named(name)),
             _ => throw new InputException(
-                $"--nuisance is splines, direct, boosting, or oracle:A to oracle:E, not '{word}'."
+                $"--nuisance is trees, splines, direct, boosting, or oracle:A to oracle:E, not '{word}'."
             ),
         };
 

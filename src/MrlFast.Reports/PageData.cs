@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Text.Json;
+using MrlFast.Equations;
 using MrlFast.Findings;
 using MrlFast.Numerics;
 using MrlFast.Text;

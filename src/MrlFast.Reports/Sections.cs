@@ -1,6 +1,7 @@
 using System.Net;
 using System.Text;
 using MrlFast.Findings;
+using MrlFast.Regression;
 using MrlFast.Text;
 using static MrlFast.Text.Wording;
 
@@ -141,6 +142,13 @@ internal sealed class Sections(ModelSummary summary, CohortDescription? cohort)
             )
         );
         Element("p", Sentences.Bounded(overlap, Subjects));
+        foreach (string check in Sentences.Adjustment(summary))
+        {
+            Element("h3", "Adjustment for confounders");
+            Element("p", check);
+        }
+
+
         Element("h3", "Model selection");
         Element("p", Sentences.Choice(summary));
         Grid(

@@ -44,6 +44,10 @@ public sealed class EquationAccumulator : IDisposable
         ArgumentNullException.ThrowIfNull(times);
         options ??= new();
         Limits.Check(options);
+        Limits.Require(
+            options.Id is null && options.Cluster is null,
+            "A stream sees each block once, and --id and --cluster need several passes. Fit a table instead."
+        );
         stepEnds = [.. times];
         RequireAscending(stepEnds);
 
@@ -52,7 +56,7 @@ public sealed class EquationAccumulator : IDisposable
         Estimator.RequireRoom(profile, options);
 
         // The built-in learners see only the pilot, to place knots and to describe the overlap.
-        var nuisance = CrossFitting.Train(profile, run) with { Learner = "supplied", DirectForCensoring = false };
+        var nuisance = CrossFitting.Train(profile, run, FitMethod.Ridge) with { Learner = "supplied", DirectForCensoring = false };
         context = new(profile, nuisance, run);
         estimator = Estimator.ForStream(options.Method, context);
         equations = new(context, [.. estimator.BasesToSum.SelectMany(SumRequest.All)], estimator.Weighting, stepEnds);

@@ -17,6 +17,12 @@ public abstract partial class NuisanceLearner
     /// </summary>
     public static NuisanceLearner Direct => DirectLearner.Instance;
 
+    /// <summary>
+    /// The adaptive method's default. It starts from <see cref="Splines"/> or <see cref="Direct"/>, as the design needs,
+    /// lets useless covariates fade, and finds the confounders' interactions with a small network, products and trees.
+    /// </summary>
+    public static NuisanceLearner Trees => TreeLearner.Instance;
+
     /// <summary>A simulation scenario's true functions. The data need its covariates z1, z2 and so on.</summary>
     public static NuisanceLearner Oracle(Scenario scenario)
     {

@@ -1,3 +1,4 @@
+using MrlFast.Basis;
 using MrlFast.Numerics;
 using MrlFast.Simulation;
 

@@ -1,3 +1,4 @@
+using MrlFast.Basis;
 using MrlFast.Benchmarks.Cohorts;
 using MrlFast.Numerics;
 

@@ -33,7 +33,7 @@ internal readonly record struct StudyRepeat(string Scenario, int Subjects, int R
         var run = new FitRun(options, cancellation);
         var scanned = FirstPass.Run(cohort, options, run.Workers);
         var profile = scanned.Profile;
-        var learnt = new Lazy<CrossFitting>(() => CrossFitting.Train(profile, run));
+        
         var scores = new Dictionary<string, double>();
         foreach (string learner in learners)
         {
@@ -47,17 +47,12 @@ internal readonly record struct StudyRepeat(string Scenario, int Subjects, int R
                 continue;
             }
 
-            // These are the steps of a whole fit, without its summary, and with the nuisance functions learnt once for
-            // both methods.
-            var nuisance =
-                learner == RidgeOracle
-                    ? CrossFitting.Train(
-                        profile,
-                        new(options with { Nuisance = NuisanceLearner.Oracle(scenario) }, cancellation)
-                    )
-                    : learnt.Value;
+            // These are the steps of a whole fit, without its summary.
+            var method = learner == Adaptive ? FitMethod.Adaptive : FitMethod.Ridge;
+            var oracle = learner == RidgeOracle ? NuisanceLearner.Oracle(scenario) : null;
+            var nuisance = CrossFitting.Train(profile, new(options with { Nuisance = oracle }, cancellation), method);
             var context = new FitContext(profile, nuisance, run);
-            var estimator = Estimator.For(learner == Adaptive ? FitMethod.Adaptive : FitMethod.Ridge, context);
+            var estimator = Estimator.For(method, context);
             var estimate = estimator.Estimate(new TableEquations(scanned, context), profile);
             var features = estimate.Basis.Features(points.Subjects, atExit: true);
             double[] values = VectorKernels.Best.Product(features, estimate.Coefficients);

@@ -1,3 +1,5 @@
+using MrlFast.Regression.Trees;
+
 namespace MrlFast.IO.Reading;
 
 /// <summary>How a text table is written, as its first lines show.</summary>

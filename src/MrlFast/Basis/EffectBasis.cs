@@ -10,6 +10,9 @@ internal sealed record EffectBasis(Margin[] Margins, BasisColumn[] Columns)
     /// <summary>The indices: variables that are computed from the modifiers.</summary>
     public Score[] Scores { get; init; } = [];
 
+    /// <summary>The basis of a constant effect.</summary>
+    public static EffectBasis Constant { get; } = new([], [BasisColumn.Intercept]);
+
     public int Size => Columns.Length;
 
     /// <summary>

@@ -1,5 +1,6 @@
 using MrlFast.Cohorts;
 using MrlFast.Numerics;
+using MrlFast.Regression;
 using MrlFast.Regression.Additive;
 
 namespace MrlFast.Basis;

@@ -1,3 +1,4 @@
+using MrlFast.Effects;
 using MrlFast.Numerics;
 using MrlFast.Regression.Additive;
 

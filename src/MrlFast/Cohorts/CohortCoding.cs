@@ -14,6 +14,8 @@ internal sealed record CohortCoding(
     bool DropsMissing
 )
 {
+    public string? Id { get; init; }
+
     public static CohortCoding Of(FitOptions options) =>
         new(
             options.EventValue,
@@ -23,8 +25,7 @@ internal sealed record CohortCoding(
             options.Entry,
             options.Weights,
             options.Horizon,
-            options.Missing == MissingValues.Drop
-        );
+            options.Missing == MissingValues.Drop) { Id = options.Id };
 
     public FitOptions ToOptions(ModelSummary summary) =>
         new()
@@ -44,7 +45,7 @@ internal sealed record CohortCoding(
             Treated = Treated,
             Control = Control,
             Entry = Entry,
-            Weights = Weights,
+            Weights = Weights, Id = Id,
             Horizon = Horizon,
             Missing = DropsMissing ? MissingValues.Drop : MissingValues.Error,
             Seed = summary.Seed,

@@ -20,6 +20,12 @@ internal sealed record CohortProfile
 
     public required long RowsLeftOut { get; init; }
 
+    /// <summary>Null without --id.</summary>
+    public SubjectRows? SubjectRows { get; init; }
+
+    /// <summary>Their number, or null without --cluster.</summary>
+    public long? Clusters { get; init; }
+
     /// <summary>The kernels see a treatment from 0 to 1. For a dose, these are the doses at the two ends.</summary>
     public required Extent Doses { get; init; }
 
@@ -51,6 +57,9 @@ internal sealed record CohortProfile
 
     /// <summary>The dose that one unit of the kernels' treatment stands for. It is 1 for two arms.</summary>
     public double DoseRange => Doses.High - Doses.Low;
+
+    /// <summary>Whether rows share information, so that the variance must come from their clusters' totals.</summary>
+    public bool IsClustered => Clusters is not null || SubjectRows is { AreDependent: true };
 
     /// <summary>What a fold's nuisance functions may learn from.</summary>
     public TrainingData TrainingDataFor(int fold, FitOptions options, CancellationToken cancellation) =>

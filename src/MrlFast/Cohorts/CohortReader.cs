@@ -3,7 +3,7 @@ namespace MrlFast.Cohorts;
 /// <summary>One pass over a table: checks every cell that the fit uses, and yields subjects.</summary>
 internal sealed class CohortReader
 {
-    // A block's columns are these three, then any entry and weight, then the covariates that have a coder, and last
+    // A block's columns are these three, then any entry, weight, id and cluster, then the covariates that have a coder, and last
     // those that are only checked for missing values.
     public const int TimeColumn = 0;
     public const int EventColumn = 1;
@@ -18,6 +18,8 @@ internal sealed class CohortReader
     // Positions in a block. An absent column is −1.
     private readonly int entryColumn;
     private readonly int weightColumn;
+    private readonly int idColumn;
+    private readonly int clusterColumn;
     private readonly int firstCovariate;
 
     private readonly CovariateCoder[] coders;
@@ -44,7 +46,9 @@ internal sealed class CohortReader
         int[] followUp = FollowUpColumns(roles);
         entryColumn = Array.IndexOf(followUp, roles.Entry);
         weightColumn = Array.IndexOf(followUp, roles.Weights);
-        firstCovariate = followUp.Length;
+        idColumn = Array.IndexOf(followUp, roles.Id);
+clusterColumn = Array.IndexOf(followUp, roles.Cluster);
+firstCovariate = followUp.Length;
         columns = [.. followUp, .. CovariateColumns(roles, coders)];
         Refusals = new(table, columns, options, cancellation);
 
@@ -68,6 +72,9 @@ internal sealed class CohortReader
 
     /// <summary>The number in the whole cohort of the next row that is kept.</summary>
     public long NextRow { get; set; }
+
+    /// <summary>Numbers the subjects and clusters. Without it a batch holds their keys.</summary>
+    public Roster? Roster { get; init; }
 
     public Refusals Refusals { get; }
 
@@ -96,8 +103,8 @@ internal sealed class CohortReader
 
     private static int[] FollowUpColumns(ColumnRoles roles)
     {
-        int[] optional = [roles.Entry, roles.Weights];
-        return [roles.Time, roles.Event, roles.Treatment, .. optional.Where(column => column >= 0)];
+        int[] optional = [roles.Entry, roles.Weights, roles.Id, roles.Cluster];
+        return [roles.Time, roles.Event, roles.Treatment, .. optional.Where(column => column >= 0).Distinct()];
     }
 
     private static int[] CovariateColumns(ColumnRoles roles, CovariateCoder?[] coders)
@@ -111,7 +118,7 @@ internal sealed class CohortReader
     private void Encode(TableBlock block, Subjects batch, List<int> keptRows)
     {
         int[] mayHaveGaps = ColumnsWithNonNumbers(block);
-        int rowOfNumbers = batch.Values.Rows - 1;
+        
         keptRows.Clear();
         for (int row = 0; row < block.Count; row++)
         {
@@ -125,13 +132,18 @@ internal sealed class CohortReader
             }
             else if (TryWriteFollowUp(block, row, treatment, batch.Values, keptRows.Count))
             {
-                batch.Values[rowOfNumbers, keptRows.Count] = NextRow++;
+                
                 keptRows.Add(row);
             }
         }
 
         batch.Count = keptRows.Count;
         batch.Progress = block.Progress;
+        batch.Number(NextRow);
+        NextRow += batch.Count;
+        WriteKeys(block, idColumn, keptRows, batch.Owners);
+        WriteKeys(block, clusterColumn, keptRows, batch.Clusters);
+        Roster?.Apply(batch);
         for (int c = 0; c < coders.Length; c++)
         {
             WriteCovariate(block, c, keptRows, batch.Covariate(c));
@@ -238,14 +250,15 @@ internal sealed class CohortReader
         }
 
         // The horizon censors, and so does a competing event.
-        if (exit > horizon)
-        {
+        double ending = Ending.Plain;
+if (exit > horizon) {
             exit = horizon;
             status = 0;
         }
         else if (status == BinaryCoding.Aside)
         {
             Tally.CompetingEvents++;
+ending = Ending.Competing;
             status = 0;
         }
 
@@ -254,7 +267,20 @@ internal sealed class CohortReader
         target[SubjectBlock.Event, subject] = status;
         target[SubjectBlock.Treatment, subject] = treatment;
         target[SubjectBlock.Weight, subject] = weight;
+target[target.Rows - 1, subject] = ending;
         return true;
+    }
+
+    private void WriteKeys(TableBlock block, int column, List<int> keptRows, Span<double> target)
+    {
+        for (int i = 0; column >= 0 && i < target.Length; i++)
+        {
+            target[i] = RowKey.Of(block.Columns[column], keptRows[i]);
+            if (double.IsNaN(target[i]))
+            {
+                throw Refusals.Key(block, column, keptRows[i]);
+            }
+        }
     }
 
     private void WriteCovariate(TableBlock block, int covariate, List<int> keptRows, Span<double> target)

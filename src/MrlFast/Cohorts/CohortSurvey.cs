@@ -2,24 +2,29 @@ using MrlFast.Numerics;
 
 namespace MrlFast.Cohorts;
 
-/// <summary>What one rank gathers as its subjects stream past: their totals, a sample and a fingerprint.</summary>
+/// <summary>What one rank gathers as its rows stream past: their totals, a sample and a fingerprint.</summary>
 internal sealed class CohortSurvey
 {
     private readonly FitOptions options;
     private readonly RowHash hash;
     private readonly TotalsCounter counter;
-    private readonly Reservoir events;
-    private readonly Reservoir others;
 
-    public CohortSurvey(int covariates, FitOptions options)
+    /// <summary>Those who have the event, and then the others.</summary>
+    private readonly IStratumSampler[] strata;
+
+    public CohortSurvey(int covariates, FitOptions options, Roster roster)
     {
         this.options = options;
         hash = new(options.Seed, options.Folds);
         counter = new(covariates, options.Dose);
-        events = new(options.NuisanceSample, covariates, hash);
-        others = new(options.NuisanceSample, covariates, hash);
+        IStratumSampler Sampler(bool cases) =>
+            roster.Ids is { } ids
+                ? new SubjectSampler(ids.Entries, cases, options.NuisanceSample, covariates, hash)
+                : new RowSampler(cases, options.NuisanceSample, covariates, hash);
+        strata = [Sampler(cases: true), Sampler(cases: false)];
     }
 
+    /// <summary>Over rows.</summary>
     public CohortTotals Totals => counter.Totals;
 
     /// <summary>A hash of every value, if there is a checkpoint to match it with.</summary>
@@ -33,23 +38,16 @@ internal sealed class CohortSurvey
             Fingerprint = RowHash.Absorb(Fingerprint, batch);
         }
 
-        ReadOnlySpan<double> hasEvent = batch.Events;
-        ReadOnlySpan<double> rows = batch.Rows;
-        for (int i = 0; i < batch.Count; i++)
+        foreach (var stratum in strata)
         {
-            var stratum = hasEvent[i] > 0 ? events : others;
-            stratum.Offer(batch, i, hash.Priority((long)rows[i]));
+            stratum.Add(batch);
         }
     }
 
-    /// <summary>
-    /// The whole cohort's sample, from every rank's. <paramref name="totals"/> are the whole cohort's.
-    /// </summary>
+    /// <summary>The whole cohort's sample, from every rank's. <paramref name="totals"/> are the whole cohort's.</summary>
     public TrainingSample Sample(CohortShare share, CohortTotals totals)
     {
-        long otherCount = totals.Count - totals.EventCount;
-        var sampledEvents = share.Merge(events.Finish(), totals.EventCount, options.NuisanceSample, hash);
-        var sampledOthers = share.Merge(others.Finish(), otherCount, options.NuisanceSample, hash);
-        return new(sampledEvents, sampledOthers, totals.EventCount, otherCount, hash);
+        long others = totals.Count - totals.EventCount;
+        return new(strata[0].Finish(share, totals.EventCount), strata[1].Finish(share, others), totals.EventCount, others, hash);
     }
 }

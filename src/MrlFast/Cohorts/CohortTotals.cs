@@ -1,3 +1,6 @@
+using MrlFast.Findings;
+using MrlFast.Regression;
+
 namespace MrlFast.Cohorts;
 
 /// <summary>Subjects, events and person-time, with or without the sampling weights.</summary>
@@ -19,9 +22,11 @@ internal sealed record CohortTotals(
     IReadOnlyList<Extent> Extents
 )
 {
-    public long Count => (long)(Arms[0].Subjects + Arms[1].Subjects);
+    /// <summary>The subjects. It is less than the arms' sum if some have rows in both.</summary>
+    public long Count { get; init; } = (long)(Arms[0].Subjects + Arms[1].Subjects);
 
-    public long EventCount => (long)(Arms[0].Events + Arms[1].Events);
+    /// <summary>The subjects who have the event.</summary>
+    public long EventCount { get; init; } = (long)(Arms[0].Events + Arms[1].Events);
 
     public bool WeightsDiffer => Extents[SubjectBlock.Weight].Low < Extents[SubjectBlock.Weight].High;
 

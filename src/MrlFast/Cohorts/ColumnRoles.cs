@@ -6,7 +6,7 @@ internal sealed record ColumnRoles(
     int Event,
     int Treatment,
     int Entry,
-    int Weights,
+    int Weights, int Id, int Cluster,
     ColumnRoles.Candidate[] Covariates,
     string[] Notices
 )
@@ -24,7 +24,10 @@ internal sealed record ColumnRoles(
         int treatment = FindOptional(table, options.Treatment, "--treatment");
         int entry = FindOptional(table, options.Entry, "--entry");
         int weights = FindOptional(table, options.Weights, "--weights");
-        int[] followUp = Array.FindAll([time, status, treatment, entry, weights], column => column >= 0);
+        int id = FindOptional(table, options.Id, "--id");
+        int cluster = FindOptional(table, options.Cluster, "--cluster");
+        int[] parts = [time, status, treatment, entry, weights, id, cluster == id ? -1 : cluster];
+        int[] followUp = Array.FindAll(parts, column => column >= 0);
 
         int[] factors = FindAll(table, options.Factors, "--factors");
         int[] modifiers = FindAll(table, options.Modifiers ?? [], "--modifiers");
@@ -51,7 +54,7 @@ internal sealed record ColumnRoles(
             "--modifiers"
         );
         RequireSampleFits(options.NuisanceSample, candidates.Length);
-        return new(time, status, treatment, entry, weights, candidates, [.. notices]);
+        return new(time, status, treatment, entry, weights, id, cluster, candidates, [.. notices]);
     }
 
     /// <summary>The column with this name, or failing that the one that differs only in letter case.</summary>
@@ -108,7 +111,7 @@ internal sealed record ColumnRoles(
             Limits.Require(
                 parts == 1,
                 $"Column {CellText.Quote(table.Columns[column])} is given two parts. "
-                    + "Time, event, treatment, entry, weights and covariates must be different columns."
+                    + "Time, event, treatment, entry, weights, id, cluster and covariates must be different columns."
             );
         }
     }
@@ -146,7 +149,7 @@ internal sealed record ColumnRoles(
         // The sample of events, that of the others, and the uniform one.
         const long Samples = 3;
         const double GigabytesPerValue = 8e-9;
-        long values = Samples * sampleSize * (SubjectBlock.FirstCovariate + covariates + Subjects.ExtraRows);
+        long values = Samples * sampleSize * (SubjectBlock.FirstCovariate + covariates + 1);
         double needed = GigabytesPerValue * values;
         double limit = GigabytesPerValue * Limits.SampleValues;
         Limits.Require(

@@ -57,7 +57,7 @@ internal sealed class CovariateSettlement
         }
 
         int[] kept = [.. Enumerable.Range(0, Candidates.Length).Where(c => Candidates[c] is not null)];
-        Sample = raw with { Events = Keep(raw.Events, kept), Others = Keep(raw.Others, kept) };
+        Sample = raw with { Cases = Keep(raw.Cases, kept), Others = Keep(raw.Others, kept) };
         Uniform = Keep(rawUniform, kept);
         Sorted = Array.ConvertAll(kept, c => sorted[c]);
         Notices.AddRange(Collinearity.Notices([.. Candidates.OfType<Covariate>()], Uniform));
@@ -94,7 +94,12 @@ internal sealed class CovariateSettlement
             subjects.Covariate(covariates[c]).CopyTo(kept.Covariate(c));
         }
 
-        subjects.Rows.CopyTo(kept.Rows);
+        for (int extra = 0; extra < Subjects.ExtraRows; extra++)
+        {
+            subjects.Row(subjects.FirstExtra + extra).CopyTo(kept.Row(kept.FirstExtra + extra));
+        }
+
+
         return kept;
     }
 
@@ -131,7 +136,7 @@ internal sealed class CovariateSettlement
 
     private void Recode(int candidate, Func<double, int> levelOf)
     {
-        Subjects[] samples = [rawUniform, raw.Events, raw.Others];
+        Subjects[] samples = [rawUniform, raw.Cases, raw.Others];
         foreach (var sample in samples)
         {
             foreach (ref double value in sample.Covariate(candidate))

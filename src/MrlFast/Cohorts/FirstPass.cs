@@ -10,6 +10,7 @@ internal sealed class FirstPass
     private readonly Workers workers;
     private readonly ColumnRoles roles;
     private readonly CohortShare share;
+    private readonly Roster roster;
     private readonly CohortReader reader;
 
     private FirstPass(Table table, FitOptions options, Workers workers)
@@ -17,7 +18,8 @@ internal sealed class FirstPass
         (this.table, this.options, this.workers) = (table, options, workers);
         roles = ColumnRoles.Resolve(table, options);
         share = new(table, roles, options, workers);
-        reader = new(share.Table, roles, options, share.Coders, workers.Cancellation) { NextRow = share.FirstRow };
+        roster = Roster.Read(share, roles, options, workers);
+reader = new(share.Table, roles, options, share.Coders, workers.Cancellation) { NextRow = share.FirstRow, Roster = roster };
     }
 
     public static ScannedCohort Run(Table table, FitOptions options, Workers workers) =>
@@ -25,21 +27,24 @@ internal sealed class FirstPass
 
     private ScannedCohort Scan()
     {
-        var survey = new CohortSurvey(share.Coders.Length, options);
+        var survey = new CohortSurvey(share.Coders.Length, options, roster);
         foreach (var batch in Prefetch.Ahead(reader.Read(Prefetch.Buffers), workers))
         {
             survey.Add(batch);
             options.Progress?.Report(new("Checking the data", batch.Progress));
         }
 
-        var totals = share.Merge(survey.Totals);
+        var overRows = share.Merge(survey.Totals);
+        var subjectRows = roster.Ids is null ? null : SubjectRows.Of(roster.Ids.Entries, overRows);
+        var totals = subjectRows?.Recount(roster.Ids!.Entries, overRows) ?? overRows;
         var tally = share.Merge(reader.Tally);
         string[] armLabels = share.Merge(reader.ArmLabels);
         RequireUsable(totals, tally);
+roster.RequireEnoughClusters(options);
 
         var doses = totals.Extents[SubjectBlock.Treatment];
         var sample = survey.Sample(share, totals);
-        ScannedCohort.ScaleDoses(sample.Events, doses);
+        ScannedCohort.ScaleDoses(sample.Cases, doses);
         ScannedCohort.ScaleDoses(sample.Others, doses);
 
         var levels = Array.ConvertAll(share.Coders, coder => coder.Levels);
@@ -52,8 +57,8 @@ internal sealed class FirstPass
             TreatmentName = table.Columns[roles.Treatment],
             ArmLabels = armLabels,
             Totals = totals,
-            CompetingEvents = tally.CompetingEvents,
-            RowsLeftOut = tally.LeftOut,
+            CompetingEvents = subjectRows?.CompetingEvents ?? tally.CompetingEvents,
+            RowsLeftOut = tally.LeftOut, SubjectRows = subjectRows, Clusters = roster.Clusters?.Entries.Length,
             Doses = doses,
             Covariates = covariates,
             Modifiers = [.. Enumerable.Range(0, covariates.Length).Where(c => covariates[c].IsModifier)],
@@ -63,7 +68,7 @@ internal sealed class FirstPass
             EventTimes = Quantiles.Distinct(Quantiles.Sorted(settled.Sample.Events.Exits)),
             Notices = [.. table.Notices, .. roles.Notices, .. tally.Notices(), .. settled.Notices],
         };
-        return new(profile, options, share, roles, settled.Candidates, survey.Totals, survey.Fingerprint);
+        return new(profile, options, share, roles, roster, settled.Candidates, survey.Totals, survey.Fingerprint);
     }
 
     private void RequireUsable(CohortTotals totals, RowTally tally)
@@ -80,8 +85,8 @@ internal sealed class FirstPass
         }
 
         int least = Math.Max(Limits.MinSubjects, 2 * options.Folds);
-        string tooFew =
-            $"The data have {CellText.Count(totals.Count, "usable row")}, and a fit needs at least {least}.";
+        string usable = CellText.Count(totals.Count, options.Id is null ? "usable row" : "subject");
+string tooFew = $"The data have {usable}, and a fit needs at least {least}.";
         Limits.Require(totals.Count >= least, string.Join(' ', [tooFew, .. tally.Notices(), "Give it more subjects."]));
         Limits.Require(
             totals.Weighted.PersonTime > 0,

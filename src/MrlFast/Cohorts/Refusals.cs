@@ -27,6 +27,12 @@ internal sealed class Refusals(Table table, int[] columns, FitOptions options, C
         return new($"{cell}, which {fault}. Correct it, or leave the cell empty if it is unknown.");
     }
 
+    public InputException Key(TableBlock block, int column, int row) =>
+        new(
+            $"{Cell(block, column, row)}, which has too many digits to be told from its neighbours as a number. "
+                + "Put a letter before each value, or number them afresh."
+        );
+
     public InputException EntryAfterExit(TableBlock block, int column, int row, double entry, double exit) =>
         new(
             $"{Name(column)} has the entry {Format(entry)} on {block.Locate(row)}, after the exit at {Format(exit)}. "

@@ -5,6 +5,7 @@ namespace MrlFast.Cohorts;
 /// <param name="Options">How the rows are read.</param>
 /// <param name="Share">This rank's rows.</param>
 /// <param name="Roles">The columns' parts.</param>
+/// <param name="Roster">Its subjects and clusters.</param>
 /// <param name="Candidates">Per candidate column of <paramref name="Roles"/>. Null for one that is left out.</param>
 /// <param name="OwnTotals">Of this rank's rows alone.</param>
 /// <param name="Fingerprint">A hash of every value that this rank uses, if there is a checkpoint to match.</param>
@@ -12,7 +13,7 @@ internal sealed record ScannedCohort(
     CohortProfile Profile,
     FitOptions Options,
     CohortShare Share,
-    ColumnRoles Roles,
+    ColumnRoles Roles, Roster Roster,
     Covariate?[] Candidates,
     CohortTotals OwnTotals,
     ulong Fingerprint
@@ -45,7 +46,7 @@ internal sealed record ScannedCohort(
         }
     }
 
-    private static InputException Changed() =>
+    public static InputException Changed() =>
         new("The data changed while they were being read. Fit again when nothing is writing to them.");
 
     private IEnumerable<Subjects> ReadUnchanged(Action<Subjects>? observe, CancellationToken cancellation)
@@ -53,7 +54,7 @@ internal sealed record ScannedCohort(
         var coders = Array.ConvertAll(Candidates, covariate =>
             covariate is null ? null : new CovariateCoder(covariate)
         );
-        var reader = new CohortReader(Share.Table, Roles, Options, coders, cancellation) { NextRow = Share.FirstRow };
+        var reader = new CohortReader(Share.Table, Roles, Options, coders, cancellation) { NextRow = Share.FirstRow, Roster = Roster };
         var seen = new TotalsCounter(0, Options.Dose);
         foreach (var batch in reader.Read(Prefetch.Buffers))
         {

@@ -3,18 +3,29 @@ using MrlFast.Numerics;
 namespace MrlFast.Cohorts;
 
 /// <summary>
-/// All that is kept of the subjects: a capped random sample of those with an event, and one of the others.
+/// All that is kept of the subjects: a capped random sample of those who have the event, and one of the others.
 /// Sampling the two apart keeps enough events to learn a hazard from when they are rare.
+/// Sizes count subjects, and a subject's rows come together.
 /// </summary>
-/// <param name="Events">In order of priority.</param>
-/// <param name="Others">In order of priority.</param>
-/// <param name="EventCount">In the whole cohort.</param>
+/// <param name="Cases">The rows of those who have the event, in order of priority.</param>
+/// <param name="Others">The rows of the others, in order of priority.</param>
+/// <param name="CaseCount">In the whole cohort.</param>
 /// <param name="OtherCount">In the whole cohort.</param>
 /// <param name="Hash">Gives the folds and the priorities.</param>
-internal sealed record TrainingSample(Subjects Events, Subjects Others, long EventCount, long OtherCount, RowHash Hash)
+internal sealed record TrainingSample(Subjects Cases, Subjects Others, long CaseCount, long OtherCount, RowHash Hash)
 {
-    /// <summary>The least share of a draw that goes to events, if there are so many.</summary>
-    private const double LeastEventShare = 0.5;
+    /// <summary>The least share of a draw that goes to cases, if there are so many.</summary>
+    private const double LeastCaseShare = 0.5;
+
+    /// <summary>The rows that end in the event.</summary>
+    public Subjects Events
+    {
+        get
+        {
+            var cases = Cases;
+            return cases.Events.Contains(0) ? cases.Select([.. Enumerable.Range(0, cases.Count).Where(i => cases.Events[i] > 0)]) : cases;
+        }
+    }
 
     /// <summary>
     /// At most <paramref name="size"/> subjects, each as likely as any other: the whole cohort, if it is no larger.
@@ -22,70 +33,71 @@ internal sealed record TrainingSample(Subjects Events, Subjects Others, long Eve
     public Subjects Uniform(int size)
     {
         // Merging the two strata by priority gives the lowest priorities of the whole cohort.
-        int count = Math.Min(size, Events.Count + Others.Count);
-        int events = 0;
-        int others = 0;
-        while (events + others < count)
+        int caseRows = 0;
+        int otherRows = 0;
+        for (int taken = 0; taken < size && caseRows + otherRows < Cases.Count + Others.Count; taken++)
         {
-            if (PriorityAt(Events, events) < PriorityAt(Others, others))
+            if (PriorityAt(Cases, caseRows) < PriorityAt(Others, otherRows))
             {
-                events++;
+                caseRows = EndOfSubject(Cases.Owners, caseRows);
             }
             else
             {
-                others++;
+                otherRows = EndOfSubject(Others.Owners, otherRows);
             }
         }
 
-        return Join([.. Enumerable.Range(0, events)], [.. Enumerable.Range(0, others)]);
+        return Join([.. Enumerable.Range(0, caseRows)], [.. Enumerable.Range(0, otherRows)]);
+    }
+
+    /// <summary>Every sampled row, and for each the number of the cohort's subjects that its subject stands for.</summary>
+    public (Subjects Rows, double[] Expansions) Whole()
+    {
+        double perCase = (double)CaseCount / Math.Max(1, FirstRows(Cases, withoutFold: -1).Count);
+        double perOther = (double)OtherCount / Math.Max(1, FirstRows(Others, withoutFold: -1).Count);
+        double[] expansions = [.. Enumerable.Repeat(perCase, Cases.Count), .. Enumerable.Repeat(perOther, Others.Count)];
+        return (Subjects.Join([Cases, Others], Cases.CovariateCount), expansions);
     }
 
     /// <summary>
-    /// At most <paramref name="size"/> subjects from outside a fold (−1 for none), of whom events are at least half if
+    /// At most <paramref name="size"/> subjects from outside a fold (−1 for none), of whom cases are at least half if
     /// there are so many. The weights undo that, and are scaled so that the events' sum to their effective number.
     /// </summary>
     public Subjects Draw(int size, int withoutFold)
     {
-        int[] events = Outside(Events, withoutFold);
-        int[] others = Outside(Others, withoutFold);
+        var cases = FirstRows(Cases, withoutFold);
+        var others = FirstRows(Others, withoutFold);
 
         // Estimates of how many of each the whole cohort has outside the fold.
-        double cohortEvents = (double)EventCount * events.Length / Math.Max(1, Events.Count);
-        double cohortOthers = (double)OtherCount * others.Length / Math.Max(1, Others.Count);
+        double cohortCases = (double)CaseCount * cases.Count / Math.Max(1, FirstRows(Cases, withoutFold: -1).Count);
+        double cohortOthers = (double)OtherCount * others.Count / Math.Max(1, FirstRows(Others, withoutFold: -1).Count);
 
         // Each stratum takes up any room that the other cannot fill.
-        double eventShare = Math.Max(LeastEventShare, cohortEvents / (cohortEvents + cohortOthers));
-        int eventsWanted = Math.Max(size - others.Length, (int)(size * eventShare));
-        int eventCount = Math.Min(events.Length, eventsWanted);
-        int otherCount = Math.Min(others.Length, size - eventCount);
-        var drawn = Join(events.AsSpan(0, eventCount), others.AsSpan(0, otherCount));
+        double caseShare = Math.Max(LeastCaseShare, cohortCases / (cohortCases + cohortOthers));
+        int casesWanted = Math.Max(size - others.Count, (int)(size * caseShare));
+        int caseCount = Math.Min(cases.Count, casesWanted);
+        int otherCount = Math.Min(others.Count, size - caseCount);
+        int[] caseRows = AllRows(Cases, cases[..caseCount]);
+        var drawn = Join(caseRows, AllRows(Others, others[..otherCount]));
 
         var weights = drawn.Weights;
-        if (eventCount == 0)
+        if (caseCount == 0)
         {
-            Scale(weights, EffectiveScale(weights));
+            Scale(weights, EffectiveScale(weights.ToArray()));
             return drawn;
         }
 
-        double subjectsPerEvent = cohortEvents / eventCount;
+        double subjectsPerCase = cohortCases / caseCount;
         double subjectsPerOther = cohortOthers / otherCount;
-        double eventScale = EffectiveScale(weights[..eventCount]);
-        Scale(weights[..eventCount], eventScale);
-        Scale(weights[eventCount..], eventScale * subjectsPerOther / subjectsPerEvent);
+        double[] eventWeights = [.. caseRows.Where(row => Cases.Events[row] > 0).Select(row => Cases.Weights[row])];
+        double caseScale = EffectiveScale(eventWeights);
+        Scale(weights[..caseRows.Length], caseScale);
+        Scale(weights[caseRows.Length..], caseScale * subjectsPerOther / subjectsPerCase);
         return drawn;
     }
 
     /// <summary>Σω / Σω², which makes weights ω sum to Kish's effective number of observations, (Σω)² / Σω².</summary>
-    private static double EffectiveScale(ReadOnlySpan<double> weights)
-    {
-        double sum = 0;
-        foreach (double weight in weights)
-        {
-            sum += weight;
-        }
-
-        return sum / VectorKernels.Best.Dot(weights, weights);
-    }
+    private static double EffectiveScale(double[] weights) => weights.Sum() / VectorKernels.Best.Dot(weights, weights);
 
     private static void Scale(Span<double> weights, double scale)
     {
@@ -95,17 +107,58 @@ internal sealed record TrainingSample(Subjects Events, Subjects Others, long Eve
         }
     }
 
-    /// <summary>A stratum that has run out comes last.</summary>
-    private ulong PriorityAt(Subjects stratum, int index) =>
-        index < stratum.Count ? Hash.Priority((long)stratum.Rows[index]) : ulong.MaxValue;
-
-    private int[] Outside(Subjects stratum, int fold) =>
-        [.. Enumerable.Range(0, stratum.Count).Where(i => Hash.Fold((long)stratum.Rows[i]) != fold)];
-
-    private Subjects Join(ReadOnlySpan<int> events, ReadOnlySpan<int> others)
+    /// <summary>The row after the last of the subject who starts at <paramref name="first"/>.</summary>
+    private static int EndOfSubject(ReadOnlySpan<double> owners, int first)
     {
-        var joined = new Subjects(events.Length + others.Length, Events.CovariateCount);
-        joined.Append(Events, events);
+        int end = first + 1;
+        while (end < owners.Length && owners[end] == owners[first])
+        {
+            end++;
+        }
+
+        return end;
+    }
+
+    private static int[] AllRows(Subjects stratum, List<int> firstRows)
+    {
+        var rows = new List<int>(firstRows.Count);
+        ReadOnlySpan<double> owners = stratum.Owners;
+        foreach (int first in firstRows)
+        {
+            for (int row = first, end = EndOfSubject(owners, first); row < end; row++)
+            {
+                rows.Add(row);
+            }
+        }
+
+        return [.. rows];
+    }
+
+    /// <summary>A stratum that has run out comes last.</summary>
+    private ulong PriorityAt(Subjects stratum, int row) =>
+        row < stratum.Count ? Hash.Priority((long)stratum.Owners[row]) : ulong.MaxValue;
+
+    /// <summary>The first row of each subject outside a fold.</summary>
+    private List<int> FirstRows(Subjects stratum, int withoutFold)
+    {
+        var firstRows = new List<int>(stratum.Count);
+        ReadOnlySpan<double> owners = stratum.Owners;
+        ReadOnlySpan<double> clusters = stratum.Clusters;
+        for (int row = 0; row < owners.Length; row = EndOfSubject(owners, row))
+        {
+            if (withoutFold < 0 || Hash.Fold((long)clusters[row]) != withoutFold)
+            {
+                firstRows.Add(row);
+            }
+        }
+
+        return firstRows;
+    }
+
+    private Subjects Join(ReadOnlySpan<int> cases, ReadOnlySpan<int> others)
+    {
+        var joined = new Subjects(cases.Length + others.Length, Cases.CovariateCount);
+        joined.Append(Cases, cases);
         joined.Append(Others, others);
         return joined;
     }

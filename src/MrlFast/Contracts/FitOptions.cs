@@ -94,6 +94,16 @@ public sealed record FitOptions
     [Option("Sampling weights", Value = "COLUMN")]
     public string? Weights { get; init; }
 
+    /// <summary>
+    /// The column that says which rows are one subject's, as in (start, stop] data. The rows may come in any order.
+    /// </summary>
+    [Option("Rows of one subject, as in (start, stop] data", Value = "COLUMN")]
+    public string? Id { get; init; }
+
+    /// <summary>The column of groups, such as hospitals, within which subjects are not independent.</summary>
+    [Option("Subjects who are not independent", Value = "COLUMN", Default = "the id")]
+    public string? Cluster { get; init; }
+
     /// <summary>Follow-up is censored at this time.</summary>
     [Option(
         "Censor follow-up at this time",
@@ -145,12 +155,12 @@ public sealed record FitOptions
     public int MaxCoefficients { get; init; } = 1500;
 
     /// <summary>
-    /// The learner of the nuisance functions. Null means splines, or direct where the design needs it.
+    /// The learner of the nuisance functions. Null means trees; or with ridge splines, or direct where the design needs it.
     /// </summary>
     [Option(
         "The learner of the nuisance functions",
-        Value = "splines|direct|boosting|oracle:E",
-        Default = "splines, or direct where the data need it"
+        Value = "trees|splines|direct|boosting|oracle:E",
+        Default = "trees; with ridge, splines or direct as the data need"
     )]
     public NuisanceLearner? Nuisance { get; init; }
 

@@ -17,6 +17,9 @@ internal static class Limits
     /// </summary>
     public const int NuisanceColumns = 2500;
 
+    /// <summary>Fewer clusters leave almost nothing from which to learn the variance between them.</summary>
+    public const int MinClusters = 6;
+
     /// <summary>Numbers in the training sample: 2 GB.</summary>
     public const long SampleValues = 1L << 28;
 

@@ -1,3 +1,5 @@
+using MrlFast.Regression;
+
 namespace MrlFast;
 
 /// <summary>What a fit saw, chose and found. It holds aggregates only.</summary>
@@ -57,6 +59,12 @@ public sealed record ModelSummary
     /// <summary>Their number of competing events.</summary>
     public long CompetingEvents { get; init; }
 
+    /// <summary>The rows that the fit used, if <see cref="FitOptions.Id"/> told them from the subjects.</summary>
+    public long? Rows { get; init; }
+
+    /// <summary>The number of clusters, if <see cref="FitOptions.Cluster"/> named any.</summary>
+    public long? Clusters { get; init; }
+
     /// <summary>The number of rows that were left out. <see cref="Notices"/> says why.</summary>
     public long RowsLeftOut { get; init; }
 
@@ -86,6 +94,9 @@ public sealed record ModelSummary
 
     /// <summary>How well the arms overlap.</summary>
     public OverlapSummary Overlap { get; init; } = new();
+
+    /// <summary>Null for ridge with its own nuisance functions, and for those that come from outside the engine.</summary>
+    public AdjustmentCheck? Adjustment { get; init; }
 
     /// <summary>What was settled about the data.</summary>
     public IReadOnlyList<string> Notices { get; init; } = [];

@@ -6,8 +6,11 @@ namespace MrlFast;
 /// </summary>
 internal sealed class Subjects(int capacity, int covariates)
 {
-    /// <summary>After the covariates comes each subject's number in the cohort.</summary>
-    public const int ExtraRows = 1;
+    /// <summary>The rows after the covariates: <see cref="Rows"/> and the three that follow it here.</summary>
+    public const int ExtraRows = 4;
+
+    /// <summary>How far after <see cref="Rows"/> the <see cref="Clusters"/> are.</summary>
+    public const int ClusterOffset = 2;
 
     public Matrix Values { get; } = Matrix.Zeros(SubjectBlock.FirstCovariate + covariates + ExtraRows, capacity);
 
@@ -30,7 +33,20 @@ internal sealed class Subjects(int capacity, int covariates)
 
     public Span<double> Weights => Row(SubjectBlock.Weight);
 
-    public Span<double> Rows => Row(Values.Rows - 1);
+    /// <summary>Each row's number in the cohort.</summary>
+    public Span<double> Rows => Row(FirstExtra);
+
+    /// <summary>The number of each row's subject, which decides the samples. Without --id it is the row's.</summary>
+    public Span<double> Owners => Row(FirstExtra + 1);
+
+    /// <summary>The number of each row's cluster, which decides the fold. Without --cluster it is the subject's.</summary>
+    public Span<double> Clusters => Row(FirstExtra + ClusterOffset);
+
+    /// <summary>Each row's <see cref="Ending"/>.</summary>
+    public Span<double> Endings => Row(FirstExtra + 3);
+
+    /// <summary>The row of <see cref="Values"/> that holds <see cref="Rows"/>.</summary>
+    public int FirstExtra => SubjectBlock.FirstCovariate + covariates;
 
     public Span<double> Covariate(int index) => Row(SubjectBlock.FirstCovariate + index);
 
@@ -84,5 +100,35 @@ internal sealed class Subjects(int capacity, int covariates)
         }
 
         return all;
+    }
+
+    /// <summary>Numbers the rows from <paramref name="first"/>, each as a subject and a cluster of its own.</summary>
+    public void Number(long first)
+    {
+        var rows = Rows;
+        for (int i = 0; i < rows.Length; i++)
+        {
+            rows[i] = first + i;
+        }
+
+        rows.CopyTo(Owners);
+        rows.CopyTo(Clusters);
+    }
+
+    /// <summary>
+    /// Σω / Σω², with a subject's consecutive rows summed first.
+    /// It makes the rows' weights sum to Kish's effective number of subjects, (Σω)² / Σω².
+    /// </summary>
+    public double EffectiveScale(ReadOnlySpan<double> weights)
+    {
+        var bySubject = new double[Count];
+        ReadOnlySpan<double> owners = Owners;
+        for (int i = 0, first = 0; i < Count; i++)
+        {
+            first = owners[i] == owners[first] ? first : i;
+            bySubject[first] += weights[i];
+        }
+
+        return bySubject.Sum() / Math.Max(VectorKernels.Best.Dot(bySubject, bySubject), double.Epsilon);
     }
 }

@@ -1,4 +1,5 @@
 using MrlFast.Basis;
+using MrlFast.Equations;
 
 namespace MrlFast.Effects;
 

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using MrlFast.Cohorts;
 using MrlFast.Regression.Additive;
+using MrlFast.Regression.Trees;
 
 namespace MrlFast.Effects;
 

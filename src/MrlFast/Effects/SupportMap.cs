@@ -1,3 +1,4 @@
+using MrlFast.Basis;
 using MrlFast.Regression.Additive;
 
 namespace MrlFast.Effects;

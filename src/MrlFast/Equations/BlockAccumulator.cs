@@ -91,10 +91,10 @@ internal sealed class BlockAccumulator : IDisposable
 
     public void Add(Subjects batch)
     {
-        var rows = batch.Rows;
+        var clusters = batch.Clusters;
         for (int i = 0; i < batch.Count; i++)
         {
-            int fold = hash.Fold((long)rows[i]);
+            int fold = hash.Fold((long)clusters[i]);
             if (toSkip[fold] > 0)
             {
                 toSkip[fold]--;

@@ -15,6 +15,9 @@ internal sealed class EquationSums(IReadOnlyList<SumRequest> requests, Readout[]
 {
     private readonly Lazy<Memory<double>> total = new(() => AddUp(folds));
 
+    /// <summary>Takes the place of the kernels' counts, which are over rows.</summary>
+    public double[]? CountsBySubject { get; init; }
+
     /// <summary>G.</summary>
     public Matrix Gram(EffectBasis basis) => Total(new(basis, Measure.Gram));
 
@@ -25,7 +28,7 @@ internal sealed class EquationSums(IReadOnlyList<SumRequest> requests, Readout[]
     public Matrix Variance(EffectBasis basis) => Total(new(basis, Measure.Variance));
 
     /// <summary>The cohort's weighted sum of each function of <see cref="EffectBasis.WithoutTime"/>.</summary>
-    public double[] Counts(EffectBasis basis) => Total(new(basis.WithoutTime(), Measure.Count)).ToArray();
+    public double[] Counts(EffectBasis basis) => CountsBySubject ?? Total(new(basis.WithoutTime(), Measure.Count)).ToArray();
 
     /// <summary>One fold's G, written over <paramref name="workspace"/>.</summary>
     public Matrix FoldGram(EffectBasis basis, int fold, Matrix workspace) =>

@@ -42,4 +42,25 @@ internal sealed class FitContext(CohortProfile profile, CrossFitting nuisance, F
         accumulator.Add(sample);
         return new(requests, plan.Readouts, accumulator.Finish());
     }
+
+    /// <summary>Hands each row's h − G β to <paramref name="sink"/>. There are about <paramref name="rows"/> of them.</summary>
+    public void SumResiduals(IEnumerable<Subjects> batches, long rows, EffectBasis basis, double[] coefficients, Weighting weighting, IResidualSink sink)
+    {
+        var builder = new PlanBuilder(basis.Margins, profile.Covariates);
+        var residuals = new RowResiduals(basis, coefficients, builder, sink);
+        var kernels = SumPlan.WithGrids(builder, profile.LastExit, NuisanceBreaks, weighting);
+        using var accumulator = Open(new(kernels, [], []), rows, residuals);
+        foreach (var batch in batches)
+        {
+            accumulator.Add(batch);
+        }
+
+        accumulator.Flush();
+    }
+
+    /// <summary>What adds residuals up as the cohort's design asks: by row, or by cluster.</summary>
+    public IResidualTotals NewResidualTotals(int size) =>
+        profile.IsClustered
+            ? new ClusterResiduals(size, profile.Clusters ?? profile.Totals.Count, profile.Sample.Hash)
+            : new IndependentResiduals(size);
 }

@@ -7,7 +7,7 @@ internal interface IEquationSource
 {
     /// <summary>
     /// M counts events alone, which is right if the weights were settled at entry. Unequal weights may depend on the
-    /// outcome, as in a case-cohort study, and then <see cref="ResidualVariance"/> must take M's place.
+    /// outcome, as in a case-cohort study, and rows may be clustered. Then <see cref="ResidualVariance"/> must take M's place.
     /// </summary>
     bool NeedsResiduals { get; }
 
@@ -18,8 +18,8 @@ internal interface IEquationSource
     EquationSums Sum(string stage, IReadOnlyList<SumRequest> requests, Weighting weighting);
 
     /// <summary>
-    /// Σ ψ ψᵀ, where ψ is one subject's part of h − G β: the variance of h under any sampling of independent subjects.
+    /// Σ ψ ψᵀ, where ψ is one subject's or one cluster's part of h − G β: the variance of h under any sampling of them.
     /// It may be asked for only if <see cref="NeedsResiduals"/>.
     /// </summary>
-    Matrix ResidualVariance(EffectBasis basis, double[] coefficients, Weighting weighting);
+    ScoreVariance ResidualVariance(EffectBasis basis, double[] coefficients, Weighting weighting);
 }

@@ -1,5 +1,6 @@
 using System.Buffers;
 using MrlFast.Basis;
+using MrlFast.Numerics;
 
 namespace MrlFast.Equations;
 

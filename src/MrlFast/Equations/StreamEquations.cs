@@ -52,10 +52,7 @@ internal sealed class StreamEquations : IEquationSource, IDisposable
     /// <param name="hazards">λₘ, in the same order.</param>
     public void Add(Subjects batch, double[] propensities, double[] hazards)
     {
-        foreach (ref double row in batch.Rows)
-        {
-            row += Count;
-        }
+        batch.Number(first: Count);
 
         steps.Hold(firstRow: Count, propensities, hazards);
         accumulator.Add(batch);
@@ -74,7 +71,7 @@ internal sealed class StreamEquations : IEquationSource, IDisposable
         return new(requests, [.. requests.Select(ReadoutFor)], accumulator.Finish());
     }
 
-    public Matrix ResidualVariance(EffectBasis basis, double[] coefficients, Weighting weighting) =>
+    public ScoreVariance ResidualVariance(EffectBasis basis, double[] coefficients, Weighting weighting) =>
         throw new InvalidOperationException("A stream cannot be read again for its residuals.");
 
     public void Dispose() => accumulator.Dispose();

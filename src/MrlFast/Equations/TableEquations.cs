@@ -22,7 +22,7 @@ internal sealed class TableEquations(ScannedCohort cohort, FitContext context, A
     /// <summary>Forces a layout, for tests and benchmarks.</summary>
     public SumLayout Layout { get; init; }
 
-    public bool NeedsResiduals => context.Profile.Totals.WeightsDiffer;
+    public bool NeedsResiduals => context.Profile.Totals.WeightsDiffer || context.Profile.IsClustered;
 
     private FitRun Run => context.Run;
 
@@ -36,7 +36,8 @@ internal sealed class TableEquations(ScannedCohort cohort, FitContext context, A
         using var accumulator = context.Open(plan, cohort.OwnTotals.Count, Backend);
 
         passes++;
-        var batches = cohort.Read(stage, Run.Workers, passes == 1 ? observe : null);
+        var counts = CountsBySubject(requests);
+        var batches = cohort.Read(stage, Run.Workers, (passes == 1 ? observe : null) + (counts is null ? null : counts.Add));
         var folds = new ResumablePass(Run.Options, passes, Backend, plan).Sum(batches, accumulator);
         foreach (var fold in folds)
         {
@@ -48,27 +49,26 @@ internal sealed class TableEquations(ScannedCohort cohort, FitContext context, A
         Bounded = new(bounded[0], bounded[1]);
 
         RecordTimes(accumulator, Stopwatch.GetElapsedTime(start));
-        return new(requests, plan.Readouts, folds);
+        Team.Sum(counts?.Sums);
+return new(requests, plan.Readouts, folds) { CountsBySubject = counts?.Sums };
     }
 
     /// <inheritdoc/>
     /// <remarks>The pass saves no checkpoint.</remarks>
-    public Matrix ResidualVariance(EffectBasis basis, double[] coefficients, Weighting weighting)
+    public ScoreVariance ResidualVariance(EffectBasis basis, double[] coefficients, Weighting weighting)
     {
         using var timer = Run.Time("residuals");
-        var builder = new PlanBuilder(basis.Margins, context.Profile.Covariates);
-        var squares = new ResidualSquares(basis, coefficients, builder);
-        var kernels = SumPlan.WithGrids(builder, context.Profile.LastExit, context.NuisanceBreaks, weighting);
-        using var accumulator = context.Open(new(kernels, [], []), cohort.OwnTotals.Count, squares);
-        foreach (var batch in cohort.Read("Summing the residuals", Run.Workers))
-        {
-            accumulator.Add(batch);
-        }
+        var totals = context.NewResidualTotals(basis.Size);
+        var batches = cohort.Read("Summing the residuals", Run.Workers);
+        context.SumResiduals(batches, cohort.OwnTotals.Count, basis, coefficients, weighting, totals);
+        return totals.Finish(Team, Run.Workers);
+    }
 
-        accumulator.Flush();
-        Team.Sum(squares.Sum.Data.AsSpan(squares.Sum.Offset, basis.Size * basis.Size));
-        squares.Sum.MirrorLower();
-        return squares.Sum;
+    /// <summary>Null unless counts are asked for and subjects may have several rows.</summary>
+    private BaselineCounts? CountsBySubject(IReadOnlyList<SumRequest> requests)
+    {
+        var asked = requests.FirstOrDefault(request => request.Measure == Measure.Count);
+        return asked is null || cohort.Roster.Ids is null ? null : new(asked.Basis, cohort.Roster);
     }
 
     private void RecordTimes(BlockAccumulator accumulator, TimeSpan whole)

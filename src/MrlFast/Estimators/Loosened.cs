@@ -1,5 +1,7 @@
+using MrlFast.Basis;
 using MrlFast.Estimators.Adaptive;
 using MrlFast.Numerics;
+using MrlFast.Regression.Additive;
 
 namespace MrlFast.Estimators;
 

@@ -80,13 +80,14 @@ internal sealed class RidgeEstimator : Estimator
         var sums = source.Sum("Estimating the uncertainty", requests, Weighting);
         var variance = source.NeedsResiduals
             ? source.ResidualVariance(basis, coefficients, Weighting)
-            : context.Run.Timed("solves", () => sums.Variance(basis));
+            : new ScoreVariance(context.Run.Timed("solves", () => sums.Variance(basis)));
 
         using var timer = context.Run.Time("solves");
         context.Run.Solver.Invert(factor);
-        var covariance = Sandwich.Of(factor, variance, context.Run.Workers);
+        var covariance = Sandwich.Of(factor, variance.Matrix, context.Run.Workers);
         double[] penalties = [0, .. Enumerable.Repeat(shift, basis.Size - 1)];
-        return new(covariance, equations.Gram, equations.Score, variance, penalties, sums.Counts(basis));
+        var uncertainty = new Uncertainty(covariance, equations.Gram, equations.Score, variance.Matrix, penalties, sums.Counts(basis));
+return uncertainty.WidenedFor(variance);
     }
 
     /// <summary>The Cholesky factor of G + shift · P.</summary>

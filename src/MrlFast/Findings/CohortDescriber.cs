@@ -28,6 +28,7 @@ internal static class CohortDescriber
         var groups = EmptyGroups(cuts, summary, profile.LastExit);
         var balances = Array.ConvertAll(profile.Covariates, covariate => new BalanceSums(covariate));
         var armSizes = new long[2];
+var described = new HashSet<double>();
 
         foreach (var batch in scanned.Read("", workers))
         {
@@ -39,16 +40,28 @@ internal static class CohortDescriber
                 var group = groups[Axis.CellOf(cuts, effects[i])];
                 group.Observed[arms[i]].Add(batch.Entries[i], batch.Exits[i], batch.Events[i], batch.Weights[i]);
                 group.Weighted[arms[i]].Add(batch.Entries[i], batch.Exits[i], batch.Events[i], overlapWeights[i]);
-                armSizes[arms[i]]++;
-            }
+                }
 
+            int[] firstRows = FirstRows(batch, scanned.Roster, described);
+            var baseline = batch.Select(firstRows);
+            int[] baselineArms = Array.ConvertAll(firstRows, row => arms[row]);
+            double[] baselineWeights = Array.ConvertAll(firstRows, row => overlapWeights[row]);
+            Array.ForEach(baselineArms, arm => armSizes[arm]++);
             for (int c = 0; c < balances.Length; c++)
             {
-                balances[c].Add(batch.Covariate(c), arms, batch.Weights, overlapWeights);
+                balances[c].Add(baseline.Covariate(c), baselineArms, baseline.Weights, baselineWeights);
             }
         }
 
         return new(armSizes, Array.ConvertAll(balances, sums => sums.Result()), time, groups);
+    }
+
+    /// <summary>The rows that describe subjects at entry. Of first rows that repeat, the one that is met first does.</summary>
+    private static int[] FirstRows(Subjects batch, Roster roster, HashSet<double> described)
+    {
+        double[] shares = roster.BaselineShares(batch);
+        bool Describes(int row) => shares[row] == 1 || (shares[row] > 0 && described.Add(batch.Owners[row]));
+        return [.. Enumerable.Range(0, batch.Count).Where(Describes)];
     }
 
     private static void RequireSameCovariates(IReadOnlyList<Covariate> fitted, Covariate[] found)

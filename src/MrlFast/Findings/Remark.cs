@@ -34,6 +34,23 @@ internal sealed record ZeroFollowUps(long Subjects) : Remark;
 /// <summary>Censoring differs between the arms, so the nuisance functions were learnt directly.</summary>
 internal sealed record DirectRoute : Remark;
 
+/// <summary>The check of the adjustment found confounding that the fit has not removed.</summary>
+internal sealed record RemainingImbalance(AdjustmentCheck Check) : Remark;
+
+/// <summary>The variance comes from so few clusters that it is itself rough.</summary>
+/// <param name="Clusters">Their number.</param>
+/// <param name="Effective">The number of equal clusters that would say as much.</param>
+internal sealed record FewClusters(long Clusters, double Effective) : Remark;
+
+/// <summary>Some subjects have rows in both arms.</summary>
+internal sealed record ChangingTreatment(long Subjects) : Remark;
+
+/// <summary>Some subjects have rows that cover the same time.</summary>
+internal sealed record OverlappingRows(long Subjects) : Remark;
+
+/// <summary>Some subjects have the event more than once.</summary>
+internal sealed record RepeatedEvents(long Subjects, long Events) : Remark;
+
 /// <summary>One side of the comparison: an arm, or the subjects on one side of the mean dose.</summary>
 internal enum ComparedArm
 {

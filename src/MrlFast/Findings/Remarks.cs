@@ -1,5 +1,6 @@
 using MrlFast.Cohorts;
 using MrlFast.Equations;
+using MrlFast.Estimators;
 
 namespace MrlFast.Findings;
 
@@ -8,6 +9,9 @@ internal static class Remarks
 {
     /// <summary>Intervals and tests rest on a normal approximation, which is rough with fewer events.</summary>
     private const int EnoughEvents = 50;
+
+    /// <summary>With fewer, a standard error is uncertain by over a fifth of itself.</summary>
+    private const int EnoughClusters = 14;
 
     /// <summary>Reasons to doubt part of the result.</summary>
     public static IEnumerable<Remark> Warnings(CohortProfile profile, PassReport passes, OverlapCheck overlap)
@@ -33,12 +37,41 @@ internal static class Remarks
         }
     }
 
+    /// <summary>Reasons to doubt that come from confounding, and from how rows make up subjects and clusters.</summary>
+    public static IEnumerable<Remark> OfDesign(CohortProfile profile, AdjustmentCheck? adjustment, Uncertainty uncertainty)
+    {
+        if (adjustment is { ImbalanceRemains: true })
+        {
+            yield return new RemainingImbalance(adjustment);
+        }
+
+        if (profile.Clusters is { } clusters && uncertainty.DegreesOfFreedom + 1 < EnoughClusters)
+        {
+            yield return new FewClusters(clusters, uncertainty.DegreesOfFreedom + 1);
+        }
+
+        if (profile.SubjectRows is { Overlapping: > 0 } rows)
+        {
+            yield return new OverlappingRows(rows.Overlapping);
+        }
+    }
+
     /// <summary>What the fit settled after the data had been read.</summary>
     public static IEnumerable<Remark> Notices(FitContext context)
     {
         if (context.Nuisance.DirectForCensoring)
         {
             yield return new DirectRoute();
+        }
+
+        if (context.Profile.SubjectRows is { Switchers: > 0 } changing)
+        {
+            yield return new ChangingTreatment(changing.Switchers);
+        }
+
+        if (context.Profile.SubjectRows is { RepeatedEvents: > 0 } repeating)
+        {
+            yield return new RepeatedEvents(repeating.RepeatedEvents, repeating.EventRows);
         }
 
         long zeroFollowUps = context.Profile.Totals.ZeroFollowUps;

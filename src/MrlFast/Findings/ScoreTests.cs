@@ -21,7 +21,12 @@ internal sealed class ScoreTests(CohortProfile profile, EffectBasis basis, Uncer
 
     private readonly VectorKernels kernels = VectorKernels.Best;
 
-    private double Dispersion => sums.Variance[0, 0] / sums.Gram[0, 0];
+    /// <summary>Clusters must be this many times the directions of a group, whose covariance comes from them.</summary>
+    private const int ClustersPerDirection = 6;
+
+    /// <summary>Var h / G: the least variance that a direction is given, for its information.</summary>
+    private double Dispersion { get; } =
+        Math.Min(sums.Variance[0, 0] / sums.Gram[0, 0], profile.Clusters is null ? double.MaxValue : ClusterDispersion.Typical(sums.Gram, sums.Variance));
 
     public EffectTests Run(Workers workers)
     {
@@ -44,7 +49,7 @@ internal sealed class ScoreTests(CohortProfile profile, EffectBasis basis, Uncer
     /// Bonferroni's rule with weights: the least of each group's χ² p-value over its share. The shares are rescaled to
     /// sum to 1 over the groups that are present.
     /// </summary>
-    private static double? Combine(List<TestDirection> directions, double?[] normals)
+    private double? Combine(List<TestDirection> directions, double?[] normals)
     {
         var counts = new int[Testing.Shares.Length];
         var chiSquares = new double[counts.Length];
@@ -61,13 +66,31 @@ internal sealed class ScoreTests(CohortProfile profile, EffectBasis basis, Uncer
         int[] present = [.. Enumerable.Range(0, counts.Length).Where(group => counts[group] > 0)];
         double totalShare = present.Sum(group => Testing.Shares[group]);
         double least = 1;
+int earlier = 0;
         foreach (int group in present)
         {
-            double pValue = SpecialFunctions.GammaUpperRegularized(counts[group] / 2.0, chiSquares[group] / 2);
+            double pValue = PValue(chiSquares[group], counts[group], earlier);
+earlier += counts[group];
             least = Math.Min(least, pValue * totalShare / Testing.Shares[group]);
         }
 
         return present.Length > 0 ? least : null;
+    }
+
+    /// <summary>
+    /// The upper tail of χ². With ν degrees of freedom from clusters it is that of Hotelling's T², which is F with
+    /// d and ν − d + 1 of them. Each earlier direction, on which these are conditional, takes one more.
+    /// </summary>
+    private double PValue(double chiSquare, int directions, int earlier)
+    {
+        double freedom = sums.DegreesOfFreedom;
+        if (!double.IsFinite(freedom))
+        {
+            return SpecialFunctions.GammaUpperRegularized(directions / 2.0, chiSquare / 2);
+        }
+
+        double left = Math.Max(1, freedom - earlier - directions + 1);
+        return SpecialFunctions.BetaRegularized(left / 2, directions / 2.0, freedom / (freedom + chiSquare));
     }
 
     /// <summary>The p-value, or null if the basis has nothing that the null hypothesis forbids.</summary>
@@ -92,7 +115,8 @@ internal sealed class ScoreTests(CohortProfile profile, EffectBasis basis, Uncer
     /// <summary>Group by group, the first directions, as many as the events can bear.</summary>
     private List<TestDirection> Capped(List<TestDirection> directions)
     {
-        int most = (int)Math.Clamp(profile.Totals.EventCount / Testing.EventsPerDirection, 1, Testing.MostDirections);
+        double bearable = Math.Min(profile.Totals.EventCount / Testing.EventsPerDirection, sums.DegreesOfFreedom / ClustersPerDirection);
+int most = (int)Math.Clamp(bearable, 1, Testing.MostDirections);
         var kept = new List<TestDirection>();
         foreach (var group in Enum.GetValues<DirectionGroup>())
         {

@@ -6,24 +6,21 @@ namespace MrlFast.Nuisance;
 /// <summary>
 /// The paper's route: logit ρ = logit π − (Λ₁ − Λ₀), from a baseline propensity and one hazard regression.
 /// </summary>
-internal sealed class ComposedLearner : NuisanceLearner
+internal sealed class ComposedLearner : SmoothLearner
 {
     public static ComposedLearner Instance { get; } = new();
 
     public override string Name => "splines";
 
-    public override NuisanceModel Train(TrainingData data)
+    public override SmoothFit Fit(TrainingData data, Shrinkage shrinkage)
     {
         Limits.Require(
             !data.Options.Dose,
-            "--nuisance splines compares two arms. With --dose use --nuisance direct, which is then the default."
+            "--nuisance splines compares two arms. With --dose, leave it out or use --nuisance direct."
         );
         var hazard = HazardRegression.Train(data, withTreatment: true);
-        return new CurveModel(
-            AdditivePredictor.Fit(data.Subjects, data.AllCovariates, data.Cancellation),
-            hazard,
-            NuisanceForm.DepletingCurves,
-            CurveModel.HazardBound(hazard, data.Subjects, data.EventRate)
-        );
+        var propensity = AdditivePredictor.Fit(data.Subjects, data.AllCovariates, data.Cancellation, shrinkage);
+        double bound = CurveModel.HazardBound(hazard, data.Subjects, data.EventRate);
+        return new(propensity, hazard, NuisanceForm.DepletingCurves, bound);
     }
 }

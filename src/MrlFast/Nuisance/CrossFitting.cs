@@ -10,25 +10,40 @@ namespace MrlFast.Nuisance;
 /// <param name="DirectForCensoring">Whether censoring that depends on treatment chose the route.</param>
 internal sealed record CrossFitting(string Learner, NuisanceModel[] Models, bool DirectForCensoring)
 {
-    public static CrossFitting Train(CohortProfile profile, FitRun run)
+    /// <summary>Per fold, what the check of the adjustment compares. Null if there is no check.</summary>
+    public Rivals[]? Compared { get; private init; }
+
+    /// <summary>Whether <see cref="Models"/> are the corrected ones.</summary>
+    public bool IsCorrected { get; private init; }
+
+    /// <summary>The named learner, or the method's default. Ridge keeps the paper's functions, and has no check.</summary>
+    public static CrossFitting Train(CohortProfile profile, FitRun run, FitMethod? method = null)
     {
         RequireFewColumns(profile.Covariates);
-        var route = run.Options.Nuisance is { } named
-            ? new RouteChoice(named, ForCensoring: false)
-            : RouteChoice.For(profile, run.Options);
-        var learner = route.Learner;
+        bool adaptive = (method ?? run.Options.Method) == FitMethod.Adaptive;
+        var named = run.Options.Nuisance;
+        if (named is not (null or SmoothLearner or TreeLearner))
+        {
+            // Only our own regressions can be sent to other ranks. With any other learner, each rank trains every fold.
+            return new(named.Name, ForEachFold(profile, run, Team.Solo, named.Train), DirectForCensoring: false);
+        }
 
-        // Only our own regressions can be sent to other ranks. With any other learner, each rank trains every fold.
-        var team = learner is ComposedLearner or DirectLearner ? run.Options.Team : Team.Solo;
-        int[] folds = [.. Enumerable.Range(0, run.Options.Folds).Where(fold => fold % team.Size == team.Rank)];
-        var models = run.Map("Learning the nuisance functions", folds.Length, k =>
-            learner.Train(profile.TrainingDataFor(folds[k], run.Options, run.Workers.Cancellation))
-        );
-        return new(
-            learner.Name,
-            team.Size > 1 ? Exchange(models, team, run.Options.Folds) : models,
-            route.ForCensoring
-        );
+        var route = named is SmoothLearner smooth ? new RouteChoice(smooth, ForCensoring: false) : RouteChoice.For(profile, run.Options);
+        bool corrects = named is TreeLearner || (named is null && adaptive);
+        bool compares = corrects || adaptive;
+        Rivals TrainFold(TrainingData data)
+        {
+            var fit = route.Learner.Fit(data, corrects ? Shrinkage.WholeTerms : Shrinkage.Curvature);
+            return new(fit.Parts, compares ? CorrectionSearch.Improve(fit, data) : fit.Parts);
+        }
+
+        var rivals = ForEachFold(profile, run, run.Options.Team, TrainFold);
+        NuisanceModel[] models = [.. rivals.Select(pair => new CurveModel(corrects ? pair.Corrected : pair.Smooth))];
+        return new(corrects ? TreeLearner.Instance.Name : route.Learner.Name, models, route.ForCensoring)
+        {
+            Compared = compares ? rivals : null,
+            IsCorrected = corrects,
+        };
     }
 
     /// <summary>Each subject's ρ at a time of their own, from the model that did not see them.</summary>
@@ -44,7 +59,7 @@ internal sealed record CrossFitting(string Learner, NuisanceModel[] Models, bool
             }
 
             long row = (long)subjects.Rows[i];
-            var value = Models[hash.Fold(row)].Evaluate(new(row, covariates), times[i]);
+            var value = Models[hash.Fold((long)subjects.Clusters[i])].Evaluate(new(row, covariates), times[i]);
             if (value.Propensity is not (>= 0 and <= 1))
             {
                 throw Tabulation.Unusable(row, times[i], value);
@@ -66,17 +81,16 @@ internal sealed record CrossFitting(string Learner, NuisanceModel[] Models, bool
         );
     }
 
-    /// <summary>All folds' models, from the ranks that trained them. Folds are dealt to the ranks in turn.</summary>
-    private static NuisanceModel[] Exchange(NuisanceModel[] own, Team team, int folds)
+    /// <summary>Deals the folds to the ranks in turn, and gives each rank all the results.</summary>
+    private static T[] ForEachFold<T>(CohortProfile profile, FitRun run, Team team, Func<TrainingData, T> train)
     {
-        var byRank = team.Gather(Array.ConvertAll(own, model => ((CurveModel)model).Parts));
-        var models = new NuisanceModel[folds];
-        for (int fold = 0; fold < folds; fold++)
-        {
-            var (propensity, hazard, form, hazardBound) = byRank[fold % team.Size][fold / team.Size];
-            models[fold] = new CurveModel(propensity, hazard, form, hazardBound);
-        }
-
-        return models;
+        var folds = Enumerable.Range(0, run.Options.Folds);
+        int[] own = [.. folds.Where(fold => fold % team.Size == team.Rank)];
+        T TrainOwn(int k) => train(profile.TrainingDataFor(own[k], run.Options, run.Workers.Cancellation));
+        var byRank = team.Gather(run.Map("Learning the nuisance functions", own.Length, TrainOwn));
+        return [.. folds.Select(fold => byRank[fold % team.Size][fold / team.Size])];
     }
+
+    /// <summary>One fold's smooth functions, and the same with their correction.</summary>
+    public sealed record Rivals(CurveParts Smooth, CurveParts Corrected);
 }

@@ -5,12 +5,7 @@ using MrlFast.Regression.Hazards;
 namespace MrlFast.Nuisance;
 
 /// <summary>The built-in learners' result, in the form that kernels evaluate, and held to bounds.</summary>
-/// <param name="propensity">logit ρ, or with <paramref name="form"/> depleting, logit π.</param>
-/// <param name="hazard">The log hazard.</param>
-/// <param name="form">How the two combine.</param>
-/// <param name="hazardBound">The greatest hazard that is believed.</param>
-internal sealed class CurveModel(ICurves propensity, ICurves hazard, NuisanceForm form, double hazardBound)
-    : NuisanceModel
+internal sealed class CurveModel(CurveParts parts) : NuisanceModel
 {
     /// <summary>Holds a propensity within 0.001 and 0.999.</summary>
     public const double MaxLogit = 6.906754778648554;
@@ -35,13 +30,11 @@ internal sealed class CurveModel(ICurves propensity, ICurves hazard, NuisanceFor
     private const int FewestEvents = 100;
     private const int MostEvents = 2000;
 
-    public override IReadOnlyList<double> Breaks { get; } = [.. propensity.Knots.Union(hazard.Knots).Order()];
+    public override IReadOnlyList<double> Breaks { get; } = [.. parts.Propensity.Knots.Union(parts.Hazard.Knots).Order()];
 
-    /// <summary>All that another rank needs to make this model again.</summary>
-    public (ICurves Propensity, ICurves Hazard, NuisanceForm Form, double HazardBound) Parts =>
-        (propensity, hazard, form, hazardBound);
+    
 
-    internal override NuisanceForm Form => form;
+    internal override NuisanceForm Form => parts.Form;
 
     /// <summary>
     /// A hundred times the crude rate, unless the model gives many of its own events more than half that, as after
@@ -83,7 +76,7 @@ internal sealed class CurveModel(ICurves propensity, ICurves hazard, NuisanceFor
             logTreated = treatedSegment.End;
         }
 
-        if (form == NuisanceForm.DepletingCurves)
+        if (Form == NuisanceForm.DepletingCurves)
         {
             logit -= depletion;
         }
@@ -106,6 +99,57 @@ internal sealed class CurveModel(ICurves propensity, ICurves hazard, NuisanceFor
             times,
             block.Nuisance.ColumnRange(first, count)
         );
+    }
+
+    /// <summary>
+    /// Per row: the mean of the propensity's curve over its follow-up, without any depletion, and the events that are
+    /// expected under its own treatment.
+    /// </summary>
+    public (double[] Logits, double[] ExpectedEvents) AveragesOverFollowUp(Subjects subjects, double lastExit)
+    {
+        double[] times = [0, .. Breaks.Where(knot => knot > 0 && knot < lastExit), lastExit];
+        var logits = new double[subjects.Count];
+        var expected = new double[subjects.Count];
+        var space = Matrix.Zeros((times.Length - 1) * SubjectBlock.CurveRows, BlockSizes.SubjectRun);
+        for (int first = 0; first < subjects.Count; first += space.Columns)
+        {
+            var run = subjects.Values.ColumnRange(first, Math.Min(space.Columns, subjects.Count - first));
+            var curves = space.ColumnRange(0, run.Columns);
+            Write(run, counted: 0, times, curves);
+            for (int i = 0; i < run.Columns; i++)
+            {
+                (logits[first + i], expected[first + i]) = AverageOverFollowUp(run, curves, i, times);
+            }
+        }
+
+        return (logits, expected);
+    }
+
+    private static (double Logit, double Events) AverageOverFollowUp(Matrix run, Matrix curves, int subject, double[] times)
+    {
+        double entry = run[SubjectBlock.Entry, subject];
+        double exit = run[SubjectBlock.Exit, subject];
+        int ownHazard = run[SubjectBlock.Treatment, subject] > 0.5 ? LogTreatedHazard : LogControlHazard;
+        double logitIntegral = 0;
+        double lastLogit = 0;
+        double events = 0;
+        for (int piece = Axis.CellOf(times.AsSpan(1..^1), entry); piece + 1 < times.Length && times[piece] <= exit; piece++)
+        {
+            double from = Math.Max(entry, times[piece]);
+            double length = Math.Min(exit, times[piece + 1]) - from;
+            Segment Part(int curve)
+            {
+                double slope = curves[RowOf(piece, curve) + 1, subject];
+                return new(curves[RowOf(piece, curve), subject] + slope * (from - times[piece]), slope * length / 2, length);
+            }
+
+            var logit = Part(LogitPropensity);
+            lastLogit = logit.End;
+            logitIntegral += (logit.Start + logit.HalfRise) * length;
+            events += Part(ownHazard).IntegralOfExp();
+        }
+
+        return (exit > entry ? logitIntegral / (exit - entry) : lastLogit, events);
     }
 
     /// <summary>The row of a curve's value at the start of a piece. The next row holds its slope.</summary>
@@ -196,18 +240,30 @@ internal sealed class CurveModel(ICurves propensity, ICurves hazard, NuisanceFor
     /// </summary>
     private BoundedCounts Write(Matrix subjects, int counted, double[] times, Matrix curves)
     {
-        double logBound = Math.Log(hazardBound);
+        double logBound = Math.Log(parts.HazardBound);
         var logitBounds = new Bounds(-MaxLogit, MaxLogit, CountedBelow: -MaxLogit);
         var hazardBounds = new Bounds(logBound - LogRange, logBound, CountedBelow: double.MinValue);
         var propensityBounded = new bool[subjects.Columns];
         var hazardBounded = new bool[subjects.Columns];
 
         var ends = Scratch.Rent(2 * (times.Length - 1), subjects.Columns);
-        propensity.Evaluate(subjects, treatment: 0, times, ends);
+        var shifts = parts.Correction?.Evaluate(subjects);
+        double[]? logitShifts = parts.CorrectsPropensity ? shifts?.Treatment : null;
+        double[]? hazardShifts = parts.CorrectsHazard ? shifts?.Hazard : null;
+        void WriteEnds(ICurves smooth, double treatment, double[]? shift)
+        {
+            smooth.Evaluate(subjects, treatment, times, ends);
+            for (int row = 0; shift is not null && row < ends.Rows; row++)
+            {
+                VectorKernels.Best.AddScaled(ends.Row(row), 1, shift);
+            }
+        }
+
+        WriteEnds(parts.Propensity, treatment: 0, logitShifts);
         WriteBounded(LogitPropensity, logitBounds, subjects, times, ends, curves, propensityBounded);
-        hazard.Evaluate(subjects, treatment: 0, times, ends);
+        WriteEnds(parts.Hazard, treatment: 0, hazardShifts);
         WriteBounded(LogControlHazard, hazardBounds, subjects, times, ends, curves, hazardBounded);
-        hazard.Evaluate(subjects, treatment: 1, times, ends);
+        WriteEnds(parts.Hazard, treatment: 1, hazardShifts);
         WriteBounded(LogTreatedHazard, hazardBounds, subjects, times, ends, curves, hazardBounded);
         Scratch.Return(ends);
 

@@ -8,22 +8,16 @@ namespace MrlFast.Nuisance;
 /// two arms, and the arms' own hazards also give the efficient weights. With a dose, the hazard is regressed on the
 /// covariates alone.
 /// </summary>
-internal sealed class DirectLearner : NuisanceLearner
+internal sealed class DirectLearner : SmoothLearner
 {
     public static DirectLearner Instance { get; } = new();
 
     public override string Name => "direct";
 
-    public override NuisanceModel Train(TrainingData data) => Fit(data);
-
-    public static CurveModel Fit(TrainingData data)
+    public override SmoothFit Fit(TrainingData data, Shrinkage shrinkage)
     {
         var hazard = HazardRegression.Train(data, withTreatment: !data.Options.Dose);
-        return new CurveModel(
-            RiskSetPropensity.Fit(data.Subjects, data.AllCovariates, data.Cancellation),
-            hazard,
-            NuisanceForm.Curves,
-            CurveModel.HazardBound(hazard, data.Subjects, data.EventRate)
-        );
+        var propensity = RiskSetPropensity.Fit(data.Subjects, data.AllCovariates, shrinkage, data.Cancellation);
+        return new(propensity, hazard, NuisanceForm.Curves, CurveModel.HazardBound(hazard, data.Subjects, data.EventRate));
     }
 }

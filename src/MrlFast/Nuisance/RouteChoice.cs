@@ -8,7 +8,7 @@ namespace MrlFast.Nuisance;
 /// </summary>
 /// <param name="Learner">The route's learner.</param>
 /// <param name="ForCensoring">Whether the data chose it and not the options, which the user should be told.</param>
-internal sealed record RouteChoice(NuisanceLearner Learner, bool ForCensoring)
+internal sealed record RouteChoice(SmoothLearner Learner, bool ForCensoring)
 {
     /// <summary>
     /// The statistic, in standard errors, beyond which censoring depends on treatment.
@@ -20,7 +20,7 @@ internal sealed record RouteChoice(NuisanceLearner Learner, bool ForCensoring)
 
     public static RouteChoice For(CohortProfile profile, FitOptions options)
     {
-        if (options.Dose || options.Entry is not null || options.Competing.Count > 0)
+        if (options.Dose || HasLateEntries(profile, options) || options.Competing.Count > 0)
         {
             return new(DirectLearner.Instance, ForCensoring: false);
         }
@@ -29,6 +29,10 @@ internal sealed record RouteChoice(NuisanceLearner Learner, bool ForCensoring)
             ? new(DirectLearner.Instance, ForCensoring: true)
             : new(ComposedLearner.Instance, ForCensoring: false);
     }
+
+    /// <summary>Rows that only cut a subject's follow-up into pieces are joined in the sample, and then none starts late.</summary>
+    private static bool HasLateEntries(CohortProfile profile, FitOptions options) =>
+        options.Entry is not null && (options.Id is null || profile.Sample.Cases.Entries.ContainsAnyExcept(0) || profile.Sample.Others.Entries.ContainsAnyExcept(0));
 
     /// <summary>
     /// A weighted log-rank test of censoring. A subject's part of it is ω ∫ (D − p) (dN − dH), where p is the treated

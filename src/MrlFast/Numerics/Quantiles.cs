@@ -20,6 +20,20 @@ internal static class Quantiles
         return sorted;
     }
 
+    /// <summary>At most a few thousand of the values, evenly spaced among them, in order.</summary>
+    public static double[] SortedSample(ReadOnlySpan<double> values)
+    {
+        const int Most = 4000;
+        var sampled = new double[Math.Min(values.Length, Most)];
+        for (int i = 0; i < sampled.Length; i++)
+        {
+            sampled[i] = values[(int)((long)i * values.Length / sampled.Length)];
+        }
+
+        Array.Sort(sampled);
+        return sampled;
+    }
+
     /// <summary>Ascending values without repeats.</summary>
     public static double[] Distinct(ReadOnlySpan<double> sorted)
     {

@@ -48,4 +48,16 @@ internal readonly record struct RowHash(long Seed, int Folds)
 
     private ulong Bits(long row, int stream) =>
         Mix(Mix(Mix((ulong)Seed + Golden) + (ulong)stream * Golden) + (ulong)(row + 1) * Golden);
+
+    /// <summary>The same on every machine and in every run, which the runtime's own hash of text is not.</summary>
+    public static ulong OfText(string text)
+    {
+        ulong hash = Golden;
+        foreach (char character in text)
+        {
+            hash = Mix(hash + character);
+        }
+
+        return hash;
+    }
 }

@@ -44,16 +44,15 @@ internal sealed class PersonTime
     public double[] TreatmentWeights(Subjects subjects)
     {
         var weights = new double[Records.Count];
-        var bySubject = new double[subjects.Count];
+        var byRow = new double[subjects.Count];
         for (int r = 0; r < weights.Length; r++)
         {
             var record = Records[r];
             weights[r] = subjects.Weights[record.Subject] * Share(record);
-            bySubject[record.Subject] += weights[r];
+            byRow[record.Subject] += weights[r];
         }
 
-        double squares = VectorKernels.Best.Dot(bySubject, bySubject);
-        double scale = bySubject.Sum() / Math.Max(squares, double.Epsilon);
+        double scale = subjects.EffectiveScale(byRow);
         return Array.ConvertAll(weights, weight => Math.Max(weight * scale, LeastWeight));
     }
 

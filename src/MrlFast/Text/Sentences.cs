@@ -105,6 +105,29 @@ internal static class Sentences
         }
     }
 
+    /// <summary>The check of the adjustment, if the fit has one.</summary>
+    public static string[] Adjustment(ModelSummary summary)
+    {
+        if (summary.Adjustment is not { } check)
+        {
+            return [];
+        }
+
+        string found = check.FoundInteractions ? "found interactions among the confounders" : "found no interactions among the confounders";
+        string moves = check.UsesRicherFunctions ? "Using them moved" : "Using them would move";
+        return
+        [
+            Invariant($"Check of the adjustment: richer nuisance functions {found}. {moves} the average hazard difference by ")
+                + Invariant($"{check.Shift:+0.0;-0.0;0.0} standard errors. The imbalance that remains in what they predict is ")
+                + Invariant($"{Math.Abs(check.Imbalance):F1} standard errors."),
+        ];
+    }
+
+    /// <summary>The rows and clusters that the subjects come in, as the end of a sentence.</summary>
+    public static string Grouping(ModelSummary summary, Func<long, string, string> count) =>
+        (summary.Rows is { } rows ? $", in {count(rows, "row")}" : "")
+        + (summary.Clusters is { } clusters ? $", from {count(clusters, "cluster")}" : "");
+
     public static string Bounded(OverlapSummary overlap, Func<long, string> subjects) =>
         $"The propensity was bounded for {subjects(overlap.BoundedPropensities)}, and the hazard for "
         + $"{subjects(overlap.BoundedHazards)}.";

@@ -54,8 +54,9 @@ internal sealed class SummaryText(ModelSummary summary)
     private void WriteCohort()
     {
         string competing = summary.IsCauseSpecific ? $" and {Count(summary.CompetingEvents, "competing event")}" : "";
-        Heading("Cohort");
-        Paragraph($"{Count(summary.Subjects, "subject")} with {Count(summary.Events, "event")}{competing}.");
+        string grouping = Sentences.Grouping(summary, Count);
+Heading("Cohort");
+        Paragraph($"{Count(summary.Subjects, "subject")} with {Count(summary.Events, "event")}{competing}{grouping}.");
         foreach (var (index, arm) in summary.Arms.Index())
         {
             string armName = index == 0 ? "Control" : "Treated";
@@ -76,7 +77,9 @@ internal sealed class SummaryText(ModelSummary summary)
         Heading("Model");
         Paragraph(Sentences.Choice(summary));
         Paragraph($"Nuisance functions: {summary.Nuisance}, cross-fitted in {summary.Folds} folds. {bounded}");
-        Paragraph($"Run with {run}, MrlFast {summary.Version}.");
+        foreach (string check in Sentences.Adjustment(summary)) { Paragraph(check); }
+
+Paragraph($"Run with {run}, MrlFast {summary.Version}.");
     }
 
     /// <summary>A few evenly spaced points, which end with the last.</summary>

@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using System.Security;
+using MrlFast.Regression;
 using ParquetSharp;
 using Encoding = System.Text.Encoding;
 

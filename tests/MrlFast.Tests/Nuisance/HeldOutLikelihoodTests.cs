@@ -1,4 +1,5 @@
 using System.Globalization;
+using MrlFast.Basis;
 using MrlFast.Cohorts;
 using MrlFast.IO;
 using MrlFast.Nuisance;

@@ -1,4 +1,5 @@
 using System.Net;
+using MrlFast.Basis;
 using MrlFast.Findings;
 using MrlFast.IO;
 using MrlFast.Reports;

@@ -1,3 +1,5 @@
+using MrlFast.Regression.Additive;
+
 namespace MrlFast.Estimators.Adaptive;
 
 /// <summary>

@@ -1,6 +1,8 @@
 using MrlFast.Basis;
 using MrlFast.Cohorts;
 using MrlFast.Equations;
+using MrlFast.Numerics;
+using MrlFast.Regression.Additive;
 
 namespace MrlFast.Estimators.Adaptive;
 
@@ -72,27 +74,25 @@ internal sealed class AdaptiveEstimator : Estimator
                 + "Check --covariates and --nuisance."
         );
 
-        double dispersion = Dispersion(source, gram, score, variance);
+        double dispersion = Dispersion(source, chosen, gram, score, variance);
         var scoreRow = new Matrix(score, 1, score.Length);
         var average = run.Timed("solves", () =>
             new ScaleAveraging(terms, gram, scoreRow, dispersion, LargeEffect(profile), margins.IsFine).Run(run)
         );
-        if (source.NeedsResiduals)
-        {
-            variance = source.ResidualVariance(basis, average.Mean, Weighting);
-        }
+        var scoreVariance = source.NeedsResiduals ? source.ResidualVariance(basis, average.Mean, Weighting) : new ScoreVariance(variance);
 
         using var timer = run.Time("solves");
         double biasShare = AdaptiveIntervals.BiasShare(margins.IsFine, profile);
         var intervals = new AdaptiveIntervals(average, gram, dispersion, biasShare);
-        var uncertainty = intervals.Assess(terms, score, variance, sums.Counts(basis), run.Workers);
+        var uncertainty = intervals.Assess(terms, score, scoreVariance.Matrix, sums.Counts(basis), run.Workers).WidenedFor(scoreVariance);
         return new(basis, average.Mean, () => uncertainty, Describe(chosen, average, gram, dispersion));
     }
 
     /// <summary>
     /// Var h / G for a constant effect. It is 1 if w is the inverse variance and there are no sampling weights.
+    /// The prior leaves the constant free, so with clusters it is instead that of the linear trends.
     /// </summary>
-    private double Dispersion(IEquationSource source, Matrix gram, double[] score, Matrix variance)
+    private double Dispersion(IEquationSource source, AdaptiveBasis chosen, Matrix gram, double[] score, Matrix variance)
     {
         double information = gram[0, 0];
         if (!source.NeedsResiduals)
@@ -101,8 +101,15 @@ internal sealed class AdaptiveEstimator : Estimator
         }
 
         double constantEffect = score[0] / information;
-        var constant = new EffectBasis([], [BasisColumn.Intercept]);
-        return source.ResidualVariance(constant, [constantEffect], Weighting)[0, 0] / information;
+        if (context.Profile.Clusters is null)
+        {
+            return source.ResidualVariance(EffectBasis.Constant, [constantEffect], Weighting).Matrix[0, 0] / information;
+        }
+
+        int[] columns = [.. chosen.Terms.Where(term => term.Kind <= TermKind.Linear).SelectMany(term => Enumerable.Range(term.First, term.Size))];
+        var linear = chosen.Basis with { Columns = Array.ConvertAll(columns, column => chosen.Basis.Columns[column]) };
+        var residuals = source.ResidualVariance(linear, [constantEffect, .. new double[columns.Length - 1]], Weighting);
+        return ClusterDispersion.Typical(gram.Select(columns, columns), residuals.Matrix);
     }
 
     /// <summary>

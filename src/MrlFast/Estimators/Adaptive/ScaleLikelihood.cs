@@ -1,3 +1,4 @@
+using MrlFast.Basis;
 using static MrlFast.Estimators.Adaptive.AdaptiveConstants;
 
 namespace MrlFast.Estimators.Adaptive;

@@ -8,29 +8,29 @@ internal sealed record AdditivePredictor(double Intercept, AdditiveFunction[] Fu
     double[] ICurves.Knots => [];
 
     /// <summary>The baseline propensity.</summary>
-    public static AdditivePredictor Fit(Subjects subjects, Covariate[] covariates, CancellationToken cancellation)
-    {
-        var parts = Terms(subjects, covariates, Enumerable.Range(0, covariates.Length));
-        return Fit(parts, subjects.Treatments.ToArray(), subjects.Weights, cancellation);
+    public static AdditivePredictor Fit(Subjects subjects, Covariate[] covariates, CancellationToken cancellation, Shrinkage shrinkage = Shrinkage.Curvature) {
+ var parts = Terms(subjects, covariates, shrinkage);
+        return Fit(parts, subjects.Treatments.ToArray(), subjects.Weights, cancellation, shrinkage: shrinkage);
     }
 
     /// <summary>A logistic regression, or with <paramref name="exposures"/> a Poisson one.</summary>
-    /// <param name="parts">From <see cref="Terms"/>.</param>
+    /// <param name="parts">The terms, each with its margin.</param>
     /// <param name="responses">From 0 to 1.</param>
     /// <param name="weights">On any scale for a logistic regression. A Poisson one takes them as they are.</param>
     /// <param name="cancellation">Checked at each step.</param>
     /// <param name="exposures">Times at risk.</param>
+    /// <param name="shrinkage">Whether the linear parts are penalised too.</param>
     public static AdditivePredictor Fit(
         (BinnedTerm Term, Margin Margin)[] parts,
         double[] responses,
         ReadOnlySpan<double> weights,
         CancellationToken cancellation,
-        double[]? exposures = null
+        double[]? exposures = null, Shrinkage shrinkage = Shrinkage.Curvature
     )
     {
         var terms = Array.ConvertAll(parts, part => part.Term);
         double[] scaled = exposures is null ? Effective(weights) : weights.ToArray();
-        var (intercept, coefficients) = AdditiveRegression.Fit(terms, responses, scaled, cancellation, exposures);
+        var (intercept, coefficients) = AdditiveRegression.Fit(terms, responses, scaled, cancellation, exposures, shrinkage);
         return Of(intercept, parts, coefficients);
     }
 
@@ -48,6 +48,19 @@ internal sealed record AdditivePredictor(double Intercept, AdditiveFunction[] Fu
         }
 
         return new(intercept, functions);
+    }
+
+    /// <summary>
+    /// A term for each covariate that varies. Under <see cref="Shrinkage.WholeTerms"/>, many covariates on few subjects
+    /// get fewer functions each, since the rest would be shrunk away at a high cost in time.
+    /// </summary>
+    public static (BinnedTerm Term, Margin Margin)[] Terms(Subjects subjects, Covariate[] covariates, Shrinkage shrinkage)
+    {
+        const int SubjectsPerFunction = 4;
+        const int LeastDf = 2;
+        int affordable = subjects.Count / SubjectsPerFunction / Math.Max(1, covariates.Count(covariate => !covariate.IsCategorical));
+        int df = shrinkage == Shrinkage.WholeTerms ? Math.Clamp(affordable, LeastDf, BinnedTerm.Df) : BinnedTerm.Df;
+        return Terms(subjects, covariates, Enumerable.Range(0, covariates.Length), df);
     }
 
     /// <summary>A term for each of the chosen covariates that varies.</summary>

@@ -18,6 +18,9 @@ internal sealed class AdditiveRegression
     /// <summary>Fellner–Schall updates per Newton step. They need no pass over the observations.</summary>
     private const int SmoothingUpdates = 4;
 
+    /// <summary>A shared variance approaches 0 slowly, so it gets more of them.</summary>
+    private const int PooledUpdates = 10;
+
     // A smoothing parameter's start and range. At the top of the range only a term's free functions are left.
     private const double FirstSmoothing = 10;
     private const double LeastSmoothing = 1e-3;
@@ -73,6 +76,9 @@ internal sealed class AdditiveRegression
     private readonly double[] smoothing;
     private readonly Matrix information;
 
+    /// <summary>Under <see cref="Shrinkage.WholeTerms"/> these take the place of <see cref="smoothing"/>.</summary>
+    private (PooledPenalty Linear, PooledPenalty Curved)? pools;
+
     private AdditiveRegression(BinnedTerm[] terms, double[] responses, double[] weights, double[]? exposures)
     {
         this.terms = terms;
@@ -102,15 +108,14 @@ internal sealed class AdditiveRegression
     /// <param name="weights">Scaled so that they sum to the effective number of observations.</param>
     /// <param name="cancellation">Checked at each step.</param>
     /// <param name="exposures">Times at risk, which make the responses counts and the predictor a log rate.</param>
+    /// <param name="shrinkage">Whether the linear parts are penalised too.</param>
     public static (double Intercept, double[][] Coefficients) Fit(
         BinnedTerm[] terms,
         double[] responses,
         double[] weights,
         CancellationToken cancellation,
-        double[]? exposures = null
-    )
-    {
-        var fit = new AdditiveRegression(terms, responses, weights, exposures);
+        double[]? exposures = null, Shrinkage shrinkage = Shrinkage.Curvature) {
+ var fit = new AdditiveRegression(terms, responses, weights, exposures) { pools = shrinkage == Shrinkage.WholeTerms ? (new(terms.Length), new(terms.Length)) : null };
         double[] coefficients = fit.Run(cancellation);
         var byTerm = new double[terms.Length][];
         for (int t = 0; t < terms.Length; t++)
@@ -375,7 +380,8 @@ internal sealed class AdditiveRegression
             double[] roughness = terms[t].Roughness;
             for (int j = 0; j < roughness.Length; j++)
             {
-                penalties[starts[t] + j] = dispersion * (WeakPrior + smoothing[t] * roughness[j]);
+                double precision = pools is not var (linear, curved) ? smoothing[t] * roughness[j] : roughness[j] > 0 ? curved.Precisions[t] * roughness[j] : linear.Precisions[t];
+penalties[starts[t] + j] = dispersion * (WeakPrior + precision);
             }
         }
 
@@ -388,15 +394,12 @@ internal sealed class AdditiveRegression
     private double[] SmoothAndSolve(double[] rightSide, double dispersion)
     {
         var system = Matrix.Zeros(Size, Size);
-        for (int update = 0; update < SmoothingUpdates; update++)
+        for (int update = 0; update < (pools is null ? SmoothingUpdates : PooledUpdates); update++)
         {
             double[] penalties = Penalties(dispersion);
             double[] coefficients = Solve(rightSide, penalties, system);
             LinearSolver.Managed.Invert(system);
-            for (int t = 0; t < terms.Length; t++)
-            {
-                smoothing[t] = NextSmoothing(t, coefficients, penalties, inverse: system);
-            }
+            UpdatePenalties(coefficients, penalties, inverse: system);
         }
 
         return Solve(rightSide, Penalties(dispersion), system);
@@ -421,25 +424,46 @@ internal sealed class AdditiveRegression
         return LinearSolver.Solve(system, rightSide);
     }
 
-    /// <summary>
-    /// The Fellner–Schall update: the effective df of a term's penalised functions, Σ (1 − Pⱼ (I + P)⁻¹ⱼⱼ), over its
-    /// roughness at the coefficients.
-    /// </summary>
-    private double NextSmoothing(int term, double[] coefficients, double[] penalties, Matrix inverse)
+    /// <summary>The Fellner–Schall update: a part's precision becomes its effective df over its size.</summary>
+    private void UpdatePenalties(double[] coefficients, double[] penalties, Matrix inverse)
     {
-        double effectiveDf = 0;
-        double totalRoughness = 0;
-        for (int j = starts[term]; j < starts[term + 1]; j++)
+        var (dfs, sizes) = MeasureParts(coefficients, penalties, inverse, curved: true);
+        if (pools is var (linear, curved))
         {
-            double roughness = terms[term].Roughness[j - starts[term]];
-            totalRoughness += roughness * coefficients[j] * coefficients[j];
-            if (roughness > 0)
+            curved.Update(dfs, sizes);
+            (dfs, sizes) = MeasureParts(coefficients, penalties, inverse, curved: false);
+            linear.Update(dfs, sizes);
+            return;
+        }
+
+        for (int t = 0; t < terms.Length; t++)
+        {
+            bool isCurved = sizes[t] > 0 && dfs[t] > 0;
+            smoothing[t] = isCurved ? Math.Clamp(dfs[t] / sizes[t], LeastSmoothing, MostSmoothing) : MostSmoothing;
+        }
+    }
+
+    /// <summary>
+    /// Per term, for its curved or its linear functions: their effective df, Σ (1 − Pⱼ (I + P)⁻¹ⱼⱼ), and their size,
+    /// Σ roughness · β², where a linear function's roughness counts as 1.
+    /// </summary>
+    private (double[] Dfs, double[] Sizes) MeasureParts(double[] coefficients, double[] penalties, Matrix inverse, bool curved)
+    {
+        var dfs = new double[terms.Length];
+        var sizes = new double[terms.Length];
+        for (int t = 0; t < terms.Length; t++)
+        {
+            for (int j = starts[t]; j < starts[t + 1]; j++)
             {
-                effectiveDf += 1 - penalties[j] * inverse[j, j];
+                double roughness = terms[t].Roughness[j - starts[t]];
+                if (roughness > 0 == curved)
+                {
+                    sizes[t] += (curved ? roughness : 1) * coefficients[j] * coefficients[j];
+                    dfs[t] += 1 - penalties[j] * inverse[j, j];
+                }
             }
         }
 
-        bool isCurved = totalRoughness > 0 && effectiveDf > 0;
-        return isCurved ? Math.Clamp(effectiveDf / totalRoughness, LeastSmoothing, MostSmoothing) : MostSmoothing;
+        return (dfs, sizes);
     }
 }

@@ -35,7 +35,7 @@ internal sealed record RiskSetPropensity(AdditivePredictor Steady, double[] Knot
     private const int DriftBins = 10;
 
     /// <summary>A logistic regression of the treatment over records of person-time.</summary>
-    public static RiskSetPropensity Fit(Subjects subjects, Covariate[] covariates, CancellationToken cancellation)
+    public static RiskSetPropensity Fit(Subjects subjects, Covariate[] covariates, Shrinkage shrinkage, CancellationToken cancellation)
     {
         var time = new PersonTime(subjects, Bands);
         int[] owners = [.. time.Records.Select(record => record.Subject)];
@@ -43,7 +43,7 @@ internal sealed record RiskSetPropensity(AdditivePredictor Steady, double[] Knot
         double[] weights = time.TreatmentWeights(subjects);
 
         var (timeTerm, timeAtKnots) = TimeTerm(time);
-        var mains = AdditivePredictor.Terms(subjects, covariates, Enumerable.Range(0, covariates.Length));
+        var mains = AdditivePredictor.Terms(subjects, covariates, shrinkage);
         double[] trends = Trends(subjects, owners, timeTerm, weights);
         var drifting = Drifting(subjects, covariates, trends);
         BinnedTerm[] terms =
@@ -53,7 +53,7 @@ internal sealed record RiskSetPropensity(AdditivePredictor Steady, double[] Knot
             .. drifting.Select(part => Product(part.Term, owners, timeTerm)),
         ];
 
-        var (intercept, coefficients) = AdditiveRegression.Fit(terms, responses, weights, cancellation);
+        var (intercept, coefficients) = AdditiveRegression.Fit(terms, responses, weights, cancellation, shrinkage: shrinkage);
         double[] ofTime = coefficients[0];
         double[][] ofMains = coefficients[1..(1 + mains.Length)];
         double[][] ofProducts = coefficients[(1 + mains.Length)..];

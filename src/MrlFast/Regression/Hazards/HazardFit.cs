@@ -1,3 +1,4 @@
+using MrlFast.Basis;
 using MrlFast.Numerics;
 
 namespace MrlFast.Regression.Hazards;

@@ -1,3 +1,4 @@
+using MrlFast.Basis;
 using MrlFast.Numerics;
 
 namespace MrlFast.Regression.Hazards;
@@ -46,7 +47,11 @@ internal sealed class HazardLikelihood
     /// <summary>The memory of a <see cref="Workspace"/>, kept between evaluations.</summary>
     private Matrix scratch;
 
-    public HazardLikelihood(Subjects subjects, HazardVariable[] columns, double timeScale)
+    /// <param name="subjects">The sample.</param>
+    /// <param name="columns">The variables of the terms.</param>
+    /// <param name="timeScale">The unit of time.</param>
+    /// <param name="offsets">Per subject, a known part of the log hazard. It scales ω in the integrals alone.</param>
+    public HazardLikelihood(Subjects subjects, HazardVariable[] columns, double timeScale, double[]? offsets = null)
     {
         Count = subjects.Count;
         int padded = Matrix.RoundUp(Count, Matrix.Line);
@@ -64,6 +69,10 @@ internal sealed class HazardLikelihood
         LengthenEmptyFollowUps(entries, exits);
         subjects.Weights.CopyTo(followUp.Row(Weight));
         kernels.Multiply(followUp.Row(WeightedEvent)[..Count], subjects.Weights, subjects.Events);
+        if (offsets is not null)
+        {
+            kernels.Multiply(followUp.Row(Weight)[..Count], subjects.Weights, Array.ConvertAll(offsets, Math.Exp));
+        }
     }
 
     public int Count { get; }

@@ -1,3 +1,5 @@
+using MrlFast.Basis;
+
 namespace MrlFast.Regression.Hazards;
 
 /// <summary>

@@ -49,8 +49,14 @@ internal sealed class HazardRegression
         }
 
         var model = Fit(data.Draw(selectionSize), data.Covariates, withTreatment, data.Cancellation);
-        var larger = new HazardLikelihood(data.Subjects, model.Variables, model.TimeScale);
-        var refit = HazardFit.Maximise(larger, model.Terms, model.Coefficients);
+        return Refit(model, data.Subjects);
+    }
+
+    /// <summary>The same terms on other subjects, whose log hazards may have known <paramref name="offsets"/>.</summary>
+    public static HazardModel Refit(HazardModel model, Subjects subjects, double[]? offsets = null)
+    {
+        var likelihood = new HazardLikelihood(subjects, model.Variables, model.TimeScale, offsets);
+        var refit = HazardFit.Maximise(likelihood, model.Terms, model.Coefficients);
         return refit is null ? model : model with { Coefficients = refit.Coefficients };
     }
 

@@ -4,11 +4,10 @@ using MrlFast.Kernels.Simd;
 namespace MrlFast.Equations;
 
 /// <summary>
-/// Sums ψ ψᵀ, where ψ = h − G β is one subject's own part of the estimating equation. A square of an integral is
-/// outside the kernels' contract, so this stands in for a backend: it takes their first stage, on the CPU, and does the
-/// rest itself.
+/// Finds ψ = h − G β, one row's own part of the estimating equation, and hands it to a sink. That is outside the
+/// kernels' contract, so this stands in for a backend: it takes their first stage, on the CPU, and does the rest itself.
 /// </summary>
-internal sealed class ResidualSquares : Backend
+internal sealed class RowResiduals : Backend
 {
     /// <summary>Subjects in a block. Their residuals should fit in L3.</summary>
     private const int BlockSubjects = 1024;
@@ -19,6 +18,7 @@ internal sealed class ResidualSquares : Backend
     private readonly VectorKernels kernels = VectorKernels.Best;
     private readonly EffectBasis basis;
     private readonly double[] coefficients;
+    private readonly IResidualSink sink;
 
     /// <summary>Per column, its function of time.</summary>
     private readonly int[] functions;
@@ -30,11 +30,11 @@ internal sealed class ResidualSquares : Backend
     /// <param name="basis">b.</param>
     /// <param name="coefficients">β.</param>
     /// <param name="plan">An empty plan, which gains the integrals that are needed.</param>
-    public ResidualSquares(EffectBasis basis, double[] coefficients, PlanBuilder plan)
-    {
+    /// <param name="sink">Takes the residuals of all folds.</param>
+    public RowResiduals(EffectBasis basis, double[] coefficients, PlanBuilder plan, IResidualSink sink) {
         this.basis = basis;
         this.coefficients = coefficients;
-        Sum = Matrix.Packed(basis.Size, basis.Size);
+        this.sink = sink;
 
         Factor[] times = [.. basis.Columns.Select(column => column.Time).Distinct()];
         functions = Array.ConvertAll(basis.Columns, column => Array.IndexOf(times, column.Time));
@@ -48,8 +48,7 @@ internal sealed class ResidualSquares : Backend
 
     public override string Name => "residuals";
 
-    /// <summary>Of all folds together. Only the lower triangle is defined.</summary>
-    public Matrix Sum { get; }
+    
 
     internal override IAccumulator Open(KernelPlan plan, BlockShape shape, Workers workers) =>
         new Accumulator(this, plan, Math.Min(shape.MostSubjects, BlockSubjects), workers);
@@ -57,8 +56,9 @@ internal sealed class ResidualSquares : Backend
     /// <summary>
     /// Turns one subject's features into ψ. A column is a feature f(z) times a function of time s, so its entry is
     /// f(z) [h(s) − Σ G(s, s′) effect(s′)], where effect(s′) sums f(z) β over the columns that have s′.
+    /// Returns their G for the intercept.
     /// </summary>
-    private void ToResidual(Span<double> features, FactorValues integrals, int subject)
+    private double ToResidual(Span<double> features, FactorValues integrals, int subject)
     {
         double At(Slot slot) => integrals.Vectors[PlanBuilder.TimeAxisOf(slot)][subject, slot.Index];
 
@@ -82,11 +82,12 @@ internal sealed class ResidualSquares : Backend
 
         for (int c = 0; c < features.Length; c++)
         {
-            features[c] *= residual[functions[c]];
-        }
+            features[c] *= residual[functions[c]]; }
+
+ return At(grams[0][0]);
     }
 
-    private sealed class Accumulator(ResidualSquares owner, KernelPlan plan, int capacity, Workers workers)
+    private sealed class Accumulator(RowResiduals owner, KernelPlan plan, int capacity, Workers workers)
         : IAccumulator
     {
         private readonly FactorValues integrals = new(plan, Matrix.RoundUp(capacity, Matrix.Line));
@@ -94,16 +95,18 @@ internal sealed class ResidualSquares : Backend
         /// <summary>A column for each subject.</summary>
         private readonly Matrix residuals = Matrix.Zeros(owner.basis.Size, capacity);
 
-        public int Capacity => capacity;
+        private readonly double[] information = new double[capacity];
+
+public int Capacity => capacity;
 
         public StageTimes Times { get; } = new();
 
         public void Add(SubjectBlock block)
         {
             workers.ForRanges(block.Count, Run, (first, count) => WriteResiduals(block, first, count));
-            workers.ForRanges(residuals.Rows, BlockSizes.DiagonalBlock, (first, count) =>
-                AddSquares(block.Count, first, count)
-            );
+            int rowNumbers = block.SourceRows - Subjects.ExtraRows;
+            var found = new ResidualBlock(residuals.ColumnRange(0, block.Count), information.AsSpan(0, block.Count), block.Values.Row(rowNumbers), block.Values.Row(rowNumbers + Subjects.ClusterOffset));
+            owner.sink.Add(found, workers);
         }
 
         // The plan has no sums of its own.
@@ -119,19 +122,12 @@ internal sealed class ResidualSquares : Backend
             var features = owner.basis.Features(block.Values.ColumnRange(first, count));
             for (int i = 0; i < count; i++)
             {
-                owner.ToResidual(features.Row(i), integrals, first + i);
+                information[first + i] = owner.ToResidual(features.Row(i), integrals, first + i);
             }
 
             features.Transposed().CopyTo(residuals.ColumnRange(first, count));
         }
 
-        /// <summary>Adds to a band of the sum's rows, as far as the diagonal.</summary>
-        private void AddSquares(int subjects, int firstRow, int rows)
-        {
-            int columns = firstRow + rows;
-            var left = residuals.Slice(firstRow, rows, 0, subjects);
-            var right = residuals.Slice(0, columns, 0, subjects);
-            owner.kernels.AddDots(owner.Sum.Slice(firstRow, rows, 0, columns), left, right);
-        }
+        
     }
 }

@@ -1,0 +1,133 @@
+using MrlFast.Basis;
+using MrlFast.Equations;
+using MrlFast.Nuisance;
+
+namespace MrlFast.Findings;
+
+/// <summary>
+/// Compares the smooth nuisance functions with the corrected ones, out of fold, on the sample. The measure is the
+/// constant effect h / G with w = 1: the hazard difference averaged over the time at risk at which the arms overlap.
+/// </summary>
+internal sealed class AdjustmentAudit
+{
+    /// <summary>The standard errors of the effect from which a shift or an imbalance matters.</summary>
+    private const double Material = 1;
+
+    /// <summary>How many times its own sampling error it must be as well. Chance gives that in 1 cohort of 400.</summary>
+    private const double Evidence = 3;
+
+    private readonly FitContext context;
+    private readonly Subjects sample;
+
+    /// <summary>Per sampled row, the subjects of the cohort that its subject stands for.</summary>
+    private readonly double[] expansions;
+
+    private AdjustmentAudit(FitContext context, CrossFitting.Rivals[] rivals)
+    {
+        this.context = context;
+        (sample, expansions) = context.Profile.Sample.Whole();
+        for (int i = 0; i < sample.Count; i++)
+        {
+            sample.Rows[i] = i;
+        }
+
+        bool usesCorrected = context.Nuisance.IsCorrected;
+        var smooth = Sum(rivals, pair => pair.Smooth);
+        var corrected = Sum(rivals, pair => pair.Corrected);
+        var used = usesCorrected ? corrected : smooth;
+        double information = Total(used.Information);
+        double error = Math.Sqrt(CohortVariance(Residuals(used)));
+
+        // With ρ as the fit has it, the change in h between the two hazards is Σ ∫ (D − ρ)(λ corrected − λ smooth) dt.
+        double[] imbalances = usesCorrected
+            ? Difference(Sum(rivals, pair => pair.Corrected with { Hazard = pair.Smooth.Hazard, CorrectsHazard = false }).Scores, used.Scores)
+            : Difference(used.Scores, Sum(rivals, pair => pair.Corrected with { CorrectsPropensity = false }).Scores);
+        double imbalance = Total(imbalances);
+        double shift = (Effect(corrected) - Effect(smooth)) * information;
+        double shiftError = SamplingError(Difference(Residuals(corrected), Residuals(smooth)));
+
+        bool IsClear(double size, double samplingError) => Math.Abs(size) > Math.Max(Material * error, Evidence * samplingError);
+        Result = !(error > 0 && double.IsFinite(shift + imbalance))
+            ? null
+            : new()
+            {
+                UsesRicherFunctions = usesCorrected,
+                FoundInteractions = rivals.Any(pair => pair.Corrected.Correction!.Interactions is not null),
+                Shift = shift / error,
+                Imbalance = imbalance / error,
+                ImbalanceRemains = IsClear(imbalance, SamplingError(imbalances)) || (!usesCorrected && IsClear(shift, shiftError)),
+            };
+    }
+
+    private AdjustmentCheck? Result { get; }
+
+    /// <summary>Null if the fit has no richer functions to compare with.</summary>
+    public static AdjustmentCheck? Of(FitContext context) =>
+        context.Nuisance.Compared is { } rivals ? new AdjustmentAudit(context, rivals).Result : null;
+
+    private static double[] Difference(double[] a, double[] b) => [.. a.Zip(b, (first, second) => first - second)];
+
+    private RowSums Sum(CrossFitting.Rivals[] rivals, Func<CrossFitting.Rivals, CurveParts> choose)
+    {
+        NuisanceModel[] models = [.. rivals.Select(pair => new CurveModel(choose(pair)))];
+        var other = new FitContext(context.Profile, context.Nuisance with { Models = models }, context.Run);
+        var sums = new RowSums(sample.Count);
+        other.SumResiduals([sample], sample.Count, EffectBasis.Constant, [0], Weighting.None, sums);
+        return sums;
+    }
+
+    private double Total(double[] byRow) => VectorKernels.Best.Dot(expansions, byRow);
+
+    private double Effect(RowSums sums) => Total(sums.Scores) / Total(sums.Information);
+
+    /// <summary>Each row's h − G β.</summary>
+    private double[] Residuals(RowSums sums)
+    {
+        double[] residuals = [.. sums.Scores];
+        VectorKernels.Best.AddScaled(residuals, -Effect(sums), sums.Information);
+        return residuals;
+    }
+
+    /// <summary>The standard error of a <see cref="Total"/>, as an estimate of its expectation.</summary>
+    private double SamplingError(double[] byRow) => Math.Sqrt(SumOfSquares(byRow, sample.Clusters, factor => factor));
+
+    /// <summary>
+    /// The variance of the whole cohort's sum. In the square of a cluster's expanded sum, a subject's own square counts
+    /// e² times where the cohort has it e times, so the excess is taken off.
+    /// </summary>
+    private double CohortVariance(double[] byRow)
+    {
+        double betweenClusters = SumOfSquares(byRow, sample.Clusters, factor => factor);
+        double excess = SumOfSquares(byRow, sample.Owners, factor => Math.Sqrt(factor * factor - factor));
+        return Math.Max(betweenClusters - excess, SumOfSquares(byRow, sample.Owners, Math.Sqrt));
+    }
+
+    /// <summary>Σ over groups of (Σ weight · value)², where a row's weight is a function of its expansion.</summary>
+    private double SumOfSquares(double[] byRow, ReadOnlySpan<double> groups, Func<double, double> weight)
+    {
+        var sums = new Dictionary<long, double>(byRow.Length);
+        for (int i = 0; i < byRow.Length; i++)
+        {
+            System.Runtime.InteropServices.CollectionsMarshal.GetValueRefOrAddDefault(sums, (long)groups[i], out _) += weight(expansions[i]) * byRow[i];
+        }
+
+        return sums.Values.Sum(sum => sum * sum);
+    }
+
+    /// <summary>Each row's own part of h and of G.</summary>
+    private sealed class RowSums(int count) : IResidualSink
+    {
+        public double[] Scores { get; } = new double[count];
+
+        public double[] Information { get; } = new double[count];
+
+        public void Add(ResidualBlock block, Workers workers)
+        {
+            for (int i = 0; i < block.Residuals.Columns; i++)
+            {
+                Scores[(int)block.Rows[i]] = block.Residuals[0, i];
+                Information[(int)block.Rows[i]] = block.Information[i];
+            }
+        }
+    }
+}

@@ -1,0 +1,135 @@
+using MrlFast.Numerics;
+using MrlFast.Regression;
+using MrlFast.Regression.Additive;
+using MrlFast.Regression.Hazards;
+
+namespace MrlFast.Nuisance;
+
+/// <summary>
+/// Finds what a fold's smooth nuisance functions have missed. The effect's bias is about Σ ∫ w (ρ − ρ̂)(λₘ − λ̂ₘ) dt.
+/// If both functions miss the same interaction it does not fall with the cohort's size, while the standard error does.
+/// Each stage adds nothing unless the data ask for it.
+/// </summary>
+internal sealed class CorrectionSearch
+{
+    /// <summary>The sample holds up to the cap of cases and as many others. Interactions need all that there is.</summary>
+    private const int SampleFactor = 2;
+
+    private const double HeldOutShare = 0.15;
+
+    /// <summary>Keeps the folds' networks clear of the streams of draws that the estimators use.</summary>
+    private const int FirstStream = 100;
+
+    /// <summary>Which of a cluster's random draws decides whether it is held out.</summary>
+    private const int HeldOutDraw = 1 << 19;
+
+    /// <summary>Keeps the rate finite for an event without follow-up, as a share of the mean follow-up.</summary>
+    private const double LeastExposure = 1e-3;
+
+    private readonly TrainingData data;
+    private readonly Subjects subjects;
+    private readonly Matrix values;
+    private readonly (BinnedTerm Term, Margin Margin)[] terms;
+
+    private CorrectionSearch(TrainingData data)
+    {
+        this.data = data;
+        subjects = data.Count < data.Options.NuisanceSample ? data.Subjects : data.Draw(SampleFactor * data.Options.NuisanceSample);
+        values = subjects.Values.ColumnRange(0, subjects.Count);
+        terms = AdditivePredictor.Terms(subjects, data.AllCovariates, Shrinkage.WholeTerms);
+    }
+
+    public static CurveParts Improve(SmoothFit smooth, TrainingData data) => new CorrectionSearch(data).Improve(smooth);
+
+    private CurveParts Improve(SmoothFit smooth)
+    {
+        
+        var targets = Targets(smooth);
+        double[] uncorrected = [.. targets.Hazard.Predictors];
+        var hazardTerms = FitRate(Array.ConvertAll(uncorrected, Math.Exp));
+        VectorKernels.Best.AddScaled(targets.Hazard.Predictors, 1, Values(hazardTerms));
+        
+
+        var correction = new Correction(hazardTerms, terms.Length < 2 ? null : FindInteractions(smooth, targets));
+        
+        var hazard = smooth.Hazard;
+        if (correction.Interactions is not null)
+        {
+            // The hazard regression had put some of the missing confounding down to the treatment.
+            double[] shifts = targets.Hazard.Predictors;
+            VectorKernels.Best.AddScaled(shifts, -1, uncorrected);
+            hazard = HazardRegression.Refit(hazard, subjects, shifts);
+        }
+        
+
+        return smooth.Parts with { Hazard = hazard, Correction = correction };
+    }
+
+    /// <summary>A cluster's rows are held out together.</summary>
+    private Interactions? FindInteractions(SmoothFit smooth, Both<Target> targets)
+    {
+        var hash = new RowHash(data.Options.Seed, data.Options.Folds);
+        var rows = Enumerable.Range(0, subjects.Count).ToLookup(row => hash.Uniform((long)subjects.Clusters[row], HeldOutDraw) < HeldOutShare);
+        var split = new RowSplit(Training: [.. rows[false]], Judging: [.. rows[true]]);
+        var draws = new Draws(data.Options.Seed, FirstStream + data.Fold);
+        return Interactions.Fit(values, data.AllCovariates, Indices(smooth), targets, split, draws, data.Cancellation);
+    }
+
+    /// <summary>
+    /// A shift that is constant in time sees a row only through its expected events, and its mean chance of treatment.
+    /// On the direct route that chance is among those at risk, so a row counts as long as it stays.
+    /// </summary>
+    private Both<Target> Targets(SmoothFit smooth)
+    {
+        var (logits, expectedEvents) = new CurveModel(smooth.Parts).AveragesOverFollowUp(subjects, data.LastExit);
+        double[] weights = subjects.Weights.ToArray();
+        double[] treatmentWeights = [.. weights];
+        if (smooth.Form == NuisanceForm.Curves)
+        {
+            VectorKernels.Best.Multiply(treatmentWeights, weights, FollowUps());
+        }
+
+        double least = LeastExposure * Math.Max(expectedEvents.Average(), double.Epsilon / LeastExposure);
+        double[] logEvents = Array.ConvertAll(expectedEvents, events => Math.Log(Math.Max(events, least)));
+        double scale = subjects.EffectiveScale(treatmentWeights);
+var treatment = new Target(subjects.Treatments.ToArray(), Array.ConvertAll(treatmentWeights, weight => weight * scale), logits, IsPoisson: false);
+        return new(treatment.ScaledForDoses(), new(subjects.Events.ToArray(), weights, logEvents, IsPoisson: true));
+    }
+
+    /// <summary>
+    /// Trees and products are poor at sums of many weak covariates, such as a burden of disease, so they are given the
+    /// sums: the odds of treatment and the event rate. Each comes also without its strongest covariate, often age,
+    /// which would drown the rest.
+    /// </summary>
+    private AdditivePredictor[] Indices(SmoothFit smooth)
+    {
+        var risk = FitRate(FollowUps());
+        var odds = smooth.Propensity is RiskSetPropensity overTime ? overTime.Steady : (AdditivePredictor)smooth.Propensity;
+        return [risk, WithoutStrongest(risk), odds, WithoutStrongest(odds)];
+    }
+
+    private AdditivePredictor WithoutStrongest(AdditivePredictor index)
+    {
+        var strongest = index.Functions.MaxBy(function => Values(new(0, [function])).Sum(value => value * value));
+        return index with { Functions = [.. index.Functions.Where(function => function != strongest)] };
+    }
+
+    private AdditivePredictor FitRate(double[] exposures) =>
+        AdditivePredictor.Fit(terms, subjects.Events.ToArray(), subjects.Weights, data.Cancellation, exposures, Shrinkage.WholeTerms);
+
+    /// <summary>In units of their mean.</summary>
+    private double[] FollowUps()
+    {
+        double[] times = subjects.Exits.ToArray();
+        VectorKernels.Best.AddScaled(times, -1, subjects.Entries);
+        double mean = Math.Max(times.Average(), double.Epsilon);
+        return Array.ConvertAll(times, time => Math.Max(time / mean, LeastExposure));
+    }
+
+    private double[] Values(AdditivePredictor predictor)
+    {
+        var result = new double[subjects.Count];
+        predictor.Evaluate(values, result);
+        return result;
+    }
+}
