@@ -171,6 +171,7 @@ internal static class PageData
             Support = new
             {
                 support.Times,
+                support.Start,
                 Cohort = Bits(support.Cohort),
                 support.Score,
                 Modifiers = support.Modifiers.Select(bins => new

@@ -26,22 +26,22 @@ internal static class ModelAssembly
         var options = context.Run.Options;
         var workers = context.Run.Workers;
 
-        var summary = DescribeFit(dataName, context, passes);
-        var surface = UnitEffect.Of(estimate, uncertainty.Covariance, profile.DoseRange, summary.Start);
-        var support = passes.AtRisk.ToMap();
         var overlap = new OverlapCheck(context, passes);
+        var summary = DescribeFit(dataName, context, passes, overlap.Start);
+        var surface = UnitEffect.Of(estimate, uncertainty.Covariance, profile.DoseRange, summary.Start);
+        var support = passes.AtRisk.ToMap(summary.Start);
         var averages = AverageEffect.Of(
             surface,
             estimate,
             uncertainty,
             profile.DoseRange,
-            overlap.Summary,
+            overlap.End,
             summary.IsCauseSpecific
         );
         var tests = new ScoreTests(profile, estimate.Basis, uncertainty, options.Method).Run(workers);
         var ranking = ModifierRanking.Of(profile, surface, workers);
         var adjustment = AdjustmentAudit.Of(context);
-var notices = Remarks.Notices(context);
+var notices = Remarks.Notices(context, overlap);
         var warnings = Remarks.Warnings(profile, passes, overlap).Concat(Remarks.OfDesign(profile, adjustment, uncertainty));
         summary = summary with
         {
@@ -61,11 +61,10 @@ var notices = Remarks.Notices(context);
     }
 
     /// <summary>The part of a summary that does not depend on the estimate: how the fit ran, and on whom.</summary>
-    private static ModelSummary DescribeFit(string dataName, FitContext context, PassReport passes)
+    private static ModelSummary DescribeFit(string dataName, FitContext context, PassReport passes, double start)
     {
         var profile = context.Profile;
         var options = context.Run.Options;
-        double defaultStart = options.Entry is null ? 0 : profile.FirstEntry;
         return new()
         {
             Version = Version,
@@ -81,7 +80,7 @@ var notices = Remarks.Notices(context);
             Treatment = profile.TreatmentName,
             IsDose = options.Dose,
             IsCauseSpecific = options.Competing.Count > 0,
-            Start = options.Start ?? defaultStart,
+            Start = start,
             Subjects = profile.Totals.Count,
             Events = profile.Totals.EventCount,
             CompetingEvents = profile.CompetingEvents,

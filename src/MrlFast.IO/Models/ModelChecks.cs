@@ -47,6 +47,8 @@ internal static class ModelChecks
         CheckColumns(document.Columns, document.Margins);
         CheckEstimate(document);
         CheckSupport(document.Support, covariates);
+        double supportStart = document.Support.Start ?? summary.Start;
+        Require(supportStart == summary.Start, "the support's start is not the summary's");
         RequireWhole(document.Coding.Competing, "the list of competing events");
     }
 

@@ -69,12 +69,23 @@ class EffectModel {
     return { means, covariance, masks: [this.support.cohort, ...masks] };
   }
 
+  /** The first and last interval in which an effect needs support, or null if it reaches outside them all. A model of format 1 has no start there, and needs only the time's own. */
+  span(time) {
+    const { times, start } = this.support;
+    const from = Math.min(time, start ?? time);
+    const to = Math.max(time, start ?? time);
+    if (from < times[0] || to > times.at(-1)) return null;
+    const ends = times.slice(1);
+    const last = ends.filter((end) => end < to).length;
+    const first = start !== null && from < times.at(-1) ? EffectModel.cellOf(ends, from) : last;
+    return { first, last: Math.max(first, last) };
+  }
+
   point(time) {
-    const times = this.support.times;
     return {
       values: this.timeFunctions.map(([margin, index]) => (margin < 0 ? 1 : EffectModel.functions(this.margins[margin], time)[index])),
       integrals: this.timeFunctions.map(([margin, index]) => (margin < 0 ? time - this.start : EffectModel.integral(this.margins[margin], index, this.start, time))),
-      interval: time < times[0] || time > times.at(-1) ? -1 : times.slice(1).filter((end) => end < time).length,
+      span: this.span(time),
     };
   }
 
@@ -92,7 +103,7 @@ class EffectModel {
       hazard: combine(point.values),
       cumulative,
       ratio: { value: survival(cumulative.value), lower: survival(cumulative.upper), upper: survival(cumulative.lower) },
-      supported: curve.masks.every((mask) => mask[point.interval] === "1"),
+      supported: point.span !== null && curve.masks.every((mask) => /^1+$/.test(mask.slice(point.span.first, point.span.last + 1))),
     };
   }
 }

@@ -6,11 +6,12 @@ namespace MrlFast.Cohorts;
 internal sealed class TotalsCounter(int covariates, bool dose)
 {
     private readonly Amounts[] arms = new Amounts[2];
+    private readonly WeightSums[] armWeights = new WeightSums[2];
     private readonly Extent[] extents = [.. Enumerable.Repeat(Extent.Empty, SubjectBlock.FirstCovariate + covariates)];
     private Amounts weighted;
     private long zeroFollowUps;
 
-    public CohortTotals Totals => new([.. arms], weighted, zeroFollowUps, [.. extents]);
+    public CohortTotals Totals => new([.. arms], weighted, [.. armWeights], zeroFollowUps, [.. extents]);
 
     public void Add(Subjects batch)
     {
@@ -47,7 +48,9 @@ internal sealed class TotalsCounter(int covariates, bool dose)
         for (int i = 0; i < batch.Count; i++)
         {
             double followUp = exits[i] - entries[i];
-            arms[dose ? 0 : (int)treatments[i]] += new Amounts(1, events[i], followUp);
+            int arm = dose ? 0 : (int)treatments[i];
+            arms[arm] += new Amounts(1, events[i], followUp);
+            armWeights[arm] += WeightSums.Of(weights[i]);
             weighted += new Amounts(weights[i], weights[i] * events[i], weights[i] * followUp);
             zeroFollowUps += followUp == 0 ? 1 : 0;
             if (events[i] > 0)

@@ -24,8 +24,8 @@ public readonly record struct Effect
     public Estimate? SurvivalRatio { get; init; }
 
     /// <summary>
-    /// Whether both arms had subjects at risk near this time and these modifiers. If not, the numbers are an
-    /// extrapolation.
+    /// Whether both arms had subjects at risk near these modifiers, all the way from <see cref="ModelSummary.Start"/>
+    /// to this time. If not, the cumulative numbers are an extrapolation.
     /// </summary>
     public bool Supported { get; init; }
 }

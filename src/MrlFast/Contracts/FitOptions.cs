@@ -79,11 +79,12 @@ public sealed record FitOptions
 
     /// <summary>
     /// The time from which the effect is cumulated. Null means 0, or with <see cref="Entry"/> the earliest entry.
+    /// If an arm has under ten at risk there, the adaptive method starts where both arms have enough.
     /// </summary>
     [Option(
         "The time from which effects are cumulated",
         Value = "T",
-        Default = "0, or the earliest entry",
+        Default = "0, or the earliest entry; for adaptive, later if an arm has too few at risk",
         Min = 0,
         Max = Limits.Magnitude,
         MustBe = "a time that is 0 or more"

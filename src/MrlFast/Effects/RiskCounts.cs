@@ -27,6 +27,9 @@ internal sealed class RiskCounts
 
     private readonly SupportMap layout;
 
+    /// <summary>The rows that are at risk at once for one subject, on average.</summary>
+    private readonly double multiplicity;
+
     /// <summary>The first bin of each axis, and then the number of bins.</summary>
     private readonly int[] firstBins;
 
@@ -35,6 +38,7 @@ internal sealed class RiskCounts
         var sample = profile.Sample.Uniform(SampleSize);
         Split = profile.Doses.ManyValues ? MeanDose(sample) : BetweenArms;
         layout = SupportLayout.Of(profile, sample, treatmentIndex);
+        multiplicity = Math.Max(1, profile.SubjectRows?.Multiplicity ?? 1);
 
         var axes = layout.Modifiers;
         firstBins = new int[axes.Length + 1];
@@ -93,7 +97,7 @@ internal sealed class RiskCounts
         Scratch.Return(buffer);
     }
 
-    /// <summary>The number at risk at each of <see cref="Times"/>.</summary>
+    /// <summary>The number of subjects at risk at each of <see cref="Times"/>.</summary>
     public long[] AtRisk(int arm, int bin = CohortBin)
     {
         int first = bin * BinStride + arm * ArmStride;
@@ -102,14 +106,14 @@ internal sealed class RiskCounts
         for (int k = 0; k < atRisk.Length; k++)
         {
             running += Changes[first + k];
-            atRisk[k] = running;
+            atRisk[k] = (long)Math.Round(running / multiplicity);
         }
 
         return atRisk;
     }
 
-    /// <summary>Where the subjects counted so far give support.</summary>
-    public SupportMap ToMap()
+    /// <summary>Where the subjects counted so far give support to effects that are cumulated from a start.</summary>
+    public SupportMap ToMap(double start)
     {
         var axes = new SupportMap.Bins[layout.Modifiers.Length];
         for (int a = 0; a < axes.Length; a++)
@@ -127,6 +131,7 @@ internal sealed class RiskCounts
         {
             Cohort = SupportedIntervals(CohortBin, FewestInCohort),
             Modifiers = axes,
+            Start = start,
         };
     }
 
@@ -154,7 +159,7 @@ internal sealed class RiskCounts
     }
 
     /// <summary>
-    /// A bit for each interval at whose end both arms have <paramref name="fewest"/> at risk or more.
+    /// A bit for each interval at both of whose ends both arms have <paramref name="fewest"/> at risk or more.
     /// </summary>
     private ulong SupportedIntervals(int bin, int fewest)
     {
@@ -163,7 +168,9 @@ internal sealed class RiskCounts
         ulong intervals = 0;
         for (int end = 1; end < Times.Length; end++)
         {
-            if (Math.Min(control[end], treated[end]) >= fewest)
+            long atBeginning = Math.Min(control[end - 1], treated[end - 1]);
+            long atEnd = Math.Min(control[end], treated[end]);
+            if (atBeginning >= fewest && atEnd >= fewest)
             {
                 intervals |= 1UL << (end - 1);
             }

@@ -12,7 +12,17 @@ namespace MrlFast.Effects;
 /// <param name="Cohort">A bit for each interval in which the cohort as a whole has both arms.</param>
 /// <param name="Modifiers">The bins of each modifier, and of the index.</param>
 /// <param name="Score">The index. It is null with fewer than two modifiers.</param>
-internal sealed record SupportMap(double[] Times, ulong Cohort, SupportMap.Bins[] Modifiers, AdditivePredictor? Score)
+/// <param name="Start">
+/// An effect needs support over its whole span from this time. It is null in models of format 1, where an effect needs
+/// support only at its own time.
+/// </param>
+internal sealed record SupportMap(
+    double[] Times,
+    ulong Cohort,
+    SupportMap.Bins[] Modifiers,
+    AdditivePredictor? Score,
+    double? Start = null
+)
 {
     /// <summary>The <see cref="Bins.Covariate"/> of the index.</summary>
     public const int ScoreBins = -1;
@@ -36,18 +46,32 @@ internal sealed record SupportMap(double[] Times, ulong Cohort, SupportMap.Bins[
         return masks;
     }
 
-    /// <summary>Whether a time lies in one of a subject's <see cref="Intervals"/>.</summary>
+    /// <summary>Whether the span from <see cref="Start"/> to a time is in a subject's <see cref="Intervals"/>.</summary>
     public bool Holds(ulong intervals, double time)
     {
-        bool inRange = time >= Times[0] && time <= Times[^1];
+        double from = Math.Min(time, Start ?? time);
+        double to = Math.Max(time, Start ?? time);
+        bool inRange = from >= Times[0] && to <= Times[^1];
         if (!inRange)
         {
             return false;
         }
 
         // An interval includes its end, so the search is for the number just below the time.
-        int interval = Axis.CellOf(Times.AsSpan(1), Math.BitDecrement(time));
-        return (intervals & (1UL << interval)) != 0;
+        var ends = Times.AsSpan(1);
+        int last = Axis.CellOf(ends, Math.BitDecrement(to));
+        int first = last;
+        if (Start is not null && from < Times[^1])
+        {
+            // A span that begins at the end of an interval needs nothing of that interval.
+            first = Axis.CellOf(ends, from);
+            last = Math.Max(first, last);
+        }
+
+        ulong fromFirst = ulong.MaxValue << first;
+        ulong afterLast = (ulong.MaxValue - 1) << last;
+        ulong needed = fromFirst & ~afterLast;
+        return (intervals & needed) == needed;
     }
 
     /// <summary>The subjects' values of a binned variable. The index is computed into the buffer.</summary>

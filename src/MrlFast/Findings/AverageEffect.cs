@@ -21,18 +21,17 @@ internal static class AverageEffect
     /// <param name="estimate">The same effect, for a treatment that runs from 0 to 1.</param>
     /// <param name="sums">In the order of the basis of <paramref name="estimate"/>.</param>
     /// <param name="doseRange">The estimate is this many times the surface.</param>
-    /// <param name="overlap">Says until when both arms are at risk.</param>
+    /// <param name="end">The time until which both arms are at risk.</param>
     /// <param name="causeSpecific">Whether there were competing events.</param>
     public static AverageEffectPoint[] Of(
         EffectSurface surface,
         EffectEstimate estimate,
         Uncertainty sums,
         double doseRange,
-        OverlapSummary overlap,
+        double end,
         bool causeSpecific
     )
     {
-        double end = overlap.TooFewFrom ?? overlap.Times[^1];
         if (end <= surface.Start)
         {
             return [];

@@ -32,6 +32,11 @@ internal sealed class OverlapCheck
     /// <summary>The last of the counted times at which both arms have enough at risk, or else the first.</summary>
     private readonly int lastWithEnough;
 
+    /// <summary>The same, without a break since the start. Null if an arm has too few at the start.</summary>
+    private readonly int? endOfRun;
+
+    private readonly SharedFollowUp shared;
+
     public OverlapCheck(FitContext context, PassReport passes)
     {
         profile = context.Profile;
@@ -42,6 +47,15 @@ internal sealed class OverlapCheck
         long[] control = passes.AtRisk.AtRisk(0);
         long[] treated = passes.AtRisk.AtRisk(1);
         lastWithEnough = LastWithEnough(control, treated);
+
+        var options = context.Run.Options;
+        shared = new(times, control, treated);
+        bool mayMove = options is { Method: FitMethod.Adaptive, Entry: not null, Start: null };
+        double? laterStart = mayMove ? shared.LaterStart() : null;
+        double earliest = options.Entry is null ? 0 : profile.FirstEntry;
+        Start = options.Start ?? laterStart ?? earliest;
+        StartWasMoved = laterStart is not null;
+        endOfRun = shared.EndOfRun(Start);
 
         var sample = profile.Sample.Uniform(SampleSize);
         propensities = context.Nuisance.Propensities(sample, sample.Entries, profile.Sample.Hash);
@@ -62,6 +76,18 @@ internal sealed class OverlapCheck
 
     public OverlapSummary Summary { get; }
 
+    /// <summary>The time from which effects are cumulated.</summary>
+    public double Start { get; }
+
+    /// <summary>Whether the fit chose a start after the earliest entry.</summary>
+    public bool StartWasMoved { get; }
+
+    /// <summary>
+    /// Where the average effect ends: where an arm first has too few after the start. If it has too few at the start,
+    /// the whole curve is an extrapolation, and runs until an arm runs out for good.
+    /// </summary>
+    public double End => Summary.Times[endOfRun ?? lastWithEnough];
+
     public IEnumerable<Remark> Warnings()
     {
         foreach (var separation in SeparationCheck.Of(profile, split))
@@ -74,6 +100,16 @@ internal sealed class OverlapCheck
         if (!dose && decidedShare > PoorShare)
         {
             yield return new PoorOverlap(decidedShare);
+        }
+
+        if (shared.BetterStart(Start) is { } better)
+        {
+            yield return new ThinStart(profile.TimeName, Start, better);
+        }
+
+        if (endOfRun is { } end && end < lastWithEnough)
+        {
+            yield return new GapInRisk(profile.TimeName, End, SmallerArm(end + 1));
         }
 
         if (Summary.TooFewFrom is { } time)

@@ -17,6 +17,22 @@ internal sealed record PoorOverlap(double Share) : Remark;
 /// <summary>From a time on, an arm has too few subjects at risk.</summary>
 internal sealed record TooFewAtRisk(string TimeName, double Time, ComparedArm Arm) : Remark;
 
+/// <summary>After a time an arm has too few subjects at risk, though it has enough again later.</summary>
+internal sealed record GapInRisk(string TimeName, double Time, ComparedArm Arm) : Remark;
+
+/// <summary>Effects are cumulated from a time at which an arm has too few at risk. Another start would do.</summary>
+internal sealed record ThinStart(string TimeName, double Start, double Better) : Remark;
+
+/// <summary>Effects are cumulated from later than the earliest entry, at which an arm has too few at risk.</summary>
+internal sealed record MovedStart(string TimeName, double Start) : Remark;
+
+/// <summary>A few sampling weights dominate an arm.</summary>
+/// <param name="Arm">Null with a dose, where the whole cohort is judged.</param>
+/// <param name="Subjects">The arm's size.</param>
+/// <param name="Effective">Its effective size.</param>
+/// <param name="LargestShare">The largest weight, over the sum of the arm's weights.</param>
+internal sealed record DominantWeights(ComparedArm? Arm, long Subjects, double Effective, double LargestShare) : Remark;
+
 /// <summary>The times are recorded so roughly that they distort the effect.</summary>
 /// <param name="Step">The usual distance between recorded event times.</param>
 /// <param name="Share">Of those at risk, the share who have the event within one step.</param>

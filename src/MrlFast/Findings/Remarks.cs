@@ -21,6 +21,11 @@ internal static class Remarks
             yield return warning;
         }
 
+        foreach (var warning in WeightCheck.Warnings(profile.Totals))
+        {
+            yield return warning;
+        }
+
         if (Ties.Check(profile) is { } coarseTimes)
         {
             yield return coarseTimes;
@@ -57,8 +62,13 @@ internal static class Remarks
     }
 
     /// <summary>What the fit settled after the data had been read.</summary>
-    public static IEnumerable<Remark> Notices(FitContext context)
+    public static IEnumerable<Remark> Notices(FitContext context, OverlapCheck overlap)
     {
+        if (overlap.StartWasMoved)
+        {
+            yield return new MovedStart(context.Profile.TimeName, overlap.Start);
+        }
+
         if (context.Nuisance.DirectForCensoring)
         {
             yield return new DirectRoute();

@@ -27,6 +27,27 @@ internal static class RemarkText
                 $"From {Printable(timeName)} {Number(time)} on, the {Name(arm)} has too few at risk "
                     + $"(under {RiskCounts.FewestInCohort}). Later effects are extrapolations.",
 
+            GapInRisk(var timeName, var time, var arm) =>
+                $"After {Printable(timeName)} {Number(time)}, the {Name(arm)} has too few at risk for a while "
+                    + $"(under {RiskCounts.FewestInCohort}). The average effect ends there, and effects that are "
+                    + "cumulated across the gap are extrapolations. Give a later --start to see those beyond it.",
+
+            ThinStart(var timeName, var start, var better) =>
+                $"Effects are cumulated from {Printable(timeName)} {Sentences.StartTime(start)}, but around then an "
+                    + $"arm has too few at risk (under {RiskCounts.FewestInCohort}), so every cumulative effect is an "
+                    + $"extrapolation. {Sentences.FitAgainFrom(better)}",
+
+            MovedStart(var timeName, var start) =>
+                $"Effects are cumulated from {Printable(timeName)} {Sentences.StartTime(start)}, where both arms "
+                    + "have enough at risk. At the earliest entry they do not. Give --start to choose another time.",
+
+            DominantWeights(var arm, var subjects, var effective, var largestShare) =>
+                $"A few weights dominate the {(arm is { } side ? Name(side) : "cohort")}: its "
+                    + $"{Count(subjects, "subject")} have an effective sample size of "
+                    + $"{Count((long)Math.Round(effective), "subject")}, and the largest weight is "
+                    + $"{Percent(largestShare)} of their total. The estimates, intervals and tests rest on those few. "
+                    + "Check the weights, or trim them.",
+
             CoarseTimes(var step, var share) =>
                 $"Times are coarse: they move in steps of {Number(step)}, and about {Percent(share)} of those at "
                     + "risk have the event in one step. They are taken as recorded, which distorts the effect, most "

@@ -1,3 +1,4 @@
+using MrlFast.Findings;
 using static MrlFast.Text.Wording;
 
 namespace MrlFast.Text;
@@ -14,6 +15,9 @@ internal static class Sentences
 
     /// <summary>A larger p-value is given only as a bound.</summary>
     private const double LargestExactP = 0.9;
+
+    /// <summary>A start with no more digits than these, such as the year 1990.25, is given in full.</summary>
+    private const int MostStartDigits = 6;
 
     /// <summary>1, a thousand or a million: what makes the cohort's event rate a readable number.</summary>
     public static double RateScale(ModelSummary summary)
@@ -35,7 +39,7 @@ internal static class Sentences
     {
         string exposure = Exposure(summary);
         string hazard = summary.IsCauseSpecific ? "cause-specific hazard" : "hazard";
-        string from = summary.Start > 0 ? $" from {summary.Time} {Number(summary.Start)}" : "";
+        string from = summary.Start > 0 ? $" from {summary.Time} {StartTime(summary.Start)}" : "";
         string difference =
             $"The hazard difference is what {exposure} adds to the {hazard}, in {RateUnit(summary)}. "
             + "Below 0, it protects.";
@@ -67,6 +71,12 @@ internal static class Sentences
     /// <summary>The cohort's average effect at its point nearest to the last of the typical times.</summary>
     public static string[] Average(ModelSummary summary)
     {
+        if (new SharedFollowUp(summary.Overlap).BetterStart(summary.Start) is { } better)
+        {
+            string reason = $"An arm has too few at risk around {summary.Time} {StartTime(summary.Start)}";
+            return [$"{reason}, so an average effect from there would be an extrapolation. {FitAgainFrom(better)}"];
+        }
+
         if (summary.AverageEffects.Count == 0)
         {
             return ["The arms are never at risk together in numbers, so there is no average effect to give."];
@@ -76,7 +86,7 @@ internal static class Sentences
         var point = summary.AverageEffects.MinBy(average => Math.Abs(average.Time - lastTypicalTime))!;
         string when =
             summary.Start > 0
-                ? $"From {summary.Time} {Number(summary.Start)} to {Number(point.Time)}"
+                ? $"From {summary.Time} {StartTime(summary.Start)} to {Number(point.Time)}"
                 : $"By {summary.Time} {Number(point.Time)}";
         string action = point.SurvivalRatio is null
             ? $"changes the cumulative cause-specific hazard of {summary.Event}"
@@ -85,6 +95,11 @@ internal static class Sentences
         string amount = $"{Number(value)} (95% band {Number(lower)} to {Number(upper)})";
         return [$"{when}, {Exposure(summary)} {action} by {amount}, on average over the cohort."];
     }
+
+    public static string StartTime(double start) =>
+        Round(start, MostStartDigits) == start ? Invariant($"{start}") : Number(start);
+
+    public static string FitAgainFrom(double start) => Invariant($"Fit again with --start {start}.");
 
     /// <summary>A sentence for each test that the model allows.</summary>
     public static IEnumerable<string> Tests(ModelSummary summary)
