@@ -44,8 +44,8 @@ switch (args)
     case ["bands", var repeats]:
         BandStudy.Run(int.Parse(repeats, null));
         return 0;
-    case ["ties", var repeats]:
-        CohortStudy.MeasureTies(int.Parse(repeats, null));
+    case ["rounding", var repeats, var firstSeed]:
+        RoundingStudy.Run(int.Parse(repeats, null), int.Parse(firstSeed, null));
         return 0;
     case ["boosting", var repeats]:
         BoostingStudy.Run(int.Parse(repeats, null));
@@ -53,7 +53,8 @@ switch (args)
     default:
         Console.Error.WriteLine(
             "Usage: stages [BenchmarkDotNet options] | wide SUBJECTS OUT.csv | caps | "
-                + "tests|bands|cohorts|ties|boosting REPEATS | designs REPEATS SIZES | design NAME REPEATS SIZES"
+                + "rounding REPEATS FIRST_SEED | "
+                + "tests|bands|cohorts|boosting REPEATS | designs REPEATS SIZES | design NAME REPEATS SIZES"
         );
         return 2;
 }

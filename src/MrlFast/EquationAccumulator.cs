@@ -48,11 +48,15 @@ public sealed class EquationAccumulator : IDisposable
             options.Id is null && options.Cluster is null,
             "A stream sees each block once, and --id and --cluster need several passes. Fit a table instead."
         );
+        Limits.Require(
+            options.Rounded is null or TimeRounding.No,
+            "A stream takes times as recorded, and --rounded needs several passes. Fit a table instead."
+        );
         stepEnds = [.. times];
         RequireAscending(stepEnds);
 
         var run = new FitRun(options, default);
-        var profile = FirstPass.Run(pilot, options, run.Workers).Profile;
+        var profile = FirstPass.AsRecorded(pilot, options, run.Workers).Profile;
         Estimator.RequireRoom(profile, options);
 
         // The built-in learners see only the pilot, to place knots and to describe the overlap.

@@ -25,6 +25,7 @@ public static class MartingaleRLearner
         var run = new FitRun(options, cancellation);
 
         var scanned = run.Timed("first pass", () => FirstPass.Run(cohort, options, run.Workers));
+        scanned = SpreadingPilot.SpreadIfRounded(cohort, scanned, run);
         ClaimCheckpoint(options, scanned.Fingerprint);
         Estimator.RequireRoom(scanned.Profile, options);
 

@@ -46,9 +46,6 @@ internal sealed record RegistryCohort
     /// <summary>Subjects without an event, and controls, are sampled less often.</summary>
     public bool Weighted { get; init; }
 
-    /// <summary>How an exit time is written down.</summary>
-    public Func<double, double> Recorded { get; init; } = time => time;
-
     public static IReadOnlyDictionary<string, RegistryCohort> Designs { get; } =
         new Dictionary<string, RegistryCohort>
         {
@@ -167,7 +164,7 @@ internal sealed record RegistryCohort
             if (Uniform() < chance)
             {
                 (subject[0], subject[1], subject[2]) = (
-                    Origin + Recorded(exit),
+                    Origin + exit,
                     exit == failure ? 1
                     : exit < censoring ? 2
                     : 0,

@@ -19,30 +19,6 @@ internal static class CohortStudy
         }
     }
 
-    /// <summary>Follow-up lasts two units, and about 0.75 events happen in a unit at risk.</summary>
-    public static void MeasureTies(int repeats)
-    {
-        var design = new RegistryCohort();
-        (string Name, double Steps, MidpointRounding Rule)[] cases =
-        [
-            ("exact", 0, default),
-            ("days, down", 365, MidpointRounding.ToZero),
-            ("months, down", 12, MidpointRounding.ToZero),
-            ("months, nearest", 12, MidpointRounding.AwayFromZero),
-            ("months, up", 12, MidpointRounding.ToPositiveInfinity),
-            ("quarters, down", 4, MidpointRounding.ToZero),
-            ("years, nearest", 1, MidpointRounding.AwayFromZero),
-            ("years, up", 1, MidpointRounding.ToPositiveInfinity),
-        ];
-        foreach (var (name, steps, rule) in cases)
-        {
-            var rounded = design with { Recorded = time => steps > 0 ? Math.Round(time * steps, rule) / steps : time };
-            Console.WriteLine(
-                $"{name, -16} {Repeats.Score(repeats, design, seed => rounded.Simulate(10_000, seed), design.Options)}"
-            );
-        }
-    }
-
     public static void CompareMethods(int repeats)
     {
         (string Name, RegistryCohort Design, int Subjects)[] cases =

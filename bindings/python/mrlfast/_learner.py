@@ -48,6 +48,7 @@ class MartingaleRLearner:
     start: float | None = None
     weights: str | None = None
     horizon: float | None = None
+    rounded: str | None = None
     missing: str | None = None
     method: str | None = None
     constant_in_time: bool = False

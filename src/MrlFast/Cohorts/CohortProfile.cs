@@ -45,6 +45,12 @@ internal sealed record CohortProfile
     /// <summary>The distinct times of the sampled events, in order.</summary>
     public required double[] EventTimes { get; init; }
 
+    /// <summary>Whether the times are snapped as they are read, to make ties of <see cref="NearTies"/>.</summary>
+    public bool HasNearTies { get; init; }
+
+    /// <summary>The intervals over which the times have been spread, or null if they are as recorded.</summary>
+    public RoundedTimes? Rounded { get; init; }
+
     /// <summary>What was settled about the columns and rows as they were read.</summary>
     public required IReadOnlyList<string> Notices { get; init; }
 

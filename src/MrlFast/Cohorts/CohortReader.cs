@@ -224,6 +224,13 @@ firstCovariate = followUp.Length;
         double exit = ReadNumber(block, TimeColumn, row);
         double entry = entryColumn < 0 ? 0 : ReadNumber(block, entryColumn, row);
         double weight = weightColumn < 0 ? 1 : ReadNumber(block, weightColumn, row);
+        if (options.NegligibleTime is { } negligible)
+        {
+            exit = NearTies.Snap(exit, negligible);
+            entry = NearTies.Snap(entry, negligible);
+        }
+
+        entry = NearTies.IsJustAfter(entry, exit) ? exit : entry;
         if (entry > exit)
         {
             throw Refusals.EntryAfterExit(block, entryColumn, row, entry, exit);
@@ -247,6 +254,11 @@ firstCovariate = followUp.Length;
         {
             Tally.EnteredAfterHorizon++;
             return false;
+        }
+
+        if (NearTies.IsJustAfter(exit, horizon))
+        {
+            exit = horizon;
         }
 
         // The horizon censors, and so does a competing event.

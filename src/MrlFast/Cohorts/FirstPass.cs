@@ -22,7 +22,16 @@ internal sealed class FirstPass
 reader = new(share.Table, roles, options, share.Coders, workers.Cancellation) { NextRow = share.FirstRow, Roster = roster };
     }
 
-    public static ScannedCohort Run(Table table, FitOptions options, Workers workers) =>
+    /// <summary>If the pass finds near ties, it is made again with the times snapped.</summary>
+    public static ScannedCohort Run(Table table, FitOptions options, Workers workers)
+    {
+        var scanned = AsRecorded(table, options, workers);
+        return NearTies.Find(scanned.Profile.Sample) is { } negligible
+            ? AsRecorded(table, options with { NegligibleTime = negligible }, workers)
+            : scanned;
+    }
+
+    public static ScannedCohort AsRecorded(Table table, FitOptions options, Workers workers) =>
         new FirstPass(table, options, workers).Scan();
 
     private ScannedCohort Scan()
@@ -60,6 +69,7 @@ roster.RequireEnoughClusters(options);
             CompetingEvents = subjectRows?.CompetingEvents ?? tally.CompetingEvents,
             RowsLeftOut = tally.LeftOut, SubjectRows = subjectRows, Clusters = roster.Clusters?.Entries.Length,
             Doses = doses,
+            HasNearTies = options.NegligibleTime is not null,
             Covariates = covariates,
             Modifiers = [.. Enumerable.Range(0, covariates.Length).Where(c => covariates[c].IsModifier)],
             Sample = settled.Sample,

@@ -19,6 +19,9 @@ internal sealed record ScannedCohort(
     ulong Fingerprint
 )
 {
+    /// <summary>The source of the rows, if their times are not the recorded ones.</summary>
+    public RewrittenRows? Rewritten { get; init; }
+
     /// <summary>Takes doses to the kernels' range, from 0 to 1.</summary>
     public static void ScaleDoses(Subjects subjects, Extent doses)
     {
@@ -39,7 +42,10 @@ internal sealed record ScannedCohort(
     /// <param name="observe">Sees each batch on the reading thread.</param>
     public IEnumerable<Subjects> Read(string stage, Workers workers, Action<Subjects>? observe = null)
     {
-        foreach (var batch in Prefetch.Ahead(ReadUnchanged(observe, workers.Cancellation), workers))
+        var batches = Rewritten is null
+            ? ReadUnchanged(observe, workers.Cancellation)
+            : ReadRewritten(Rewritten, observe, workers.Cancellation);
+        foreach (var batch in Prefetch.Ahead(batches, workers))
         {
             yield return batch;
             Options.Progress?.Report(new(stage, batch.Progress));
@@ -49,7 +55,8 @@ internal sealed record ScannedCohort(
     public static InputException Changed() =>
         new("The data changed while they were being read. Fit again when nothing is writing to them.");
 
-    private IEnumerable<Subjects> ReadUnchanged(Action<Subjects>? observe, CancellationToken cancellation)
+    /// <summary>The rows with their recorded times, which must add up to what the first pass saw.</summary>
+    public IEnumerable<Subjects> ReadUnchanged(Action<Subjects>? observe, CancellationToken cancellation)
     {
         var coders = Array.ConvertAll(Candidates, covariate =>
             covariate is null ? null : new CovariateCoder(covariate)
@@ -73,6 +80,28 @@ internal sealed record ScannedCohort(
         if (!seen.Totals.Arms.SequenceEqual(OwnTotals.Arms) || seen.Totals.Weighted != OwnTotals.Weighted)
         {
             throw Changed();
+        }
+    }
+
+    private IEnumerable<Subjects> ReadRewritten(
+        RewrittenRows rows,
+        Action<Subjects>? observe,
+        CancellationToken cancellation
+    )
+    {
+        foreach (var batch in rows.Read(cancellation))
+        {
+            foreach (double exit in batch.Exits)
+            {
+                if (exit > Profile.LastExit)
+                {
+                    throw Changed();
+                }
+            }
+
+            Roster.Apply(batch);
+            observe?.Invoke(batch);
+            yield return batch;
         }
     }
 }

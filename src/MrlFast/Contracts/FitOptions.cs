@@ -115,6 +115,13 @@ public sealed record FitOptions
     )]
     public double? Horizon { get; init; }
 
+    /// <summary>
+    /// How coarse times were recorded. Each is then spread over the interval that it stands for. Null means no with
+    /// ridge, and otherwise, where times are coarse: nearest for midpoints, down if some are 0, and else up.
+    /// </summary>
+    [Option("How coarse times were recorded", Default = "down if some are 0, else up; with ridge, no")]
+    public TimeRounding? Rounded { get; init; }
+
     /// <summary>What to do with rows that have missing values.</summary>
     [Option("Rows with missing values")]
     public MissingValues Missing { get; init; }
@@ -156,7 +163,8 @@ public sealed record FitOptions
     public int MaxCoefficients { get; init; } = 1500;
 
     /// <summary>
-    /// The learner of the nuisance functions. Null means trees; or with ridge splines, or direct where the design needs it.
+    /// The learner of the nuisance functions. Null means trees; or with ridge splines, or direct where the design needs
+    /// it.
     /// </summary>
     [Option(
         "The learner of the nuisance functions",
@@ -206,6 +214,11 @@ public sealed record FitOptions
     public CheckpointStore? Checkpoint { get; init; }
 
     internal Team Team { get; init; } = Team.Solo;
+
+    /// <summary>
+    /// Set for a cohort with near ties. Times are then snapped as they are read, and those up to this to 0.
+    /// </summary>
+    internal double? NegligibleTime { get; init; }
 }
 
 /// <summary>How far a fit has come.</summary>

@@ -38,6 +38,15 @@ internal sealed record DominantWeights(ComparedArm? Arm, long Subjects, double E
 /// <param name="Share">Of those at risk, the share who have the event within one step.</param>
 internal sealed record CoarseTimes(double Step, double Share) : Remark;
 
+/// <summary>Rounded times were spread over the intervals that they stand for.</summary>
+/// <param name="Step">The intervals' length.</param>
+/// <param name="Rule">How they were rounded.</param>
+/// <param name="IsAssumed">Whether the fit chose the rule.</param>
+internal sealed record SpreadTimes(double Step, TimeRounding Rule, bool IsAssumed) : Remark;
+
+/// <summary>Times that differ only by floating-point error were made equal.</summary>
+internal sealed record SnappedTimes : Remark;
+
 /// <summary>There are too few events for the normal approximation.</summary>
 internal sealed record FewEvents(long Events) : Remark;
 

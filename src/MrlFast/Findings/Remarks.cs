@@ -69,6 +69,16 @@ internal static class Remarks
             yield return new MovedStart(context.Profile.TimeName, overlap.Start);
         }
 
+        if (context.Profile.HasNearTies)
+        {
+            yield return new SnappedTimes();
+        }
+
+        if (context.Profile.Rounded is { } rounded)
+        {
+            yield return new SpreadTimes(rounded.Step, rounded.Rule, IsAssumed: context.Run.Options.Rounded is null);
+        }
+
         if (context.Nuisance.DirectForCensoring)
         {
             yield return new DirectRoute();

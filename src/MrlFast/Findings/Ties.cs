@@ -4,8 +4,8 @@ using MrlFast.Numerics;
 namespace MrlFast.Findings;
 
 /// <summary>
-/// The rule for ties is that times are taken as recorded: all events at a time count at that time, and everyone who
-/// leaves then was at risk up to it. Rounding therefore shifts the time at risk, and this says when that matters.
+/// Where times are taken as recorded, all events at a time count at that time, and everyone who leaves then was at
+/// risk up to it. Rounding therefore shifts the time at risk, and this says when that matters.
 /// </summary>
 internal static class Ties
 {
@@ -15,8 +15,7 @@ internal static class Ties
     /// <summary>Null unless many events are tied and a step holds much of the hazard.</summary>
     public static CoarseTimes? Check(CohortProfile profile)
     {
-        bool mostlyDistinct = 2 * profile.EventTimes.Length > profile.Sample.Events.Count;
-        if (mostlyDistinct)
+        if (!LatticeSearch.TiesAreCommon(profile))
         {
             return null;
         }

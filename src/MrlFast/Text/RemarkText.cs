@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using MrlFast.Cohorts;
 using MrlFast.Effects;
 using MrlFast.Findings;
 using static MrlFast.CellText;
@@ -53,6 +54,14 @@ internal static class RemarkText
                     + "risk have the event in one step. They are taken as recorded, which distorts the effect, most "
                     + "of all if they were rounded down. Use finer times, or the middle of each interval.",
 
+            SpreadTimes(var step, var rule, var isAssumed) =>
+                $"Times move in steps of {Number(step)}. They are taken as rounded {Direction(rule)}, and each is "
+                    + "spread over the interval that it stands for."
+                    + (isAssumed ? " If that is wrong, give --rounded down, nearest, up or no." : ""),
+
+            SnappedTimes => "Some times differ only by floating-point error. "
+                + $"All are read to {NearTies.Digits} significant digits, which makes those ties.",
+
             FewEvents(var events) => $"With only {Count(events, "event")}, the intervals and tests are rough.",
 
             UnequalStreamWeights => "A stream's intervals and tests take its weights to be settled at entry. "
@@ -95,6 +104,9 @@ internal static class RemarkText
         };
 
     private static string Size(double errors) => Invariant($"{Math.Abs(errors):F1}");
+
+    private static string Direction(TimeRounding rule) =>
+        rule == TimeRounding.Nearest ? "to the nearest step" : DeclaredOption.Spell(rule)!;
 
     private static string AtLevels(IReadOnlyList<string> levels) =>
         levels.Count > 0 ? $" at {List(levels, MostLevelsNamed)}" : "";

@@ -17,6 +17,8 @@ public class RemarkTests
         (new MovedStart("age", 48), "cumulated from age 48, where"),
         (new DominantWeights(null, 900, 12.2, 0.2), "cohort: its 900 subjects have an effective sample size of 12"),
         (new CoarseTimes(Step: 2, Share: 0.3), "steps of 2, and about 30% of those at risk have the event"),
+        (new SpreadTimes(Step: 12, TimeRounding.Up, IsAssumed: true), "steps of 12. They are taken as rounded up"),
+        (new SnappedTimes(), "read to 10 significant digits"),
         (new FewEvents(1), "With only 1 event, "),
         (new UnequalStreamWeights(), "fit a table instead."),
         (new ZeroFollowUps(1200), "1,200 subjects had a follow-up of zero."),

@@ -123,7 +123,7 @@ public sealed class AwkwardDataTests : IDisposable
         string[] rounded = Changed("time", (cell, _) =>
             Invariant($"{Math.Floor(double.Parse(cell, CultureInfo.InvariantCulture) * steps)}")
         );
-        Assert.All(["ridge", "adaptive"], method =>
+        Assert.All(["adaptive", "ridge"], method =>
             Assert.All(Predictions(rounded, "--method", method), number => Assert.True(double.IsFinite(number)))
         );
         Assert.Contains(Summary.Notices, notice => notice.Contains("follow-up of zero"));

@@ -29,6 +29,9 @@ internal sealed record AdaptiveMargins(SmoothMargin[] All, int VariableCount, bo
     public static AdaptiveMargins Of(CohortProfile profile, int[] variables, double[] times, bool fine)
     {
         int df = DfOf(fine);
+
+        // Rounded times say nothing of how the effect changes within a step.
+        times = profile.Rounded?.AtEnds(times, profile.LastExit) ?? times;
         var margins = Array.ConvertAll(variables, variable =>
             variable == Margin.Time
                 ? SmoothMargin.Continuous(variable, times, df, Tails.Linear)
