@@ -21,7 +21,13 @@ switch (args)
         return 0;
     case ["nulls" or "nulls-all-modifiers", var repeats, var subjects, var firstSeed, .. var names]:
         var worlds = names.Length > 0 ? Array.ConvertAll(names, NullWorlds.Named) : NullWorlds.All;
-        NullStudy.Run(int.Parse(repeats, null), int.Parse(subjects, null), int.Parse(firstSeed, null), worlds, args[0] != "nulls");
+        NullStudy.Run(
+            int.Parse(repeats, null),
+            int.Parse(subjects, null),
+            int.Parse(firstSeed, null),
+            worlds,
+            args[0] != "nulls"
+        );
         return 0;
     case ["caps"]:
         CapsStudy.Run();

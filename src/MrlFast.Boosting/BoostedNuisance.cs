@@ -47,10 +47,14 @@ public static class BoostedNuisance
                 ),
                 data.Cancellation
             );
-            return new CurveModel(new CurveParts(
-                new CorrectedCurves(propensity, treatmentTrees, time.Bounds[1..^1]),
-                new CorrectedCurves(hazard, hazardTrees, time.Bounds[1..^1]),
-                form, hazardBound));
+            return new CurveModel(
+                new CurveParts(
+                    new CorrectedCurves(propensity, treatmentTrees, time.Bounds[1..^1]),
+                    new CorrectedCurves(hazard, hazardTrees, time.Bounds[1..^1]),
+                    form,
+                    hazardBound
+                )
+            );
         }
     }
 }

@@ -1,5 +1,4 @@
 using MrlFast.Regression;
-using MrlFast.Regression.Trees;
 
 namespace MrlFast.Boosting;
 

@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using System.Text;
-using MrlFast.Regression.Trees;
 
 namespace MrlFast.Boosting;
 

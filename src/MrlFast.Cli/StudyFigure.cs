@@ -1,7 +1,6 @@
 using MrlFast.FrontEnd.Studies;
 using MrlFast.IO.Writing;
 using MrlFast.Numerics;
-using MrlFast.Simulation;
 using MrlFast.Text;
 using ScottPlot;
 

@@ -64,7 +64,7 @@ internal static class OptionWords
         word.ToLowerInvariant() switch
         {
             "trees" => NuisanceLearner.Trees,
-"splines" => NuisanceLearner.Splines,
+            "splines" => NuisanceLearner.Splines,
             "direct" => NuisanceLearner.Direct,
             "boosting" => Boosting.BoostedNuisance.Learner,
             ['o', 'r', 'a', 'c', 'l', 'e', ':', .. var name] => NuisanceLearner.Oracle(Scenario.Named(name)),

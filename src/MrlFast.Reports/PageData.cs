@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using System.Text.Json;
-using MrlFast.Equations;
 using MrlFast.Findings;
 using MrlFast.Numerics;
 using MrlFast.Text;

@@ -1,7 +1,6 @@
 using System.Net;
 using System.Text;
 using MrlFast.Findings;
-using MrlFast.Regression;
 using MrlFast.Text;
 using static MrlFast.Text.Wording;
 
@@ -147,7 +146,6 @@ internal sealed class Sections(ModelSummary summary, CohortDescription? cohort)
             Element("h3", "Adjustment for confounders");
             Element("p", check);
         }
-
 
         Element("h3", "Model selection");
         Element("p", Sentences.Choice(summary));

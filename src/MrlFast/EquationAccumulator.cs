@@ -60,7 +60,11 @@ public sealed class EquationAccumulator : IDisposable
         Estimator.RequireRoom(profile, options);
 
         // The built-in learners see only the pilot, to place knots and to describe the overlap.
-        var nuisance = CrossFitting.Train(profile, run, FitMethod.Ridge) with { Learner = "supplied", DirectForCensoring = false };
+        var nuisance = CrossFitting.Train(profile, run, FitMethod.Ridge) with
+        {
+            Learner = "supplied",
+            DirectForCensoring = false,
+        };
         context = new(profile, nuisance, run);
         estimator = Estimator.ForStream(options.Method, context);
         equations = new(context, [.. estimator.BasesToSum.SelectMany(SumRequest.All)], estimator.Weighting, stepEnds);

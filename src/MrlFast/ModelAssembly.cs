@@ -4,7 +4,6 @@ using MrlFast.Effects;
 using MrlFast.Equations;
 using MrlFast.Estimators;
 using MrlFast.Findings;
-using MrlFast.Regression;
 using MrlFast.Text;
 
 namespace MrlFast;
@@ -41,15 +40,18 @@ internal static class ModelAssembly
         var tests = new ScoreTests(profile, estimate.Basis, uncertainty, options.Method).Run(workers);
         var ranking = ModifierRanking.Of(profile, surface, workers);
         var adjustment = AdjustmentAudit.Of(context);
-var notices = Remarks.Notices(context, overlap);
-        var warnings = Remarks.Warnings(profile, passes, overlap).Concat(Remarks.OfDesign(profile, adjustment, uncertainty));
+        var notices = Remarks.Notices(context, overlap);
+        var warnings = Remarks
+            .Warnings(profile, passes, overlap)
+            .Concat(Remarks.OfDesign(profile, adjustment, uncertainty));
         summary = summary with
         {
             Choice = estimate.Choice,
             AverageEffects = averages,
             Tests = tests,
             Ranking = ranking,
-            Overlap = overlap.Summary, Adjustment = adjustment,
+            Overlap = overlap.Summary,
+            Adjustment = adjustment,
             Notices = [.. profile.Notices, .. notices.Select(RemarkText.Of)],
             Warnings = [.. warnings.Select(RemarkText.Of)],
         };
@@ -84,7 +86,9 @@ var notices = Remarks.Notices(context, overlap);
             Subjects = profile.Totals.Count,
             Events = profile.Totals.EventCount,
             CompetingEvents = profile.CompetingEvents,
-            Rows = profile.SubjectRows?.Rows, Clusters = profile.Clusters, RowsLeftOut = profile.RowsLeftOut,
+            Rows = profile.SubjectRows?.Rows,
+            Clusters = profile.Clusters,
+            RowsLeftOut = profile.RowsLeftOut,
             Arms = Arms(profile, options.Dose),
             Covariates = profile.Covariates,
         };

@@ -18,8 +18,9 @@ public abstract partial class NuisanceLearner
     public static NuisanceLearner Direct => DirectLearner.Instance;
 
     /// <summary>
-    /// The adaptive method's default. It starts from <see cref="Splines"/> or <see cref="Direct"/>, as the design needs,
-    /// lets useless covariates fade, and finds the confounders' interactions with a small network, products and trees.
+    /// The adaptive method's default. It starts from <see cref="Splines"/> or <see cref="Direct"/>, as the design
+    /// needs, lets useless covariates fade, and finds the confounders' interactions with a small network, products and
+    /// trees.
     /// </summary>
     public static NuisanceLearner Trees => TreeLearner.Instance;
 

@@ -3,7 +3,8 @@ namespace MrlFast.Benchmarks.Cohorts;
 /// <summary>A lethal cancer, with time in months and a hazard ratio of 0.7. Rounding its times loses much.</summary>
 internal sealed class CancerWorld : World
 {
-    private const int Age = 0, Stage = 1;
+    private const int Age = 0,
+        Stage = 1;
 
     private static readonly double[] StageEffects = [0, 0.4, 0.8, 1.4];
 

@@ -6,10 +6,19 @@ namespace MrlFast.Benchmarks.Cohorts;
 /// <param name="Average">The cohort's average cumulative effect at the scored time.</param>
 /// <param name="Error">The standard error that its band implies, were the band pointwise.</param>
 /// <param name="BandHolds">Whether the band holds 0 at all times.</param>
-/// <param name="Coverage">The share of fixed patients' intervals, of both kinds and at three times, that hold 0.</param>
+/// <param name="Coverage">
+/// The share of fixed patients' intervals, of both kinds and at three times, that hold 0.
+/// </param>
 /// <param name="Tests">The p-values.</param>
 /// <param name="Check">Of the adjustment.</param>
-internal sealed record NullResult(double Average, double Error, bool BandHolds, double Coverage, EffectTests Tests, AdjustmentCheck Check)
+internal sealed record NullResult(
+    double Average,
+    double Error,
+    bool BandHolds,
+    double Coverage,
+    EffectTests Tests,
+    AdjustmentCheck Check
+)
 {
     private const int Patients = 300;
 

@@ -7,10 +7,14 @@ internal static class NullWorlds
 
     public static World Named(string name) => All.Single(world => world.Name == name);
 
-    /// <summary>The frail, who are old and have several of twenty diagnoses, die sooner and are seldom treated.</summary>
+    /// <summary>
+    /// The frail, who are old and have several of twenty diagnoses, die sooner and are seldom treated.
+    /// </summary>
     private sealed class Frailty : World
     {
-        private const int Age = 0, Male = 1, FirstDiagnosis = 2;
+        private const int Age = 0,
+            Male = 1,
+            FirstDiagnosis = 2;
 
         public override string Name => "frailty";
 
@@ -51,7 +55,13 @@ internal static class NullWorlds
     /// </summary>
     private sealed class Kidney : World
     {
-        private const int Age = 0, Male = 1, Creatinine = 2, Bmi = 3, Diabetes = 4, Pressure = 5, Income = 6;
+        private const int Age = 0,
+            Male = 1,
+            Creatinine = 2,
+            Bmi = 3,
+            Diabetes = 4,
+            Pressure = 5,
+            Income = 6;
 
         public override string Name => "kidney";
 
@@ -60,7 +70,12 @@ internal static class NullWorlds
         public override string[] Modifiers => ["age", "male", "creatinine"];
 
         public override double TreatmentLogit(ReadOnlySpan<double> z) =>
-            -0.2 - 0.2 * Older(z) + 0.4 * z[Diabetes] + 0.01 * (z[Pressure] - 135) - 0.45 * Synergy(z) + 0.5 * Paradox(z);
+            -0.2
+            - 0.2 * Older(z)
+            + 0.4 * z[Diabetes]
+            + 0.01 * (z[Pressure] - 135)
+            - 0.45 * Synergy(z)
+            + 0.5 * Paradox(z);
 
         public override Func<double, double> CumulativeHazard(ReadOnlySpan<double> z, double treatment)
         {
@@ -98,11 +113,18 @@ internal static class NullWorlds
     /// </summary>
     private sealed class Referral : World
     {
-        private const int Age = 0, Region = 1, Site = 2, Neutrophils = 3, Lymphocytes = 4, Smoker = 5, Year = 6;
+        private const int Age = 0,
+            Region = 1,
+            Site = 2,
+            Neutrophils = 3,
+            Lymphocytes = 4,
+            Smoker = 5,
+            Year = 6;
 
         public override string Name => "referral";
 
-        public override string[] Covariates => ["age", "region", "site", "neutrophils", "lymphocytes", "smoker", "year"];
+        public override string[] Covariates =>
+            ["age", "region", "site", "neutrophils", "lymphocytes", "smoker", "year"];
 
         public override string[] Factors => ["region", "site"];
 

@@ -22,13 +22,13 @@ internal static class NullStudy
             double spread = Math.Sqrt(results.Sum(result => Math.Pow(result.Average - bias, 2)) / (repeats - 1));
             double Share(Func<NullResult, bool> holds) => results.Average(result => holds(result) ? 1.0 : 0);
             Console.WriteLine(
-                $"{world.Name,-9} {bias / spread,7:F2} {bias / results.Average(result => result.Error),8:F2} "
-                    + $"{Share(result => result.Tests.NoEffect < 0.05),7:P1} "
-                    + $"{Share(result => result.Tests.NoChangeOverTime < 0.05),7:P1} "
-                    + $"{Share(result => result.Tests.NoHeterogeneity < 0.05),14:P1} "
-                    + $"{results.Average(result => result.Coverage),9:P1} {Share(result => result.BandHolds),5:P0} "
-                    + $"{results.Average(result => result.Check.Shift),6:F1} "
-                    + $"{Share(result => result.Check.ImbalanceRemains),7:P0}"
+                $"{world.Name, -9} {bias / spread, 7:F2} {bias / results.Average(result => result.Error), 8:F2} "
+                    + $"{Share(result => result.Tests.NoEffect < 0.05), 7:P1} "
+                    + $"{Share(result => result.Tests.NoChangeOverTime < 0.05), 7:P1} "
+                    + $"{Share(result => result.Tests.NoHeterogeneity < 0.05), 14:P1} "
+                    + $"{results.Average(result => result.Coverage), 9:P1} {Share(result => result.BandHolds), 5:P0} "
+                    + $"{results.Average(result => result.Check.Shift), 6:F1} "
+                    + $"{Share(result => result.Check.ImbalanceRemains), 7:P0}"
             );
         }
     }

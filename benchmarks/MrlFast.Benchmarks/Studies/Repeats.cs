@@ -1,4 +1,3 @@
-using MrlFast.Basis;
 using MrlFast.Benchmarks.Cohorts;
 using MrlFast.Numerics;
 

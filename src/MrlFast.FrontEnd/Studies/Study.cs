@@ -1,4 +1,3 @@
-using MrlFast.Basis;
 using MrlFast.Kernels;
 using MrlFast.Numerics;
 using MrlFast.Simulation;

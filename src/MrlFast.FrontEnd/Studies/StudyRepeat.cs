@@ -33,7 +33,7 @@ internal readonly record struct StudyRepeat(string Scenario, int Subjects, int R
         var run = new FitRun(options, cancellation);
         var scanned = FirstPass.Run(cohort, options, run.Workers);
         var profile = scanned.Profile;
-        
+
         var scores = new Dictionary<string, double>();
         foreach (string learner in learners)
         {

@@ -1,5 +1,3 @@
-using MrlFast.Regression.Trees;
-
 namespace MrlFast.IO.Reading;
 
 /// <summary>How a text table is written, as its first lines show.</summary>

@@ -1,6 +1,5 @@
 using MrlFast.Cohorts;
 using MrlFast.Numerics;
-using MrlFast.Regression;
 using MrlFast.Regression.Additive;
 
 namespace MrlFast.Basis;

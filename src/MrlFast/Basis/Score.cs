@@ -1,4 +1,3 @@
-using MrlFast.Effects;
 using MrlFast.Numerics;
 using MrlFast.Regression.Additive;
 

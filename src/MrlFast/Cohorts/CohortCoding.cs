@@ -25,7 +25,11 @@ internal sealed record CohortCoding(
             options.Entry,
             options.Weights,
             options.Horizon,
-            options.Missing == MissingValues.Drop) { Id = options.Id };
+            options.Missing == MissingValues.Drop
+        )
+        {
+            Id = options.Id,
+        };
 
     public FitOptions ToOptions(ModelSummary summary) =>
         new()
@@ -45,7 +49,8 @@ internal sealed record CohortCoding(
             Treated = Treated,
             Control = Control,
             Entry = Entry,
-            Weights = Weights, Id = Id,
+            Weights = Weights,
+            Id = Id,
             Horizon = Horizon,
             Missing = DropsMissing ? MissingValues.Drop : MissingValues.Error,
             Seed = summary.Seed,

@@ -3,8 +3,8 @@ namespace MrlFast.Cohorts;
 /// <summary>One pass over a table: checks every cell that the fit uses, and yields subjects.</summary>
 internal sealed class CohortReader
 {
-    // A block's columns are these three, then any entry, weight, id and cluster, then the covariates that have a coder, and last
-    // those that are only checked for missing values.
+    // A block's columns are these three, then any entry, weight, id and cluster, then the covariates that have a coder,
+    // and last those that are only checked for missing values.
     public const int TimeColumn = 0;
     public const int EventColumn = 1;
     public const int TreatmentColumn = 2;
@@ -47,8 +47,8 @@ internal sealed class CohortReader
         entryColumn = Array.IndexOf(followUp, roles.Entry);
         weightColumn = Array.IndexOf(followUp, roles.Weights);
         idColumn = Array.IndexOf(followUp, roles.Id);
-clusterColumn = Array.IndexOf(followUp, roles.Cluster);
-firstCovariate = followUp.Length;
+        clusterColumn = Array.IndexOf(followUp, roles.Cluster);
+        firstCovariate = followUp.Length;
         columns = [.. followUp, .. CovariateColumns(roles, coders)];
         Refusals = new(table, columns, options, cancellation);
 
@@ -118,7 +118,7 @@ firstCovariate = followUp.Length;
     private void Encode(TableBlock block, Subjects batch, List<int> keptRows)
     {
         int[] mayHaveGaps = ColumnsWithNonNumbers(block);
-        
+
         keptRows.Clear();
         for (int row = 0; row < block.Count; row++)
         {
@@ -132,7 +132,6 @@ firstCovariate = followUp.Length;
             }
             else if (TryWriteFollowUp(block, row, treatment, batch.Values, keptRows.Count))
             {
-                
                 keptRows.Add(row);
             }
         }
@@ -263,14 +262,15 @@ firstCovariate = followUp.Length;
 
         // The horizon censors, and so does a competing event.
         double ending = Ending.Plain;
-if (exit > horizon) {
+        if (exit > horizon)
+        {
             exit = horizon;
             status = 0;
         }
         else if (status == BinaryCoding.Aside)
         {
             Tally.CompetingEvents++;
-ending = Ending.Competing;
+            ending = Ending.Competing;
             status = 0;
         }
 
@@ -279,7 +279,7 @@ ending = Ending.Competing;
         target[SubjectBlock.Event, subject] = status;
         target[SubjectBlock.Treatment, subject] = treatment;
         target[SubjectBlock.Weight, subject] = weight;
-target[target.Rows - 1, subject] = ending;
+        target[target.Rows - 1, subject] = ending;
         return true;
     }
 

@@ -92,7 +92,9 @@ internal sealed class CohortShare
 
     /// <summary>Every rank's subjects.</summary>
     public Subjects[] Gather(Subjects mine) =>
-        team.Size == 1 ? [mine] : Array.ConvertAll(team.Gather(Pack(mine, mine.Count)), bytes => Unpack(bytes, like: mine));
+        team.Size == 1
+            ? [mine]
+            : Array.ConvertAll(team.Gather(Pack(mine, mine.Count)), bytes => Unpack(bytes, like: mine));
 
     /// <summary>The first <paramref name="count"/> subjects' values, row by row.</summary>
     private static byte[] Pack(Subjects subjects, int count)

@@ -44,10 +44,18 @@ internal sealed class CohortSurvey
         }
     }
 
-    /// <summary>The whole cohort's sample, from every rank's. <paramref name="totals"/> are the whole cohort's.</summary>
+    /// <summary>
+    /// The whole cohort's sample, from every rank's. <paramref name="totals"/> are the whole cohort's.
+    /// </summary>
     public TrainingSample Sample(CohortShare share, CohortTotals totals)
     {
         long others = totals.Count - totals.EventCount;
-        return new(strata[0].Finish(share, totals.EventCount), strata[1].Finish(share, others), totals.EventCount, others, hash);
+        return new(
+            strata[0].Finish(share, totals.EventCount),
+            strata[1].Finish(share, others),
+            totals.EventCount,
+            others,
+            hash
+        );
     }
 }

@@ -1,6 +1,3 @@
-using MrlFast.Findings;
-using MrlFast.Regression;
-
 namespace MrlFast.Cohorts;
 
 /// <summary>Subjects, events and person-time, with or without the sampling weights.</summary>

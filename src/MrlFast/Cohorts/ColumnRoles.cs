@@ -6,7 +6,9 @@ internal sealed record ColumnRoles(
     int Event,
     int Treatment,
     int Entry,
-    int Weights, int Id, int Cluster,
+    int Weights,
+    int Id,
+    int Cluster,
     ColumnRoles.Candidate[] Covariates,
     string[] Notices
 )

@@ -99,7 +99,6 @@ internal sealed class CovariateSettlement
             subjects.Row(subjects.FirstExtra + extra).CopyTo(kept.Row(kept.FirstExtra + extra));
         }
 
-
         return kept;
     }
 

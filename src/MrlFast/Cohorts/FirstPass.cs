@@ -19,7 +19,11 @@ internal sealed class FirstPass
         roles = ColumnRoles.Resolve(table, options);
         share = new(table, roles, options, workers);
         roster = Roster.Read(share, roles, options, workers);
-reader = new(share.Table, roles, options, share.Coders, workers.Cancellation) { NextRow = share.FirstRow, Roster = roster };
+        reader = new(share.Table, roles, options, share.Coders, workers.Cancellation)
+        {
+            NextRow = share.FirstRow,
+            Roster = roster,
+        };
     }
 
     /// <summary>If the pass finds near ties, it is made again with the times snapped.</summary>
@@ -49,7 +53,7 @@ reader = new(share.Table, roles, options, share.Coders, workers.Cancellation) { 
         var tally = share.Merge(reader.Tally);
         string[] armLabels = share.Merge(reader.ArmLabels);
         RequireUsable(totals, tally);
-roster.RequireEnoughClusters(options);
+        roster.RequireEnoughClusters(options);
 
         var doses = totals.Extents[SubjectBlock.Treatment];
         var sample = survey.Sample(share, totals);
@@ -67,7 +71,9 @@ roster.RequireEnoughClusters(options);
             ArmLabels = armLabels,
             Totals = totals,
             CompetingEvents = subjectRows?.CompetingEvents ?? tally.CompetingEvents,
-            RowsLeftOut = tally.LeftOut, SubjectRows = subjectRows, Clusters = roster.Clusters?.Entries.Length,
+            RowsLeftOut = tally.LeftOut,
+            SubjectRows = subjectRows,
+            Clusters = roster.Clusters?.Entries.Length,
             Doses = doses,
             HasNearTies = options.NegligibleTime is not null,
             Covariates = covariates,
@@ -96,7 +102,7 @@ roster.RequireEnoughClusters(options);
 
         int least = Math.Max(Limits.MinSubjects, 2 * options.Folds);
         string usable = CellText.Count(totals.Count, options.Id is null ? "usable row" : "subject");
-string tooFew = $"The data have {usable}, and a fit needs at least {least}.";
+        string tooFew = $"The data have {usable}, and a fit needs at least {least}.";
         Limits.Require(totals.Count >= least, string.Join(' ', [tooFew, .. tally.Notices(), "Give it more subjects."]));
         Limits.Require(
             totals.Weighted.PersonTime > 0,

@@ -74,7 +74,8 @@ internal sealed record Roster(KeyRegister? Ids, KeyRegister? Clusters)
         var shares = new double[batch.Count];
         for (int i = 0; i < shares.Length; i++)
         {
-            shares[i] = Ids?.Entries[(int)batch.Owners[i]] is not { } subject ? 1
+            shares[i] =
+                Ids?.Entries[(int)batch.Owners[i]] is not { } subject ? 1
                 : batch.Entries[i] == subject.FirstEntry ? 1.0 / subject.FirstRows
                 : 0;
         }

@@ -37,7 +37,18 @@ internal readonly record struct RosterEntry(
         int events = (int)batch.Events[index];
         byte arm = (byte)(dose ? 1 : 1 << (int)batch.Treatments[index]);
         bool competing = batch.Endings[index] == Ending.Competing;
-        return new(key, batch.Clusters[index], entry, exit, exit - entry, 1, events, arm, (byte)(arm * events), competing);
+        return new(
+            key,
+            batch.Clusters[index],
+            entry,
+            exit,
+            exit - entry,
+            1,
+            events,
+            arm,
+            (byte)(arm * events),
+            competing
+        );
     }
 
     public RosterEntry Plus(RosterEntry other)

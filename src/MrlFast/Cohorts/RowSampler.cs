@@ -31,5 +31,6 @@ internal sealed class RowSampler(bool cases, int size, int covariates, RowHash h
         }
     }
 
-    public Subjects Finish(CohortShare share, long population) => share.Merge(reservoir.Finish(), population, size, hash);
+    public Subjects Finish(CohortShare share, long population) =>
+        share.Merge(reservoir.Finish(), population, size, hash);
 }

@@ -13,7 +13,8 @@ internal sealed record ScannedCohort(
     CohortProfile Profile,
     FitOptions Options,
     CohortShare Share,
-    ColumnRoles Roles, Roster Roster,
+    ColumnRoles Roles,
+    Roster Roster,
     Covariate?[] Candidates,
     CohortTotals OwnTotals,
     ulong Fingerprint
@@ -61,7 +62,11 @@ internal sealed record ScannedCohort(
         var coders = Array.ConvertAll(Candidates, covariate =>
             covariate is null ? null : new CovariateCoder(covariate)
         );
-        var reader = new CohortReader(Share.Table, Roles, Options, coders, cancellation) { NextRow = Share.FirstRow, Roster = Roster };
+        var reader = new CohortReader(Share.Table, Roles, Options, coders, cancellation)
+        {
+            NextRow = Share.FirstRow,
+            Roster = Roster,
+        };
         var seen = new TotalsCounter(0, Options.Dose);
         foreach (var batch in reader.Read(Prefetch.Buffers))
         {

@@ -1,5 +1,3 @@
-using MrlFast.Findings;
-
 namespace MrlFast.Cohorts;
 
 /// <summary>How a cohort's rows make up its subjects, when --id says so.</summary>
@@ -7,7 +5,9 @@ namespace MrlFast.Cohorts;
 /// <param name="EventRows">Those that end in the event.</param>
 /// <param name="Switchers">The subjects with rows in both arms.</param>
 /// <param name="Overlapping">The subjects whose rows overlap in time.</param>
-/// <param name="Multiplicity">The rows that are at risk at once for one subject, on average. It is 1 if none overlap.</param>
+/// <param name="Multiplicity">
+/// The rows that are at risk at once for one subject, on average. It is 1 if none overlap.
+/// </param>
 /// <param name="RepeatedEvents">The subjects with more than one event.</param>
 /// <param name="CompetingEvents">The subjects with a competing event.</param>
 internal sealed record SubjectRows(
@@ -33,7 +33,9 @@ internal sealed record SubjectRows(
     public static SubjectRows Of(RosterEntry[] subjects, CohortTotals rows)
     {
         double followUp = subjects.Sum(subject => subject.FollowUp);
-        double distinct = subjects.Sum(subject => subject.Overlaps ? subject.LastExit - subject.FirstEntry : subject.FollowUp);
+        double distinct = subjects.Sum(subject =>
+            subject.Overlaps ? subject.LastExit - subject.FirstEntry : subject.FollowUp
+        );
         return new(
             rows.Count,
             rows.EventCount,

@@ -24,7 +24,10 @@ internal sealed class SubjectSampler : IStratumSampler
     public SubjectSampler(RosterEntry[] roster, bool cases, int size, int covariates, RowHash hash)
     {
         (this.roster, this.cases, this.covariates, this.hash) = (roster, cases, covariates, hash);
-        ulong[] priorities = [.. Enumerable.Range(0, roster.Length).Where(InStratum).Select(subject => hash.Priority(subject))];
+        ulong[] priorities =
+        [
+            .. Enumerable.Range(0, roster.Length).Where(InStratum).Select(subject => hash.Priority(subject)),
+        ];
         Array.Sort(priorities);
         threshold = priorities.Length > size ? priorities[size - 1] : ulong.MaxValue;
     }
@@ -59,7 +62,11 @@ internal sealed class SubjectSampler : IStratumSampler
         parts.Clear();
         ulong[] priorities = Array.ConvertAll(rows.Owners.ToArray(), owner => hash.Priority((long)owner));
         int[] order = [.. Enumerable.Range(0, rows.Count)];
-        Array.Sort(order, (a, b) => priorities[a] != priorities[b] ? priorities[a].CompareTo(priorities[b]) : Compare(rows, a, b, SubjectBlock.Entry));
+        Array.Sort(order, (a, b) =>
+            priorities[a] != priorities[b]
+                ? priorities[a].CompareTo(priorities[b])
+                : Compare(rows, a, b, SubjectBlock.Entry)
+        );
         return JoinContinuations(JoinRepeats(rows, order));
     }
 
@@ -84,7 +91,11 @@ internal sealed class SubjectSampler : IStratumSampler
         for (int k = 0; k < order.Length; k++)
         {
             int row = order[k];
-            if (k > 0 && rows.Owners[order[k - 1]] == rows.Owners[row] && Compare(rows, order[k - 1], row, SubjectBlock.Entry) == 0)
+            if (
+                k > 0
+                && rows.Owners[order[k - 1]] == rows.Owners[row]
+                && Compare(rows, order[k - 1], row, SubjectBlock.Entry) == 0
+            )
             {
                 joined.Weights[^1] += rows.Weights[row];
             }

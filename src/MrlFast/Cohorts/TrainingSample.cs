@@ -23,7 +23,9 @@ internal sealed record TrainingSample(Subjects Cases, Subjects Others, long Case
         get
         {
             var cases = Cases;
-            return cases.Events.Contains(0) ? cases.Select([.. Enumerable.Range(0, cases.Count).Where(i => cases.Events[i] > 0)]) : cases;
+            return cases.Events.Contains(0)
+                ? cases.Select([.. Enumerable.Range(0, cases.Count).Where(i => cases.Events[i] > 0)])
+                : cases;
         }
     }
 
@@ -50,12 +52,18 @@ internal sealed record TrainingSample(Subjects Cases, Subjects Others, long Case
         return Join([.. Enumerable.Range(0, caseRows)], [.. Enumerable.Range(0, otherRows)]);
     }
 
-    /// <summary>Every sampled row, and for each the number of the cohort's subjects that its subject stands for.</summary>
+    /// <summary>
+    /// Every sampled row, and for each the number of the cohort's subjects that its subject stands for.
+    /// </summary>
     public (Subjects Rows, double[] Expansions) Whole()
     {
         double perCase = (double)CaseCount / Math.Max(1, FirstRows(Cases, withoutFold: -1).Count);
         double perOther = (double)OtherCount / Math.Max(1, FirstRows(Others, withoutFold: -1).Count);
-        double[] expansions = [.. Enumerable.Repeat(perCase, Cases.Count), .. Enumerable.Repeat(perOther, Others.Count)];
+        double[] expansions =
+        [
+            .. Enumerable.Repeat(perCase, Cases.Count),
+            .. Enumerable.Repeat(perOther, Others.Count),
+        ];
         return (Subjects.Join([Cases, Others], Cases.CovariateCount), expansions);
     }
 

@@ -1,6 +1,8 @@
 namespace MrlFast;
 
-/// <summary>How a row ends, beyond what its event flag says. The codes are doubles, as all of a row's values are.</summary>
+/// <summary>
+/// How a row ends, beyond what its event flag says. The codes are doubles, as all of a row's values are.
+/// </summary>
 internal static class Ending
 {
     /// <summary>In the event, or in censoring.</summary>

@@ -1,5 +1,3 @@
-using MrlFast.Regression;
-
 namespace MrlFast;
 
 /// <summary>What a fit saw, chose and found. It holds aggregates only.</summary>
@@ -95,7 +93,9 @@ public sealed record ModelSummary
     /// <summary>How well the arms overlap.</summary>
     public OverlapSummary Overlap { get; init; } = new();
 
-    /// <summary>Null for ridge with its own nuisance functions, and for those that come from outside the engine.</summary>
+    /// <summary>
+    /// Null for ridge with its own nuisance functions, and for those that come from outside the engine.
+    /// </summary>
     public AdjustmentCheck? Adjustment { get; init; }
 
     /// <summary>What was settled about the data.</summary>

@@ -39,7 +39,9 @@ internal sealed class Subjects(int capacity, int covariates)
     /// <summary>The number of each row's subject, which decides the samples. Without --id it is the row's.</summary>
     public Span<double> Owners => Row(FirstExtra + 1);
 
-    /// <summary>The number of each row's cluster, which decides the fold. Without --cluster it is the subject's.</summary>
+    /// <summary>
+    /// The number of each row's cluster, which decides the fold. Without --cluster it is the subject's.
+    /// </summary>
     public Span<double> Clusters => Row(FirstExtra + ClusterOffset);
 
     /// <summary>Each row's <see cref="Ending"/>.</summary>

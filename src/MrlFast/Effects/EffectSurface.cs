@@ -1,5 +1,4 @@
 using MrlFast.Basis;
-using MrlFast.Equations;
 
 namespace MrlFast.Effects;
 

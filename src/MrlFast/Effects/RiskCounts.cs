@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using MrlFast.Cohorts;
 using MrlFast.Regression.Additive;
-using MrlFast.Regression.Trees;
 
 namespace MrlFast.Effects;
 

@@ -1,4 +1,3 @@
-using MrlFast.Basis;
 using MrlFast.Regression.Additive;
 
 namespace MrlFast.Effects;
@@ -46,7 +45,9 @@ internal sealed record SupportMap(
         return masks;
     }
 
-    /// <summary>Whether the span from <see cref="Start"/> to a time is in a subject's <see cref="Intervals"/>.</summary>
+    /// <summary>
+    /// Whether the span from <see cref="Start"/> to a time is in a subject's <see cref="Intervals"/>.
+    /// </summary>
     public bool Holds(ulong intervals, double time)
     {
         double from = Math.Min(time, Start ?? time);

@@ -28,7 +28,8 @@ internal sealed class EquationSums(IReadOnlyList<SumRequest> requests, Readout[]
     public Matrix Variance(EffectBasis basis) => Total(new(basis, Measure.Variance));
 
     /// <summary>The cohort's weighted sum of each function of <see cref="EffectBasis.WithoutTime"/>.</summary>
-    public double[] Counts(EffectBasis basis) => CountsBySubject ?? Total(new(basis.WithoutTime(), Measure.Count)).ToArray();
+    public double[] Counts(EffectBasis basis) =>
+        CountsBySubject ?? Total(new(basis.WithoutTime(), Measure.Count)).ToArray();
 
     /// <summary>One fold's G, written over <paramref name="workspace"/>.</summary>
     public Matrix FoldGram(EffectBasis basis, int fold, Matrix workspace) =>

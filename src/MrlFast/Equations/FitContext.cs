@@ -43,8 +43,17 @@ internal sealed class FitContext(CohortProfile profile, CrossFitting nuisance, F
         return new(requests, plan.Readouts, accumulator.Finish());
     }
 
-    /// <summary>Hands each row's h − G β to <paramref name="sink"/>. There are about <paramref name="rows"/> of them.</summary>
-    public void SumResiduals(IEnumerable<Subjects> batches, long rows, EffectBasis basis, double[] coefficients, Weighting weighting, IResidualSink sink)
+    /// <summary>
+    /// Hands each row's h − G β to <paramref name="sink"/>. There are about <paramref name="rows"/> of them.
+    /// </summary>
+    public void SumResiduals(
+        IEnumerable<Subjects> batches,
+        long rows,
+        EffectBasis basis,
+        double[] coefficients,
+        Weighting weighting,
+        IResidualSink sink
+    )
     {
         var builder = new PlanBuilder(basis.Margins, profile.Covariates);
         var residuals = new RowResiduals(basis, coefficients, builder, sink);

@@ -7,7 +7,8 @@ internal interface IEquationSource
 {
     /// <summary>
     /// M counts events alone, which is right if the weights were settled at entry. Unequal weights may depend on the
-    /// outcome, as in a case-cohort study, and rows may be clustered. Then <see cref="ResidualVariance"/> must take M's place.
+    /// outcome, as in a case-cohort study, and rows may be clustered. Then <see cref="ResidualVariance"/> must take M's
+    /// place.
     /// </summary>
     bool NeedsResiduals { get; }
 

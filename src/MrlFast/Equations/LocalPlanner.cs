@@ -1,6 +1,5 @@
 using System.Buffers;
 using MrlFast.Basis;
-using MrlFast.Numerics;
 
 namespace MrlFast.Equations;
 

@@ -34,7 +34,9 @@ internal interface IResidualSink
 /// <param name="DegreesOfFreedom">Of that estimate. They are finite if it comes from clusters.</param>
 internal sealed record ScoreVariance(Matrix Matrix, double DegreesOfFreedom = double.PositiveInfinity)
 {
-    /// <summary>(t / z)² at 97.5%: the factor on a variance that makes a normal interval as wide as Student's.</summary>
+    /// <summary>
+    /// (t / z)² at 97.5%: the factor on a variance that makes a normal interval as wide as Student's.
+    /// </summary>
     public double SmallSampleFactor =>
         double.IsFinite(DegreesOfFreedom)
             ? Math.Pow(StudentT.InvCDF(0, 1, DegreesOfFreedom, 0.975) / Normal.InvCDF(0, 1, 0.975), 2)

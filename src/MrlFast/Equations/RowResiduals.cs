@@ -5,7 +5,8 @@ namespace MrlFast.Equations;
 
 /// <summary>
 /// Finds ψ = h − G β, one row's own part of the estimating equation, and hands it to a sink. That is outside the
-/// kernels' contract, so this stands in for a backend: it takes their first stage, on the CPU, and does the rest itself.
+/// kernels' contract, so this stands in for a backend: it takes their first stage, on the CPU, and does the rest
+/// itself.
 /// </summary>
 internal sealed class RowResiduals : Backend
 {
@@ -31,7 +32,8 @@ internal sealed class RowResiduals : Backend
     /// <param name="coefficients">β.</param>
     /// <param name="plan">An empty plan, which gains the integrals that are needed.</param>
     /// <param name="sink">Takes the residuals of all folds.</param>
-    public RowResiduals(EffectBasis basis, double[] coefficients, PlanBuilder plan, IResidualSink sink) {
+    public RowResiduals(EffectBasis basis, double[] coefficients, PlanBuilder plan, IResidualSink sink)
+    {
         this.basis = basis;
         this.coefficients = coefficients;
         this.sink = sink;
@@ -47,8 +49,6 @@ internal sealed class RowResiduals : Backend
     }
 
     public override string Name => "residuals";
-
-    
 
     internal override IAccumulator Open(KernelPlan plan, BlockShape shape, Workers workers) =>
         new Accumulator(this, plan, Math.Min(shape.MostSubjects, BlockSubjects), workers);
@@ -82,13 +82,13 @@ internal sealed class RowResiduals : Backend
 
         for (int c = 0; c < features.Length; c++)
         {
-            features[c] *= residual[functions[c]]; }
+            features[c] *= residual[functions[c]];
+        }
 
- return At(grams[0][0]);
+        return At(grams[0][0]);
     }
 
-    private sealed class Accumulator(RowResiduals owner, KernelPlan plan, int capacity, Workers workers)
-        : IAccumulator
+    private sealed class Accumulator(RowResiduals owner, KernelPlan plan, int capacity, Workers workers) : IAccumulator
     {
         private readonly FactorValues integrals = new(plan, Matrix.RoundUp(capacity, Matrix.Line));
 
@@ -97,7 +97,7 @@ internal sealed class RowResiduals : Backend
 
         private readonly double[] information = new double[capacity];
 
-public int Capacity => capacity;
+        public int Capacity => capacity;
 
         public StageTimes Times { get; } = new();
 
@@ -105,7 +105,12 @@ public int Capacity => capacity;
         {
             workers.ForRanges(block.Count, Run, (first, count) => WriteResiduals(block, first, count));
             int rowNumbers = block.SourceRows - Subjects.ExtraRows;
-            var found = new ResidualBlock(residuals.ColumnRange(0, block.Count), information.AsSpan(0, block.Count), block.Values.Row(rowNumbers), block.Values.Row(rowNumbers + Subjects.ClusterOffset));
+            var found = new ResidualBlock(
+                residuals.ColumnRange(0, block.Count),
+                information.AsSpan(0, block.Count),
+                block.Values.Row(rowNumbers),
+                block.Values.Row(rowNumbers + Subjects.ClusterOffset)
+            );
             owner.sink.Add(found, workers);
         }
 
@@ -127,7 +132,5 @@ public int Capacity => capacity;
 
             features.Transposed().CopyTo(residuals.ColumnRange(first, count));
         }
-
-        
     }
 }

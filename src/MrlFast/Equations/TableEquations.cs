@@ -37,7 +37,11 @@ internal sealed class TableEquations(ScannedCohort cohort, FitContext context, A
 
         passes++;
         var counts = CountsBySubject(requests);
-        var batches = cohort.Read(stage, Run.Workers, (passes == 1 ? observe : null) + (counts is null ? null : counts.Add));
+        var batches = cohort.Read(
+            stage,
+            Run.Workers,
+            (passes == 1 ? observe : null) + (counts is null ? null : counts.Add)
+        );
         var folds = new ResumablePass(Run.Options, passes, Backend, plan).Sum(batches, accumulator);
         foreach (var fold in folds)
         {
@@ -50,7 +54,7 @@ internal sealed class TableEquations(ScannedCohort cohort, FitContext context, A
 
         RecordTimes(accumulator, Stopwatch.GetElapsedTime(start));
         Team.Sum(counts?.Sums);
-return new(requests, plan.Readouts, folds) { CountsBySubject = counts?.Sums };
+        return new(requests, plan.Readouts, folds) { CountsBySubject = counts?.Sums };
     }
 
     /// <inheritdoc/>

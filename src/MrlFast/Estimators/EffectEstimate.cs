@@ -28,11 +28,15 @@ internal sealed record Uncertainty(
     double[] Score,
     Matrix Variance,
     double[] Penalties,
-    double[] Counts) {
+    double[] Counts
+)
+{
     /// <summary>Of <see cref="Variance"/>. They are finite if it comes from clusters.</summary>
     public double DegreesOfFreedom { get; init; } = double.PositiveInfinity;
 
-    /// <summary>The same for a variance that may come from few clusters, whose intervals must follow Student's law.</summary>
+    /// <summary>
+    /// The same for a variance that may come from few clusters, whose intervals must follow Student's law.
+    /// </summary>
     public Uncertainty WidenedFor(ScoreVariance variance)
     {
         if (double.IsFinite(variance.DegreesOfFreedom))
@@ -40,6 +44,9 @@ internal sealed record Uncertainty(
             VectorKernels.Best.AddScaled(Covariance, variance.SmallSampleFactor - 1, Covariance);
         }
 
-        return this with { DegreesOfFreedom = variance.DegreesOfFreedom };
+        return this with
+        {
+            DegreesOfFreedom = variance.DegreesOfFreedom,
+        };
     }
 }

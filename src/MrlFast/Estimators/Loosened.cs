@@ -1,7 +1,5 @@
-using MrlFast.Basis;
 using MrlFast.Estimators.Adaptive;
 using MrlFast.Numerics;
-using MrlFast.Regression.Additive;
 
 namespace MrlFast.Estimators;
 

@@ -86,8 +86,15 @@ internal sealed class RidgeEstimator : Estimator
         context.Run.Solver.Invert(factor);
         var covariance = Sandwich.Of(factor, variance.Matrix, context.Run.Workers);
         double[] penalties = [0, .. Enumerable.Repeat(shift, basis.Size - 1)];
-        var uncertainty = new Uncertainty(covariance, equations.Gram, equations.Score, variance.Matrix, penalties, sums.Counts(basis));
-return uncertainty.WidenedFor(variance);
+        var uncertainty = new Uncertainty(
+            covariance,
+            equations.Gram,
+            equations.Score,
+            variance.Matrix,
+            penalties,
+            sums.Counts(basis)
+        );
+        return uncertainty.WidenedFor(variance);
     }
 
     /// <summary>The Cholesky factor of G + shift · P.</summary>

@@ -13,7 +13,9 @@ internal sealed class AdjustmentAudit
     /// <summary>The standard errors of the effect from which a shift or an imbalance matters.</summary>
     private const double Material = 1;
 
-    /// <summary>How many times its own sampling error it must be as well. Chance gives that in 1 cohort of 400.</summary>
+    /// <summary>
+    /// How many times its own sampling error it must be as well. Chance gives that in 1 cohort of 400.
+    /// </summary>
     private const double Evidence = 3;
 
     private readonly FitContext context;
@@ -40,13 +42,17 @@ internal sealed class AdjustmentAudit
 
         // With ρ as the fit has it, the change in h between the two hazards is Σ ∫ (D − ρ)(λ corrected − λ smooth) dt.
         double[] imbalances = usesCorrected
-            ? Difference(Sum(rivals, pair => pair.Corrected with { Hazard = pair.Smooth.Hazard, CorrectsHazard = false }).Scores, used.Scores)
+            ? Difference(
+                Sum(rivals, pair => pair.Corrected with { Hazard = pair.Smooth.Hazard, CorrectsHazard = false }).Scores,
+                used.Scores
+            )
             : Difference(used.Scores, Sum(rivals, pair => pair.Corrected with { CorrectsPropensity = false }).Scores);
         double imbalance = Total(imbalances);
         double shift = (Effect(corrected) - Effect(smooth)) * information;
         double shiftError = SamplingError(Difference(Residuals(corrected), Residuals(smooth)));
 
-        bool IsClear(double size, double samplingError) => Math.Abs(size) > Math.Max(Material * error, Evidence * samplingError);
+        bool IsClear(double size, double samplingError) =>
+            Math.Abs(size) > Math.Max(Material * error, Evidence * samplingError);
         Result = !(error > 0 && double.IsFinite(shift + imbalance))
             ? null
             : new()
@@ -55,7 +61,8 @@ internal sealed class AdjustmentAudit
                 FoundInteractions = rivals.Any(pair => pair.Corrected.Correction!.Interactions is not null),
                 Shift = shift / error,
                 Imbalance = imbalance / error,
-                ImbalanceRemains = IsClear(imbalance, SamplingError(imbalances)) || (!usesCorrected && IsClear(shift, shiftError)),
+                ImbalanceRemains =
+                    IsClear(imbalance, SamplingError(imbalances)) || (!usesCorrected && IsClear(shift, shiftError)),
             };
     }
 
@@ -108,7 +115,8 @@ internal sealed class AdjustmentAudit
         var sums = new Dictionary<long, double>(byRow.Length);
         for (int i = 0; i < byRow.Length; i++)
         {
-            System.Runtime.InteropServices.CollectionsMarshal.GetValueRefOrAddDefault(sums, (long)groups[i], out _) += weight(expansions[i]) * byRow[i];
+            System.Runtime.InteropServices.CollectionsMarshal.GetValueRefOrAddDefault(sums, (long)groups[i], out _) +=
+                weight(expansions[i]) * byRow[i];
         }
 
         return sums.Values.Sum(sum => sum * sum);

@@ -28,7 +28,7 @@ internal static class CohortDescriber
         var groups = EmptyGroups(cuts, summary, profile.LastExit);
         var balances = Array.ConvertAll(profile.Covariates, covariate => new BalanceSums(covariate));
         var armSizes = new long[2];
-var described = new HashSet<double>();
+        var described = new HashSet<double>();
 
         foreach (var batch in scanned.Read("", workers))
         {
@@ -40,7 +40,7 @@ var described = new HashSet<double>();
                 var group = groups[Axis.CellOf(cuts, effects[i])];
                 group.Observed[arms[i]].Add(batch.Entries[i], batch.Exits[i], batch.Events[i], batch.Weights[i]);
                 group.Weighted[arms[i]].Add(batch.Entries[i], batch.Exits[i], batch.Events[i], overlapWeights[i]);
-                }
+            }
 
             int[] firstRows = FirstRows(batch, scanned.Roster, described);
             var baseline = batch.Select(firstRows);
@@ -56,7 +56,9 @@ var described = new HashSet<double>();
         return new(armSizes, Array.ConvertAll(balances, sums => sums.Result()), time, groups);
     }
 
-    /// <summary>The rows that describe subjects at entry. Of first rows that repeat, the one that is met first does.</summary>
+    /// <summary>
+    /// The rows that describe subjects at entry. Of first rows that repeat, the one that is met first does.
+    /// </summary>
     private static int[] FirstRows(Subjects batch, Roster roster, HashSet<double> described)
     {
         double[] shares = roster.BaselineShares(batch);

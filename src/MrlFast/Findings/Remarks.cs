@@ -43,7 +43,11 @@ internal static class Remarks
     }
 
     /// <summary>Reasons to doubt that come from confounding, and from how rows make up subjects and clusters.</summary>
-    public static IEnumerable<Remark> OfDesign(CohortProfile profile, AdjustmentCheck? adjustment, Uncertainty uncertainty)
+    public static IEnumerable<Remark> OfDesign(
+        CohortProfile profile,
+        AdjustmentCheck? adjustment,
+        Uncertainty uncertainty
+    )
     {
         if (adjustment is { ImbalanceRemains: true })
         {

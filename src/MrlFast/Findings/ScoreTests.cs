@@ -26,7 +26,10 @@ internal sealed class ScoreTests(CohortProfile profile, EffectBasis basis, Uncer
 
     /// <summary>Var h / G: the least variance that a direction is given, for its information.</summary>
     private double Dispersion { get; } =
-        Math.Min(sums.Variance[0, 0] / sums.Gram[0, 0], profile.Clusters is null ? double.MaxValue : ClusterDispersion.Typical(sums.Gram, sums.Variance));
+        Math.Min(
+            sums.Variance[0, 0] / sums.Gram[0, 0],
+            profile.Clusters is null ? double.MaxValue : ClusterDispersion.Typical(sums.Gram, sums.Variance)
+        );
 
     public EffectTests Run(Workers workers)
     {
@@ -66,11 +69,11 @@ internal sealed class ScoreTests(CohortProfile profile, EffectBasis basis, Uncer
         int[] present = [.. Enumerable.Range(0, counts.Length).Where(group => counts[group] > 0)];
         double totalShare = present.Sum(group => Testing.Shares[group]);
         double least = 1;
-int earlier = 0;
+        int earlier = 0;
         foreach (int group in present)
         {
             double pValue = PValue(chiSquares[group], counts[group], earlier);
-earlier += counts[group];
+            earlier += counts[group];
             least = Math.Min(least, pValue * totalShare / Testing.Shares[group]);
         }
 
@@ -115,8 +118,11 @@ earlier += counts[group];
     /// <summary>Group by group, the first directions, as many as the events can bear.</summary>
     private List<TestDirection> Capped(List<TestDirection> directions)
     {
-        double bearable = Math.Min(profile.Totals.EventCount / Testing.EventsPerDirection, sums.DegreesOfFreedom / ClustersPerDirection);
-int most = (int)Math.Clamp(bearable, 1, Testing.MostDirections);
+        double bearable = Math.Min(
+            profile.Totals.EventCount / Testing.EventsPerDirection,
+            sums.DegreesOfFreedom / ClustersPerDirection
+        );
+        int most = (int)Math.Clamp(bearable, 1, Testing.MostDirections);
         var kept = new List<TestDirection>();
         foreach (var group in Enum.GetValues<DirectionGroup>())
         {

@@ -3,7 +3,9 @@ using MrlFast.Regression.Additive;
 
 namespace MrlFast.Nuisance;
 
-/// <summary>What is added, at all times and in both arms, to a fold's logit of treatment and to its log hazard.</summary>
+/// <summary>
+/// What is added, at all times and in both arms, to a fold's logit of treatment and to its log hazard.
+/// </summary>
 /// <param name="HazardTerms">The main effects that the hazard regression's search left out.</param>
 /// <param name="Interactions">Null if none were found.</param>
 internal sealed record Correction(AdditivePredictor HazardTerms, Interactions? Interactions)

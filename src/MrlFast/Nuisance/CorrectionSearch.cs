@@ -12,7 +12,9 @@ namespace MrlFast.Nuisance;
 /// </summary>
 internal sealed class CorrectionSearch
 {
-    /// <summary>The sample holds up to the cap of cases and as many others. Interactions need all that there is.</summary>
+    /// <summary>
+    /// The sample holds up to the cap of cases and as many others. Interactions need all that there is.
+    /// </summary>
     private const int SampleFactor = 2;
 
     private const double HeldOutShare = 0.15;
@@ -34,7 +36,10 @@ internal sealed class CorrectionSearch
     private CorrectionSearch(TrainingData data)
     {
         this.data = data;
-        subjects = data.Count < data.Options.NuisanceSample ? data.Subjects : data.Draw(SampleFactor * data.Options.NuisanceSample);
+        subjects =
+            data.Count < data.Options.NuisanceSample
+                ? data.Subjects
+                : data.Draw(SampleFactor * data.Options.NuisanceSample);
         values = subjects.Values.ColumnRange(0, subjects.Count);
         terms = AdditivePredictor.Terms(subjects, data.AllCovariates, Shrinkage.WholeTerms);
     }
@@ -43,15 +48,13 @@ internal sealed class CorrectionSearch
 
     private CurveParts Improve(SmoothFit smooth)
     {
-        
         var targets = Targets(smooth);
         double[] uncorrected = [.. targets.Hazard.Predictors];
         var hazardTerms = FitRate(Array.ConvertAll(uncorrected, Math.Exp));
         VectorKernels.Best.AddScaled(targets.Hazard.Predictors, 1, Values(hazardTerms));
-        
 
         var correction = new Correction(hazardTerms, terms.Length < 2 ? null : FindInteractions(smooth, targets));
-        
+
         var hazard = smooth.Hazard;
         if (correction.Interactions is not null)
         {
@@ -60,16 +63,21 @@ internal sealed class CorrectionSearch
             VectorKernels.Best.AddScaled(shifts, -1, uncorrected);
             hazard = HazardRegression.Refit(hazard, subjects, shifts);
         }
-        
 
-        return smooth.Parts with { Hazard = hazard, Correction = correction };
+        return smooth.Parts with
+        {
+            Hazard = hazard,
+            Correction = correction,
+        };
     }
 
     /// <summary>A cluster's rows are held out together.</summary>
     private Interactions? FindInteractions(SmoothFit smooth, Both<Target> targets)
     {
         var hash = new RowHash(data.Options.Seed, data.Options.Folds);
-        var rows = Enumerable.Range(0, subjects.Count).ToLookup(row => hash.Uniform((long)subjects.Clusters[row], HeldOutDraw) < HeldOutShare);
+        var rows = Enumerable
+            .Range(0, subjects.Count)
+            .ToLookup(row => hash.Uniform((long)subjects.Clusters[row], HeldOutDraw) < HeldOutShare);
         var split = new RowSplit(Training: [.. rows[false]], Judging: [.. rows[true]]);
         var draws = new Draws(data.Options.Seed, FirstStream + data.Fold);
         return Interactions.Fit(values, data.AllCovariates, Indices(smooth), targets, split, draws, data.Cancellation);
@@ -92,7 +100,12 @@ internal sealed class CorrectionSearch
         double least = LeastExposure * Math.Max(expectedEvents.Average(), double.Epsilon / LeastExposure);
         double[] logEvents = Array.ConvertAll(expectedEvents, events => Math.Log(Math.Max(events, least)));
         double scale = subjects.EffectiveScale(treatmentWeights);
-var treatment = new Target(subjects.Treatments.ToArray(), Array.ConvertAll(treatmentWeights, weight => weight * scale), logits, IsPoisson: false);
+        var treatment = new Target(
+            subjects.Treatments.ToArray(),
+            Array.ConvertAll(treatmentWeights, weight => weight * scale),
+            logits,
+            IsPoisson: false
+        );
         return new(treatment.ScaledForDoses(), new(subjects.Events.ToArray(), weights, logEvents, IsPoisson: true));
     }
 
@@ -104,7 +117,9 @@ var treatment = new Target(subjects.Treatments.ToArray(), Array.ConvertAll(treat
     private AdditivePredictor[] Indices(SmoothFit smooth)
     {
         var risk = FitRate(FollowUps());
-        var odds = smooth.Propensity is RiskSetPropensity overTime ? overTime.Steady : (AdditivePredictor)smooth.Propensity;
+        var odds = smooth.Propensity is RiskSetPropensity overTime
+            ? overTime.Steady
+            : (AdditivePredictor)smooth.Propensity;
         return [risk, WithoutStrongest(risk), odds, WithoutStrongest(odds)];
     }
 
@@ -115,7 +130,14 @@ var treatment = new Target(subjects.Treatments.ToArray(), Array.ConvertAll(treat
     }
 
     private AdditivePredictor FitRate(double[] exposures) =>
-        AdditivePredictor.Fit(terms, subjects.Events.ToArray(), subjects.Weights, data.Cancellation, exposures, Shrinkage.WholeTerms);
+        AdditivePredictor.Fit(
+            terms,
+            subjects.Events.ToArray(),
+            subjects.Weights,
+            data.Cancellation,
+            exposures,
+            Shrinkage.WholeTerms
+        );
 
     /// <summary>In units of their mean.</summary>
     private double[] FollowUps()

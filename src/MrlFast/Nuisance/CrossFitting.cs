@@ -16,7 +16,9 @@ internal sealed record CrossFitting(string Learner, NuisanceModel[] Models, bool
     /// <summary>Whether <see cref="Models"/> are the corrected ones.</summary>
     public bool IsCorrected { get; private init; }
 
-    /// <summary>The named learner, or the method's default. Ridge keeps the paper's functions, and has no check.</summary>
+    /// <summary>
+    /// The named learner, or the method's default. Ridge keeps the paper's functions, and has no check.
+    /// </summary>
     public static CrossFitting Train(CohortProfile profile, FitRun run, FitMethod? method = null)
     {
         RequireFewColumns(profile.Covariates);
@@ -28,7 +30,9 @@ internal sealed record CrossFitting(string Learner, NuisanceModel[] Models, bool
             return new(named.Name, ForEachFold(profile, run, Team.Solo, named.Train), DirectForCensoring: false);
         }
 
-        var route = named is SmoothLearner smooth ? new RouteChoice(smooth, ForCensoring: false) : RouteChoice.For(profile, run.Options);
+        var route = named is SmoothLearner smooth
+            ? new RouteChoice(smooth, ForCensoring: false)
+            : RouteChoice.For(profile, run.Options);
         bool corrects = named is TreeLearner || (named is null && adaptive);
         bool compares = corrects || adaptive;
         Rivals TrainFold(TrainingData data)

@@ -30,9 +30,8 @@ internal sealed class CurveModel(CurveParts parts) : NuisanceModel
     private const int FewestEvents = 100;
     private const int MostEvents = 2000;
 
-    public override IReadOnlyList<double> Breaks { get; } = [.. parts.Propensity.Knots.Union(parts.Hazard.Knots).Order()];
-
-    
+    public override IReadOnlyList<double> Breaks { get; } =
+    [.. parts.Propensity.Knots.Union(parts.Hazard.Knots).Order()];
 
     internal override NuisanceForm Form => parts.Form;
 
@@ -125,7 +124,12 @@ internal sealed class CurveModel(CurveParts parts) : NuisanceModel
         return (logits, expected);
     }
 
-    private static (double Logit, double Events) AverageOverFollowUp(Matrix run, Matrix curves, int subject, double[] times)
+    private static (double Logit, double Events) AverageOverFollowUp(
+        Matrix run,
+        Matrix curves,
+        int subject,
+        double[] times
+    )
     {
         double entry = run[SubjectBlock.Entry, subject];
         double exit = run[SubjectBlock.Exit, subject];
@@ -133,14 +137,22 @@ internal sealed class CurveModel(CurveParts parts) : NuisanceModel
         double logitIntegral = 0;
         double lastLogit = 0;
         double events = 0;
-        for (int piece = Axis.CellOf(times.AsSpan(1..^1), entry); piece + 1 < times.Length && times[piece] <= exit; piece++)
+        for (
+            int piece = Axis.CellOf(times.AsSpan(1..^1), entry);
+            piece + 1 < times.Length && times[piece] <= exit;
+            piece++
+        )
         {
             double from = Math.Max(entry, times[piece]);
             double length = Math.Min(exit, times[piece + 1]) - from;
             Segment Part(int curve)
             {
                 double slope = curves[RowOf(piece, curve) + 1, subject];
-                return new(curves[RowOf(piece, curve), subject] + slope * (from - times[piece]), slope * length / 2, length);
+                return new(
+                    curves[RowOf(piece, curve), subject] + slope * (from - times[piece]),
+                    slope * length / 2,
+                    length
+                );
             }
 
             var logit = Part(LogitPropensity);

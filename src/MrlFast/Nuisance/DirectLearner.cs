@@ -18,6 +18,11 @@ internal sealed class DirectLearner : SmoothLearner
     {
         var hazard = HazardRegression.Train(data, withTreatment: !data.Options.Dose);
         var propensity = RiskSetPropensity.Fit(data.Subjects, data.AllCovariates, shrinkage, data.Cancellation);
-        return new(propensity, hazard, NuisanceForm.Curves, CurveModel.HazardBound(hazard, data.Subjects, data.EventRate));
+        return new(
+            propensity,
+            hazard,
+            NuisanceForm.Curves,
+            CurveModel.HazardBound(hazard, data.Subjects, data.EventRate)
+        );
     }
 }

@@ -30,9 +30,16 @@ internal sealed record RouteChoice(SmoothLearner Learner, bool ForCensoring)
             : new(ComposedLearner.Instance, ForCensoring: false);
     }
 
-    /// <summary>Rows that only cut a subject's follow-up into pieces are joined in the sample, and then none starts late.</summary>
+    /// <summary>
+    /// Rows that only cut a subject's follow-up into pieces are joined in the sample, and then none starts late.
+    /// </summary>
     private static bool HasLateEntries(CohortProfile profile, FitOptions options) =>
-        options.Entry is not null && (options.Id is null || profile.Sample.Cases.Entries.ContainsAnyExcept(0) || profile.Sample.Others.Entries.ContainsAnyExcept(0));
+        options.Entry is not null
+        && (
+            options.Id is null
+            || profile.Sample.Cases.Entries.ContainsAnyExcept(0)
+            || profile.Sample.Others.Entries.ContainsAnyExcept(0)
+        );
 
     /// <summary>
     /// A weighted log-rank test of censoring. A subject's part of it is ω ∫ (D − p) (dN − dH), where p is the treated

@@ -2,7 +2,10 @@ using MrlFast.Regression.Additive;
 
 namespace MrlFast.Nuisance;
 
-/// <summary>Adaptive's default: a smooth route whose terms may shrink to nothing, corrected by a small network, products and trees.</summary>
+/// <summary>
+/// Adaptive's default: a smooth route whose terms may shrink to nothing, corrected by a small network, products and
+/// trees.
+/// </summary>
 internal sealed class TreeLearner : NuisanceLearner
 {
     public static TreeLearner Instance { get; } = new();

@@ -15,13 +15,24 @@ namespace MrlFast.Regression;
 /// <param name="Products">Of two features each.</param>
 /// <param name="Binnings">Per feature, for the trees.</param>
 /// <param name="Trees">They come last.</param>
-internal sealed record Interactions(AdditivePredictor[] Indices, Network? Network, ProductTerm[] Products, Binning[] Binnings, Tree[] Trees)
+internal sealed record Interactions(
+    AdditivePredictor[] Indices,
+    Network? Network,
+    ProductTerm[] Products,
+    Binning[] Binnings,
+    Tree[] Trees
+)
 {
     private const int Outputs = 2;
 
-    private readonly HashSet<int> splitFeatures = [.. Trees.SelectMany(tree => tree.Splits).Select(split => split.Feature)];
+    private readonly HashSet<int> splitFeatures =
+    [
+        .. Trees.SelectMany(tree => tree.Splits).Select(split => split.Feature),
+    ];
 
-    /// <summary>The interactions, whose values have been added to <paramref name="targets"/>. Null if none are found.</summary>
+    /// <summary>
+    /// The interactions, whose values have been added to <paramref name="targets"/>. Null if none are found.
+    /// </summary>
     /// <param name="subjects">In the rows of a <see cref="SubjectBlock"/>.</param>
     /// <param name="covariates">The subjects'.</param>
     /// <param name="indices">Further features.</param>
@@ -29,9 +40,21 @@ internal sealed record Interactions(AdditivePredictor[] Indices, Network? Networ
     /// <param name="split">The rows that say when to stop, and the rest.</param>
     /// <param name="draws">Start the network.</param>
     /// <param name="cancellation">Checked often.</param>
-    public static Interactions? Fit(Matrix subjects, Covariate[] covariates, AdditivePredictor[] indices, Both<Target> targets, RowSplit split, Draws draws, CancellationToken cancellation)
+    public static Interactions? Fit(
+        Matrix subjects,
+        Covariate[] covariates,
+        AdditivePredictor[] indices,
+        Both<Target> targets,
+        RowSplit split,
+        Draws draws,
+        CancellationToken cancellation
+    )
     {
-        int[] levels = [.. covariates.Select(covariate => covariate.Levels.Count), .. new int[indices.Length + Outputs]];
+        int[] levels =
+        [
+            .. covariates.Select(covariate => covariate.Levels.Count),
+            .. new int[indices.Length + Outputs],
+        ];
         var features = Matrix.Zeros(levels.Length, subjects.Columns);
         WriteFeatures(subjects, indices, features);
         var inputs = Standardised.All(features, levels[..^Outputs]);
@@ -51,7 +74,9 @@ internal sealed record Interactions(AdditivePredictor[] Indices, Network? Networ
 
         var binned = BinnedFeatures.Of(binnings, features, _ => true);
         var trees = TreeBoosting.Fit(binned, targets, split, alreadyFound: network is not null, cancellation);
-        return network is null && products.Length + trees.Length == 0 ? null : new(indices, network, products, binnings, trees);
+        return network is null && products.Length + trees.Length == 0
+            ? null
+            : new(indices, network, products, binnings, trees);
     }
 
     /// <param name="subjects">In the rows of a <see cref="SubjectBlock"/>.</param>

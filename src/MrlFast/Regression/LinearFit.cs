@@ -2,7 +2,9 @@ using MrlFast.Numerics;
 
 namespace MrlFast.Regression;
 
-/// <summary>Adds a few dense columns to a regression that is under way, by Newton steps under a ridge penalty.</summary>
+/// <summary>
+/// Adds a few dense columns to a regression that is under way, by Newton steps under a ridge penalty.
+/// </summary>
 internal static class LinearFit
 {
     private const int MostHalvings = 12;

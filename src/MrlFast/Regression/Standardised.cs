@@ -11,7 +11,15 @@ namespace MrlFast.Regression;
 /// <param name="Median">What a distance is measured from.</param>
 /// <param name="Mean">Before standardising.</param>
 /// <param name="Scale">One over the standard deviation.</param>
-internal sealed record Standardised(int Feature, int Level, double Low, double High, double Median, double Mean, double Scale)
+internal sealed record Standardised(
+    int Feature,
+    int Level,
+    double Low,
+    double High,
+    double Median,
+    double Mean,
+    double Scale
+)
 {
     /// <summary>The number itself.</summary>
     public const int Number = -1;
@@ -44,12 +52,20 @@ internal sealed record Standardised(int Feature, int Level, double Low, double H
             if (variance > (raw.Level < 0 ? LeastVariation * mean * mean : LeastShare * (1 - LeastShare)))
             {
                 // An indicator's variance is at most ¼.
-                double rank = raw.Level switch { Number => 1, Distance => 0.1, _ => variance };
+                double rank = raw.Level switch
+                {
+                    Number => 1,
+                    Distance => 0.1,
+                    _ => variance,
+                };
                 ranked.Add((raw with { Mean = mean, Scale = 1 / Math.Sqrt(variance) }, rank));
             }
         }
 
-        return [.. ranked.OrderByDescending(candidate => candidate.Rank).Take(Most).Select(candidate => candidate.Input)];
+        return
+        [
+            .. ranked.OrderByDescending(candidate => candidate.Rank).Take(Most).Select(candidate => candidate.Input),
+        ];
     }
 
     public void Write(Matrix features, Span<double> target)
@@ -79,7 +95,10 @@ internal sealed record Standardised(int Feature, int Level, double Low, double H
         if (levels > 0)
         {
             // Of two levels, one says all.
-            return Enumerable.Range(0, levels).Skip(levels == 2 ? 1 : 0).Select(level => new Standardised(feature, level, 0, 1, 0, Mean: 0, Scale: 1));
+            return Enumerable
+                .Range(0, levels)
+                .Skip(levels == 2 ? 1 : 0)
+                .Select(level => new Standardised(feature, level, 0, 1, 0, Mean: 0, Scale: 1));
         }
 
         double[] sorted = Quantiles.SortedSample(features.Row(feature));

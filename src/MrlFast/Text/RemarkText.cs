@@ -75,30 +75,32 @@ internal static class RemarkText
 
             RemainingImbalance({ UsesRicherFunctions: false } check) =>
                 "The adjustment leaves confounding: nuisance functions that search for interactions move the average "
-                    + $"effect by {Size(check.Shift)} standard errors, and the arms differ in risk by {Size(check.Imbalance)}. "
+                    + $"effect by {Size(check.Shift)} standard errors, and the arms differ in risk by "
+                    + $"{Size(check.Imbalance)}. "
                     + "Leave out --nuisance to use them.",
 
             RemainingImbalance(var check) =>
                 "The adjustment may leave confounding: the arms still differ in what predicts the event, by "
-                    + $"{Size(check.Imbalance)} standard errors of the average effect. Raise --nuisance-sample, or add the "
+                    + $"{Size(check.Imbalance)} standard errors of the average effect. "
+                    + "Raise --nuisance-sample, or add the "
                     + "combinations of covariates that decide treatment as columns.",
 
             FewClusters(var clusters, var effective) =>
                 $"With {Count(clusters, "cluster")}, worth about {Number(Math.Round(effective))} of equal size, the "
                     + "intervals and tests are rough. They have been widened for it.",
 
-            ChangingTreatment(var subjects) =>
-                $"{Count(subjects, "subject")} changed arm, and count in both. The effect is that of being on treatment "
-                    + "now, given the current covariates. Its sum over time compares always with never only if "
-                    + "treatment does not change those covariates and has no lasting effect.",
+            ChangingTreatment(var subjects) => $"{Count(subjects, "subject")} changed arm, and count in both. "
+                + "The effect is that of being on treatment "
+                + "now, given the current covariates. Its sum over time compares always with never only if "
+                + "treatment does not change those covariates and has no lasting effect.",
 
             OverlappingRows(var subjects) =>
                 $"The rows of {Count(subjects, "subject")} overlap in time. All are used, and the intervals allow for "
                     + "their dependence. If they are (start, stop] rows, name the start with --entry.",
 
-            RepeatedEvents(var subjects, var events) =>
-                $"{Count(subjects, "subject")} had the event more than once. The fit uses all {Count(events, "event")}, "
-                    + "and the summary counts each subject's once. The effect is on the rate of events.",
+            RepeatedEvents(var subjects, var events) => $"{Count(subjects, "subject")} had the event more than once. "
+                + $"The fit uses all {Count(events, "event")}, "
+                + "and the summary counts each subject's once. The effect is on the rate of events.",
 
             _ => throw new UnreachableException($"{remark.GetType().Name} has no wording."),
         };

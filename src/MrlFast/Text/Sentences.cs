@@ -128,12 +128,18 @@ internal static class Sentences
             return [];
         }
 
-        string found = check.FoundInteractions ? "found interactions among the confounders" : "found no interactions among the confounders";
+        string found = check.FoundInteractions
+            ? "found interactions among the confounders"
+            : "found no interactions among the confounders";
         string moves = check.UsesRicherFunctions ? "Using them moved" : "Using them would move";
         return
         [
-            Invariant($"Check of the adjustment: richer nuisance functions {found}. {moves} the average hazard difference by ")
-                + Invariant($"{check.Shift:+0.0;-0.0;0.0} standard errors. The imbalance that remains in what they predict is ")
+            Invariant(
+                $"Check of the adjustment: richer nuisance functions {found}. {moves} the average hazard difference by "
+            )
+                + Invariant(
+                    $"{check.Shift:+0.0;-0.0;0.0} standard errors. The imbalance that remains in what they predict is "
+                )
                 + Invariant($"{Math.Abs(check.Imbalance):F1} standard errors."),
         ];
     }

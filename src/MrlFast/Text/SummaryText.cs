@@ -55,7 +55,7 @@ internal sealed class SummaryText(ModelSummary summary)
     {
         string competing = summary.IsCauseSpecific ? $" and {Count(summary.CompetingEvents, "competing event")}" : "";
         string grouping = Sentences.Grouping(summary, Count);
-Heading("Cohort");
+        Heading("Cohort");
         Paragraph($"{Count(summary.Subjects, "subject")} with {Count(summary.Events, "event")}{competing}{grouping}.");
         foreach (var (index, arm) in summary.Arms.Index())
         {
@@ -77,9 +77,12 @@ Heading("Cohort");
         Heading("Model");
         Paragraph(Sentences.Choice(summary));
         Paragraph($"Nuisance functions: {summary.Nuisance}, cross-fitted in {summary.Folds} folds. {bounded}");
-        foreach (string check in Sentences.Adjustment(summary)) { Paragraph(check); }
+        foreach (string check in Sentences.Adjustment(summary))
+        {
+            Paragraph(check);
+        }
 
-Paragraph($"Run with {run}, MrlFast {summary.Version}.");
+        Paragraph($"Run with {run}, MrlFast {summary.Version}.");
     }
 
     /// <summary>A few evenly spaced points, which end with the last.</summary>

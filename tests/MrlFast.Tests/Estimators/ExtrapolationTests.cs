@@ -4,7 +4,6 @@ using MrlFast.Findings;
 using MrlFast.IO;
 using MrlFast.Numerics;
 using MrlFast.Reports;
-using MrlFast.Tests.Support;
 using MrlFast.Text;
 
 namespace MrlFast.Tests.Estimators;

@@ -46,7 +46,11 @@ public class WeightTests
             }
         }
 
-        Check.Close(expected, new TableEquations(scanned, context).ResidualVariance(basis, beta, weighting).Matrix, 1e-10);
+        Check.Close(
+            expected,
+            new TableEquations(scanned, context).ResidualVariance(basis, beta, weighting).Matrix,
+            1e-10
+        );
     }
 
     [Theory]

@@ -1,6 +1,5 @@
 using System.IO.Compression;
 using System.Security;
-using MrlFast.Regression;
 using ParquetSharp;
 using Encoding = System.Text.Encoding;
 

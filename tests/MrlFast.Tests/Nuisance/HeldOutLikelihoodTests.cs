@@ -1,5 +1,4 @@
 using System.Globalization;
-using MrlFast.Basis;
 using MrlFast.Cohorts;
 using MrlFast.IO;
 using MrlFast.Nuisance;

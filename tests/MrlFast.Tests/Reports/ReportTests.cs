@@ -1,5 +1,4 @@
 using System.Net;
-using MrlFast.Basis;
 using MrlFast.Findings;
 using MrlFast.IO;
 using MrlFast.Reports;

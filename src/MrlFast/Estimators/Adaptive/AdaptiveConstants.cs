@@ -1,5 +1,3 @@
-using MrlFast.Regression.Additive;
-
 namespace MrlFast.Estimators.Adaptive;
 
 /// <summary>

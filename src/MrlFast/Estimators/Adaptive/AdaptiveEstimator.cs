@@ -2,7 +2,6 @@ using MrlFast.Basis;
 using MrlFast.Cohorts;
 using MrlFast.Equations;
 using MrlFast.Numerics;
-using MrlFast.Regression.Additive;
 
 namespace MrlFast.Estimators.Adaptive;
 
@@ -79,12 +78,16 @@ internal sealed class AdaptiveEstimator : Estimator
         var average = run.Timed("solves", () =>
             new ScaleAveraging(terms, gram, scoreRow, dispersion, LargeEffect(profile), margins.IsFine).Run(run)
         );
-        var scoreVariance = source.NeedsResiduals ? source.ResidualVariance(basis, average.Mean, Weighting) : new ScoreVariance(variance);
+        var scoreVariance = source.NeedsResiduals
+            ? source.ResidualVariance(basis, average.Mean, Weighting)
+            : new ScoreVariance(variance);
 
         using var timer = run.Time("solves");
         double biasShare = AdaptiveIntervals.BiasShare(margins.IsFine, profile);
         var intervals = new AdaptiveIntervals(average, gram, dispersion, biasShare);
-        var uncertainty = intervals.Assess(terms, score, scoreVariance.Matrix, sums.Counts(basis), run.Workers).WidenedFor(scoreVariance);
+        var uncertainty = intervals
+            .Assess(terms, score, scoreVariance.Matrix, sums.Counts(basis), run.Workers)
+            .WidenedFor(scoreVariance);
         return new(basis, average.Mean, () => uncertainty, Describe(chosen, average, gram, dispersion));
     }
 
@@ -92,7 +95,13 @@ internal sealed class AdaptiveEstimator : Estimator
     /// Var h / G for a constant effect. It is 1 if w is the inverse variance and there are no sampling weights.
     /// The prior leaves the constant free, so with clusters it is instead that of the linear trends.
     /// </summary>
-    private double Dispersion(IEquationSource source, AdaptiveBasis chosen, Matrix gram, double[] score, Matrix variance)
+    private double Dispersion(
+        IEquationSource source,
+        AdaptiveBasis chosen,
+        Matrix gram,
+        double[] score,
+        Matrix variance
+    )
     {
         double information = gram[0, 0];
         if (!source.NeedsResiduals)
@@ -103,10 +112,16 @@ internal sealed class AdaptiveEstimator : Estimator
         double constantEffect = score[0] / information;
         if (context.Profile.Clusters is null)
         {
-            return source.ResidualVariance(EffectBasis.Constant, [constantEffect], Weighting).Matrix[0, 0] / information;
+            return source.ResidualVariance(EffectBasis.Constant, [constantEffect], Weighting).Matrix[0, 0]
+                / information;
         }
 
-        int[] columns = [.. chosen.Terms.Where(term => term.Kind <= TermKind.Linear).SelectMany(term => Enumerable.Range(term.First, term.Size))];
+        int[] columns =
+        [
+            .. chosen
+                .Terms.Where(term => term.Kind <= TermKind.Linear)
+                .SelectMany(term => Enumerable.Range(term.First, term.Size)),
+        ];
         var linear = chosen.Basis with { Columns = Array.ConvertAll(columns, column => chosen.Basis.Columns[column]) };
         var residuals = source.ResidualVariance(linear, [constantEffect, .. new double[columns.Length - 1]], Weighting);
         return ClusterDispersion.Typical(gram.Select(columns, columns), residuals.Matrix);

@@ -1,4 +1,3 @@
-using MrlFast.Basis;
 using static MrlFast.Estimators.Adaptive.AdaptiveConstants;
 
 namespace MrlFast.Estimators.Adaptive;

@@ -8,8 +8,14 @@ internal sealed record AdditivePredictor(double Intercept, AdditiveFunction[] Fu
     double[] ICurves.Knots => [];
 
     /// <summary>The baseline propensity.</summary>
-    public static AdditivePredictor Fit(Subjects subjects, Covariate[] covariates, CancellationToken cancellation, Shrinkage shrinkage = Shrinkage.Curvature) {
- var parts = Terms(subjects, covariates, shrinkage);
+    public static AdditivePredictor Fit(
+        Subjects subjects,
+        Covariate[] covariates,
+        CancellationToken cancellation,
+        Shrinkage shrinkage = Shrinkage.Curvature
+    )
+    {
+        var parts = Terms(subjects, covariates, shrinkage);
         return Fit(parts, subjects.Treatments.ToArray(), subjects.Weights, cancellation, shrinkage: shrinkage);
     }
 
@@ -25,12 +31,20 @@ internal sealed record AdditivePredictor(double Intercept, AdditiveFunction[] Fu
         double[] responses,
         ReadOnlySpan<double> weights,
         CancellationToken cancellation,
-        double[]? exposures = null, Shrinkage shrinkage = Shrinkage.Curvature
+        double[]? exposures = null,
+        Shrinkage shrinkage = Shrinkage.Curvature
     )
     {
         var terms = Array.ConvertAll(parts, part => part.Term);
         double[] scaled = exposures is null ? Effective(weights) : weights.ToArray();
-        var (intercept, coefficients) = AdditiveRegression.Fit(terms, responses, scaled, cancellation, exposures, shrinkage);
+        var (intercept, coefficients) = AdditiveRegression.Fit(
+            terms,
+            responses,
+            scaled,
+            cancellation,
+            exposures,
+            shrinkage
+        );
         return Of(intercept, parts, coefficients);
     }
 
@@ -54,11 +68,16 @@ internal sealed record AdditivePredictor(double Intercept, AdditiveFunction[] Fu
     /// A term for each covariate that varies. Under <see cref="Shrinkage.WholeTerms"/>, many covariates on few subjects
     /// get fewer functions each, since the rest would be shrunk away at a high cost in time.
     /// </summary>
-    public static (BinnedTerm Term, Margin Margin)[] Terms(Subjects subjects, Covariate[] covariates, Shrinkage shrinkage)
+    public static (BinnedTerm Term, Margin Margin)[] Terms(
+        Subjects subjects,
+        Covariate[] covariates,
+        Shrinkage shrinkage
+    )
     {
         const int SubjectsPerFunction = 4;
         const int LeastDf = 2;
-        int affordable = subjects.Count / SubjectsPerFunction / Math.Max(1, covariates.Count(covariate => !covariate.IsCategorical));
+        int affordable =
+            subjects.Count / SubjectsPerFunction / Math.Max(1, covariates.Count(covariate => !covariate.IsCategorical));
         int df = shrinkage == Shrinkage.WholeTerms ? Math.Clamp(affordable, LeastDf, BinnedTerm.Df) : BinnedTerm.Df;
         return Terms(subjects, covariates, Enumerable.Range(0, covariates.Length), df);
     }

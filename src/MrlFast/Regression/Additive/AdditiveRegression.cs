@@ -114,8 +114,14 @@ internal sealed class AdditiveRegression
         double[] responses,
         double[] weights,
         CancellationToken cancellation,
-        double[]? exposures = null, Shrinkage shrinkage = Shrinkage.Curvature) {
- var fit = new AdditiveRegression(terms, responses, weights, exposures) { pools = shrinkage == Shrinkage.WholeTerms ? (new(terms.Length), new(terms.Length)) : null };
+        double[]? exposures = null,
+        Shrinkage shrinkage = Shrinkage.Curvature
+    )
+    {
+        var fit = new AdditiveRegression(terms, responses, weights, exposures)
+        {
+            pools = shrinkage == Shrinkage.WholeTerms ? (new(terms.Length), new(terms.Length)) : null,
+        };
         double[] coefficients = fit.Run(cancellation);
         var byTerm = new double[terms.Length][];
         for (int t = 0; t < terms.Length; t++)
@@ -380,8 +386,11 @@ internal sealed class AdditiveRegression
             double[] roughness = terms[t].Roughness;
             for (int j = 0; j < roughness.Length; j++)
             {
-                double precision = pools is not var (linear, curved) ? smoothing[t] * roughness[j] : roughness[j] > 0 ? curved.Precisions[t] * roughness[j] : linear.Precisions[t];
-penalties[starts[t] + j] = dispersion * (WeakPrior + precision);
+                double precision =
+                    pools is not var (linear, curved) ? smoothing[t] * roughness[j]
+                    : roughness[j] > 0 ? curved.Precisions[t] * roughness[j]
+                    : linear.Precisions[t];
+                penalties[starts[t] + j] = dispersion * (WeakPrior + precision);
             }
         }
 
@@ -447,7 +456,12 @@ penalties[starts[t] + j] = dispersion * (WeakPrior + precision);
     /// Per term, for its curved or its linear functions: their effective df, Σ (1 − Pⱼ (I + P)⁻¹ⱼⱼ), and their size,
     /// Σ roughness · β², where a linear function's roughness counts as 1.
     /// </summary>
-    private (double[] Dfs, double[] Sizes) MeasureParts(double[] coefficients, double[] penalties, Matrix inverse, bool curved)
+    private (double[] Dfs, double[] Sizes) MeasureParts(
+        double[] coefficients,
+        double[] penalties,
+        Matrix inverse,
+        bool curved
+    )
     {
         var dfs = new double[terms.Length];
         var sizes = new double[terms.Length];

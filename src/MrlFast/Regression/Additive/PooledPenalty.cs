@@ -7,7 +7,9 @@ namespace MrlFast.Regression.Additive;
 /// </summary>
 internal sealed class PooledPenalty(int terms)
 {
-    /// <summary>ν. Among useless terms, a linear one escapes the pool from about √(4ν + 2) = 3.2 standard errors.</summary>
+    /// <summary>
+    /// ν. Among useless terms, a linear one escapes the pool from about √(4ν + 2) = 3.2 standard errors.
+    /// </summary>
     private const double Freedom = 2;
 
     private const double FirstPrecision = 10;

@@ -35,7 +35,12 @@ internal sealed record RiskSetPropensity(AdditivePredictor Steady, double[] Knot
     private const int DriftBins = 10;
 
     /// <summary>A logistic regression of the treatment over records of person-time.</summary>
-    public static RiskSetPropensity Fit(Subjects subjects, Covariate[] covariates, Shrinkage shrinkage, CancellationToken cancellation)
+    public static RiskSetPropensity Fit(
+        Subjects subjects,
+        Covariate[] covariates,
+        Shrinkage shrinkage,
+        CancellationToken cancellation
+    )
     {
         var time = new PersonTime(subjects, Bands);
         int[] owners = [.. time.Records.Select(record => record.Subject)];
@@ -53,7 +58,13 @@ internal sealed record RiskSetPropensity(AdditivePredictor Steady, double[] Knot
             .. drifting.Select(part => Product(part.Term, owners, timeTerm)),
         ];
 
-        var (intercept, coefficients) = AdditiveRegression.Fit(terms, responses, weights, cancellation, shrinkage: shrinkage);
+        var (intercept, coefficients) = AdditiveRegression.Fit(
+            terms,
+            responses,
+            weights,
+            cancellation,
+            shrinkage: shrinkage
+        );
         double[] ofTime = coefficients[0];
         double[][] ofMains = coefficients[1..(1 + mains.Length)];
         double[][] ofProducts = coefficients[(1 + mains.Length)..];

@@ -1,4 +1,3 @@
-using MrlFast.Basis;
 using MrlFast.Numerics;
 
 namespace MrlFast.Regression.Hazards;

@@ -1,5 +1,3 @@
-using MrlFast.Basis;
-
 namespace MrlFast.Regression.Hazards;
 
 /// <summary>

@@ -52,7 +52,9 @@ internal sealed class HazardRegression
         return Refit(model, data.Subjects);
     }
 
-    /// <summary>The same terms on other subjects, whose log hazards may have known <paramref name="offsets"/>.</summary>
+    /// <summary>
+    /// The same terms on other subjects, whose log hazards may have known <paramref name="offsets"/>.
+    /// </summary>
     public static HazardModel Refit(HazardModel model, Subjects subjects, double[]? offsets = null)
     {
         var likelihood = new HazardLikelihood(subjects, model.Variables, model.TimeScale, offsets);

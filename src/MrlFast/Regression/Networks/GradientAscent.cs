@@ -17,10 +17,14 @@ internal sealed class GradientAscent
     private const double SquareMemory = 0.999;
     private const double LeastRoot = 1e-6;
 
-    /// <summary>The penalty grows over this many steps, so that it does not end a unit before that has found its use.</summary>
+    /// <summary>
+    /// The penalty grows over this many steps, so that it does not end a unit before that has found its use.
+    /// </summary>
     private const double PenaltyRamp = 1500;
 
-    /// <summary>The mean of the weights reaches back over a quarter of the steps so far, and at most this many.</summary>
+    /// <summary>
+    /// The mean of the weights reaches back over a quarter of the steps so far, and at most this many.
+    /// </summary>
     private const double LongestMean = 330;
 
     // The spread of the first constants, and of the first output weights, which leave the regressions almost unchanged.
@@ -99,7 +103,8 @@ internal sealed class GradientAscent
                 for (int before = 0; before < columns; before++)
                 {
                     double hiddenSpread = before == columns - 1 ? ConstantSpread : 1 / Math.Sqrt(columns);
-                    layers[layer][unit, before] = draws.Normal() * (layer == layers.Length - 1 ? OutputSpread : hiddenSpread);
+                    layers[layer][unit, before] =
+                        draws.Normal() * (layer == layers.Length - 1 ? OutputSpread : hiddenSpread);
                 }
             }
         }
@@ -113,7 +118,12 @@ internal sealed class GradientAscent
             var earlier = derivatives[layer];
             kernels.AddDots(layerGradients[layer], derivatives[layer + 1], units[layer]);
             earlier.Clear();
-            kernels.AddProduct(earlier, layers[layer].ColumnRange(0, earlier.Rows), derivatives[layer + 1], transposeA: true);
+            kernels.AddProduct(
+                earlier,
+                layers[layer].ColumnRange(0, earlier.Rows),
+                derivatives[layer + 1],
+                transposeA: true
+            );
             for (int unit = 0; unit < earlier.Rows; unit++)
             {
                 KeepActive(earlier.Row(unit), units[layer].Row(unit));

@@ -6,7 +6,9 @@ namespace MrlFast.Regression.Networks;
 /// </summary>
 /// <param name="Inputs">The first layer's units.</param>
 /// <param name="Sizes">The units in each layer, from the inputs to the two outputs.</param>
-/// <param name="Weights">Layer by layer, a row for each unit: its weight on each unit before, and then its constant.</param>
+/// <param name="Weights">
+/// Layer by layer, a row for each unit: its weight on each unit before, and then its constant.
+/// </param>
 internal sealed record Network(Standardised[] Inputs, int[] Sizes, double[] Weights)
 {
     /// <summary>Subjects whose units stay in the cache together.</summary>
@@ -74,7 +76,9 @@ internal sealed record Network(Standardised[] Inputs, int[] Sizes, double[] Weig
         Array.ForEach(units, Scratch.Return);
     }
 
-    /// <summary>Writes the two outputs to the rows of <paramref name="outputs"/>, and adds them to the predictors.</summary>
+    /// <summary>
+    /// Writes the two outputs to the rows of <paramref name="outputs"/>, and adds them to the predictors.
+    /// </summary>
     public void AddTo(Matrix features, Matrix outputs, Both<double[]> predictors)
     {
         WriteLayer(^1, features, outputs);

@@ -14,7 +14,9 @@ internal static class NetworkTrainer
     /// <summary>With fewer batches the subjects are too few for a network to be worth its time.</summary>
     private const int LeastBatches = 8;
 
-    /// <summary>The most steps between two looks at the held-out rows. A smaller sample is judged after each pass over it.</summary>
+    /// <summary>
+    /// The most steps between two looks at the held-out rows. A smaller sample is judged after each pass over it.
+    /// </summary>
     private const int StepsPerLook = 400;
 
     private const int MostLooks = 30;
@@ -30,7 +32,14 @@ internal static class NetworkTrainer
     private const int LastLayerSteps = 2;
 
     /// <summary>The network, or null unless it clearly helps. The targets are left as they were.</summary>
-    public static Network? Fit(Matrix features, Standardised[] inputs, Both<Target> targets, RowSplit split, Draws draws, CancellationToken cancellation)
+    public static Network? Fit(
+        Matrix features,
+        Standardised[] inputs,
+        Both<Target> targets,
+        RowSplit split,
+        Draws draws,
+        CancellationToken cancellation
+    )
     {
         if (split.Training.Length < LeastBatches * Network.Run)
         {
@@ -66,7 +75,13 @@ internal static class NetworkTrainer
     }
 
     /// <summary>The rows in random order, in whole runs.</summary>
-    private static (Matrix Inputs, Both<Target> Targets)[] Batches(Matrix features, Standardised[] inputs, Both<Target> targets, int[] rows, Draws draws)
+    private static (Matrix Inputs, Both<Target> Targets)[] Batches(
+        Matrix features,
+        Standardised[] inputs,
+        Both<Target> targets,
+        int[] rows,
+        Draws draws
+    )
     {
         int[] shuffled = [.. rows];
         Array.Sort(Array.ConvertAll(rows, _ => draws.Uniform()), shuffled);
@@ -104,7 +119,11 @@ internal static class NetworkTrainer
         {
             var target = targets[output].Copy();
             kernels.AddProduct(new(target.Predictors, 1, target.Count), lastLayer.RowRange(output, 1), hidden);
-            kernels.AddScaled(lastLayer.Row(output), 1, LinearFit.Improve(target, hidden, LastLayerPrior, LastLayerSteps));
+            kernels.AddScaled(
+                lastLayer.Row(output),
+                1,
+                LinearFit.Improve(target, hidden, LastLayerPrior, LastLayerSteps)
+            );
         }
 
         return network;

@@ -4,20 +4,20 @@ namespace MrlFast.Regression.Products;
 
 /// <summary>
 /// Corrects two regressions with products of two features. Trees and networks are slow to see an interaction
-/// whose variables have no effect alone, and a test of every pair is not. A product that either regression needs goes into both:
-/// the bias of the effect is the product of their errors, so a weak part in one still matters.
+/// whose variables have no effect alone, and a test of every pair is not. A product that either regression needs goes
+/// into both: the bias of the effect is the product of their errors, so a weak part in one still matters.
 /// </summary>
 /// <param name="features">A row for each feature, and a column for each subject.</param>
 /// <param name="factors">What may be multiplied.</param>
 /// <param name="targets">The regressions so far.</param>
 internal sealed class ProductSearch(Matrix features, Standardised[] factors, Both<Target> targets)
 {
-    private const int Rounds = 3, ProductsInRound = 12, NewtonSteps = 3;
+    private const int Rounds = 3,
+        ProductsInRound = 12,
+        NewtonSteps = 3;
 
     /// <summary>The chance that a round finds any product where there is none, by Bonferroni's rule.</summary>
     private const double FalseAlarm = 0.02;
-
-    
 
     /// <summary>The prior precision of a coefficient, which keeps collinear products solvable.</summary>
     private const double Prior = 4;
@@ -26,7 +26,7 @@ internal sealed class ProductSearch(Matrix features, Standardised[] factors, Bot
     private const int Run = 512;
 
     private readonly VectorKernels kernels = VectorKernels.Best;
-    
+
     /// <summary>Whether any product is needed, as the regressions now stand.</summary>
     public bool FindsAny() => Significant().Any();
 
@@ -48,12 +48,14 @@ internal sealed class ProductSearch(Matrix features, Standardised[] factors, Bot
             terms.AddRange(Refit(pairs));
         }
 
-        
         return [.. terms.GroupBy(term => string.Join(' ', term.Factors.AsEnumerable())).Select(Sum)];
     }
 
     private static ProductTerm Sum(IEnumerable<ProductTerm> same) =>
-        new(same.First().Factors, new(same.Sum(term => term.Coefficients.Treatment), same.Sum(term => term.Coefficients.Hazard)));
+        new(
+            same.First().Factors,
+            new(same.Sum(term => term.Coefficients.Treatment), same.Sum(term => term.Coefficients.Hazard))
+        );
 
     /// <summary>The pairs whose statistic is beyond chance in either regression, from the strongest.</summary>
     private IEnumerable<(int First, int Second)> Significant()
@@ -78,8 +80,8 @@ internal sealed class ProductSearch(Matrix features, Standardised[] factors, Bot
     }
 
     /// <summary>
-    /// For each pair below the diagonal, (Σ g x y)² / Σ v x² y², where g is a row's gradient. Its variance v is the mean
-    /// of g², which holds under any weights, and of the curvature, which is steadier where events are few.
+    /// For each pair below the diagonal, (Σ g x y)² / Σ v x² y², where g is a row's gradient. Its variance v is the
+    /// mean of g², which holds under any weights, and of the curvature, which is steadier where events are few.
     /// </summary>
     private Matrix Statistics(Target target)
     {
@@ -133,7 +135,10 @@ internal sealed class ProductSearch(Matrix features, Standardised[] factors, Bot
         Standardised[][] products =
         [
             [],
-            .. pairs.SelectMany<(int First, int Second), int>(pair => [pair.First, pair.Second]).Distinct().Select(j => new[] { factors[j] }),
+            .. pairs
+                .SelectMany<(int First, int Second), int>(pair => [pair.First, pair.Second])
+                .Distinct()
+                .Select(j => new[] { factors[j] }),
             .. pairs.Select(pair => new[] { factors[pair.First], factors[pair.Second] }),
         ];
         var design = Matrix.Zeros(products.Length, features.Columns);

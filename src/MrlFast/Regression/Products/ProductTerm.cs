@@ -1,6 +1,8 @@
 namespace MrlFast.Regression.Products;
 
-/// <summary>A product of no, one or two standardised features, with its coefficient in each of two regressions.</summary>
+/// <summary>
+/// A product of no, one or two standardised features, with its coefficient in each of two regressions.
+/// </summary>
 internal sealed record ProductTerm(Standardised[] Factors, Both<double> Coefficients)
 {
     /// <summary>Writes the product for each subject.</summary>

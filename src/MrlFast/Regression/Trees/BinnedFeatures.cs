@@ -10,14 +10,14 @@ internal sealed record Binning(double[] Edges, bool IsCategorical)
     /// <summary>A threshold is then placed to within a hundredth of the subjects.</summary>
     private const int MostBins = 96;
 
-    
-
     public int Count => Edges.Length + 1;
 
     public static Binning OfLevels(int levels) =>
         new([.. Enumerable.Range(1, levels - 1).Select(level => (double)level)], IsCategorical: levels > 2);
 
-    /// <summary>Edges at quantiles, each halfway between two values, so that rounding cannot move a value's bin.</summary>
+    /// <summary>
+    /// Edges at quantiles, each halfway between two values, so that rounding cannot move a value's bin.
+    /// </summary>
     public static Binning OfNumbers(ReadOnlySpan<double> values)
     {
         double[] sampled = Quantiles.SortedSample(values);

@@ -12,7 +12,9 @@ internal readonly record struct Split(int Leaf, int Feature, byte Low, byte High
     public bool Moves(byte bin) => bin >= Low && bin <= High;
 }
 
-/// <summary>A regression tree with two values in each leaf. All rows start in leaf 0, and split k makes leaf k + 1.</summary>
+/// <summary>
+/// A regression tree with two values in each leaf. All rows start in leaf 0, and split k makes leaf k + 1.
+/// </summary>
 internal sealed record Tree(Split[] Splits, Both<double[]> Values)
 {
     /// <summary>Writes each row's leaf. Each split is one masked move over all rows, so there is no branch.</summary>

@@ -28,9 +28,17 @@ internal static class TreeBoosting
     /// <param name="features">Of all rows.</param>
     /// <param name="targets">The regressions so far.</param>
     /// <param name="split">The rows that grow the trees, and those that judge them.</param>
-    /// <param name="alreadyFound">Whether interactions are known to be there, so that the trees need not prove it.</param>
+    /// <param name="alreadyFound">
+    /// Whether interactions are known to be there, so that the trees need not prove it.
+    /// </param>
     /// <param name="cancellation">Checked at each tree.</param>
-    public static Tree[] Fit(BinnedFeatures features, Both<Target> targets, RowSplit split, bool alreadyFound, CancellationToken cancellation)
+    public static Tree[] Fit(
+        BinnedFeatures features,
+        Both<Target> targets,
+        RowSplit split,
+        bool alreadyFound,
+        CancellationToken cancellation
+    )
     {
         Rows Part(int[] rows) => new(features.Select(rows), targets.Map(target => target.Select(rows)));
         var (structures, gain) = Search(Part(split.Training), Part(split.Judging), cancellation);
@@ -40,7 +48,13 @@ internal static class TreeBoosting
         }
 
         var all = new Rows(features, targets);
-        Tree[] trees = [.. structures.Select(splits => new Tree(splits, new(new double[splits.Length + 1], new double[splits.Length + 1])))];
+        Tree[] trees =
+        [
+            .. structures.Select(splits => new Tree(
+                splits,
+                new(new double[splits.Length + 1], new double[splits.Length + 1])
+            )),
+        ];
         for (int sweep = 0; sweep < Sweeps; sweep++)
         {
             foreach (var tree in trees)
@@ -56,14 +70,19 @@ internal static class TreeBoosting
         return trees;
     }
 
-    private static (List<Split[]> Structures, HeldOutGain Gain) Search(Rows growing, Rows judging, CancellationToken cancellation)
+    private static (List<Split[]> Structures, HeldOutGain Gain) Search(
+        Rows growing,
+        Rows judging,
+        CancellationToken cancellation
+    )
     {
         var grower = new TreeGrower(growing.Features);
         var structures = new List<Split[]>();
         var judge = new HeldOutJudge(judging.Targets);
-(int Trees, HeldOutGain Gain) best = default;
-while (structures.Count < Math.Min(MostTrees, 2 * best.Trees + Patience)) {
- cancellation.ThrowIfCancellationRequested();
+        (int Trees, HeldOutGain Gain) best = default;
+        while (structures.Count < Math.Min(MostTrees, 2 * best.Trees + Patience))
+        {
+            cancellation.ThrowIfCancellationRequested();
             growing.Derive();
             var splits = grower.Grow(growing.Gradients, growing.Curvatures);
             if (splits.Length == 0)
@@ -75,9 +94,11 @@ while (structures.Count < Math.Min(MostTrees, 2 * best.Trees + Patience)) {
             judging.Add(growing.Step(splits));
 
             var gain = judge.Gain(judging.Targets);
-best = gain.Total > best.Gain.Total ? (structures.Count, gain) : best; }
+            best = gain.Total > best.Gain.Total ? (structures.Count, gain) : best;
+        }
 
-return (structures, best.Gain); }
+        return (structures, best.Gain);
+    }
 
     /// <summary>Some rows' features and regressions, with the work space for one tree.</summary>
     private sealed class Rows(BinnedFeatures features, Both<Target> targets)
@@ -86,7 +107,7 @@ return (structures, best.Gain); }
 
         public BinnedFeatures Features => features;
 
-public Both<Target> Targets => targets;
+        public Both<Target> Targets => targets;
 
         public Both<double[]> Gradients { get; } = targets.Map(target => new double[target.Count]);
 
@@ -113,8 +134,6 @@ public Both<Target> Targets => targets;
             AddValues(tree);
         }
 
-        
-
         private void AddValues(Tree tree)
         {
             Tree.AddValues(tree.Values.Treatment, leaves, targets.Treatment.Predictors);
@@ -137,7 +156,9 @@ public Both<Target> Targets => targets;
             var values = new double[count];
             for (int leaf = 0; leaf < count; leaf++)
             {
-                values[leaf] = LearningRate * Math.Clamp(gradients[leaf] / (curvatures[leaf] + TreeGrower.Prior), -LongestStep, LongestStep);
+                values[leaf] =
+                    LearningRate
+                    * Math.Clamp(gradients[leaf] / (curvatures[leaf] + TreeGrower.Prior), -LongestStep, LongestStep);
             }
 
             return values;

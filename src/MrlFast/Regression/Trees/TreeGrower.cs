@@ -14,7 +14,9 @@ internal sealed class TreeGrower
 
     private const int MostLeaves = 12;
 
-    /// <summary>The least curvature in a leaf, of both regressions together: some sixty subjects, or fifteen events.</summary>
+    /// <summary>
+    /// The least curvature in a leaf, of both regressions together: some sixty subjects, or fifteen events.
+    /// </summary>
     private const float LeastCurvature = 15;
 
     private readonly BinnedFeatures features;
