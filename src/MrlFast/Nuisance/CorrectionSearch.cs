@@ -28,6 +28,12 @@ internal sealed class CorrectionSearch
     /// <summary>Keeps the rate finite for an event without follow-up, as a share of the mean follow-up.</summary>
     private const double LeastExposure = 1e-3;
 
+    /// <summary>
+    /// A memorised index has a χ² of about its number of useless terms. Under this, it is too weak to pass for a
+    /// finding.
+    /// </summary>
+    private const double MemorisedChiSquare = 10;
+
     private readonly TrainingData data;
     private readonly Subjects subjects;
     private readonly Matrix values;
@@ -80,7 +86,8 @@ internal sealed class CorrectionSearch
             .ToLookup(row => hash.Uniform((long)subjects.Clusters[row], HeldOutDraw) < HeldOutShare);
         var split = new RowSplit(Training: [.. rows[false]], Judging: [.. rows[true]]);
         var draws = new Draws(data.Options.Seed, FirstStream + data.Fold);
-        return Interactions.Fit(values, data.AllCovariates, Indices(smooth), targets, split, draws, data.Cancellation);
+        var indices = Indices(smooth, targets);
+        return Interactions.Fit(values, data.AllCovariates, indices, targets, split, draws, data.Cancellation);
     }
 
     /// <summary>
@@ -114,13 +121,45 @@ internal sealed class CorrectionSearch
     /// sums: the odds of treatment and the event rate. Each comes also without its strongest covariate, often age,
     /// which would drown the rest.
     /// </summary>
-    private AdditivePredictor[] Indices(SmoothFit smooth)
+    private AdditivePredictor[] Indices(SmoothFit smooth, Both<Target> targets)
     {
         var risk = FitRate(FollowUps());
         var odds = smooth.Propensity is RiskSetPropensity overTime
             ? overTime.Steady
             : (AdditivePredictor)smooth.Propensity;
-        return [risk, WithoutStrongest(risk), odds, WithoutStrongest(odds)];
+        return
+        [
+            UnlessMemorised(risk, targets.Hazard),
+            UnlessMemorised(WithoutStrongest(risk), targets.Hazard),
+            UnlessMemorised(odds, targets.Treatment),
+            UnlessMemorised(WithoutStrongest(odds), targets.Treatment),
+        ];
+    }
+
+    /// <summary>
+    /// The index, or a constant if it has mostly memorised these rows. A sum of many useless terms is shrunk almost to
+    /// nothing, but still points at the responses that it was fitted to, the held-out ones among them. The search would
+    /// scale it up again. The sign is that a Newton step along it would more than double it, with a large score test.
+    /// </summary>
+    private AdditivePredictor UnlessMemorised(AdditivePredictor index, Target target)
+    {
+        var gradients = new double[target.Count];
+        var curvatures = new double[target.Count];
+        target.Derive(gradients, curvatures);
+
+        double[] levels = Values(index);
+        double mean = VectorKernels.Best.Dot(curvatures, levels) / curvatures.Sum();
+        double score = 0;
+        double information = 0;
+        for (int row = 0; row < levels.Length; row++)
+        {
+            double centred = levels[row] - mean;
+            score += gradients[row] * centred;
+            information += curvatures[row] * centred * centred;
+        }
+
+        bool memorised = score > information && score * score > MemorisedChiSquare * information;
+        return memorised ? new(0, []) : index;
     }
 
     private AdditivePredictor WithoutStrongest(AdditivePredictor index)
