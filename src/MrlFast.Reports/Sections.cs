@@ -37,9 +37,10 @@ internal sealed class Sections(ModelSummary summary, CohortDescription? cohort)
     private void Finding()
     {
         Element("p", string.Join(' ', [.. Sentences.Average(summary), .. Sentences.Tests(summary)]), "lead");
+        string grouping = Sentences.Grouping(summary, (count, noun) => $"{SmallCounts.Text(count)} {noun}s");
         Element(
             "p",
-            $"The cohort has {Subjects(summary.Subjects)} and {SmallCounts.Text(summary.Events)} events. "
+            $"The cohort has {Subjects(summary.Subjects)} and {SmallCounts.Text(summary.Events)} events{grouping}. "
                 + $"Times are in the unit of {summary.Time}. {string.Join(' ', Sentences.HowToRead(summary))}"
         );
         summary.Warnings.ToList().ForEach(warning => Element("p", SmallCounts.Blur(warning), "warning"));
