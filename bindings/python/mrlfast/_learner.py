@@ -47,6 +47,8 @@ class MartingaleRLearner:
     entry: str | None = None
     start: float | None = None
     weights: str | None = None
+    id: str | None = None
+    cluster: str | None = None
     horizon: float | None = None
     rounded: str | None = None
     missing: str | None = None

@@ -75,6 +75,12 @@ def test_engine_errors_are_ordinary_errors(cohort, fitted):
         fitted.predict({"age": [0], "site": ["elsewhere"]}, 1)
 
 
+def test_ids_and_clusters_are_counted(cohort):
+    once = cohort[:600].assign(patient=[f"p{k}" for k in range(600)], ward=[k % 20 for k in range(600)])
+    summary = MartingaleRLearner(id="patient", cluster="ward").fit(pd.concat([once, once])).summary_
+    assert (summary["subjects"], summary["rows"], summary["clusters"]) == (600, 1200, 20)
+
+
 def test_fits_on_two_threads_agree(cohort, fitted):
     with ThreadPoolExecutor(2) as pool:
         assert [learner.model_ for learner in pool.map(lambda _: MartingaleRLearner().fit(cohort), range(2))] == [fitted.model_] * 2

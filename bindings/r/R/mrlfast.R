@@ -1,13 +1,14 @@
-mrlfast <- function(formula, treatment, data, weights = NULL, ...) {
+mrlfast <- function(formula, treatment, data, weights = NULL, ..., id = NULL, cluster = NULL) {
   if (!is.character(treatment) || length(treatment) != 1 || !treatment %in% names(data)) {
     stop("treatment must be the name of a column of data.", call. = FALSE)
   }
   roles <- c(outcome_expressions(formula), treatment = as.name(treatment))
-  if (!is.null(substitute(weights))) {
-    roles$weights <- if (is.character(substitute(weights))) as.name(weights) else substitute(weights)
-  }
+  named <- list(weights = substitute(weights), id = substitute(id), cluster = substitute(cluster))
+  named <- Filter(Negate(is.null), named)
+  roles <- c(roles, lapply(named, function(role) if (is.character(role)) as.name(role) else role))
   covariates <- covariate_expressions(formula, data, unlist(lapply(roles, all.vars)))
   expressions <- stats::setNames(c(roles, covariates), vapply(c(roles, covariates), label, ""))
+  expressions <- expressions[!duplicated(names(expressions))] # The id may be the cluster too.
   columns <- lapply(expressions, eval, data, environment(formula))
 
   options <- c(lapply(roles, label), list(covariates = I(vapply(covariates, label, "")), ...))

@@ -6,7 +6,7 @@
   It cannot run in a process that was forked after its first use, as by \code{mclapply}.
 }
 \usage{
-mrlfast(formula, treatment, data, weights = NULL, ...)
+mrlfast(formula, treatment, data, weights = NULL, ..., id = NULL, cluster = NULL)
 }
 \arguments{
   \item{formula}{\code{Surv(time, status)} or \code{Surv(entry, exit, status)}, and then the confounders joined by \code{+}.
@@ -15,7 +15,9 @@ mrlfast(formula, treatment, data, weights = NULL, ...)
   \item{data}{A data frame or a tibble. Factors and text are categories, and so is a labelled column whose values all have labels.}
   \item{weights}{A column of sampling weights.}
   \item{...}{The options of the command \code{mrlfast fit}, with underscores for hyphens, such as \code{modifiers},
-    \code{method}, \code{treated}, \code{competing}, \code{horizon}, \code{missing} and \code{backend}.}
+    \code{method}, \code{treated}, \code{competing}, \code{horizon}, \code{rounded}, \code{missing} and \code{backend}.}
+  \item{id}{A column that says which rows are one subject's, as in (start, stop] data.}
+  \item{cluster}{A column of groups, such as hospitals, within which subjects are not independent.}
 }
 \value{A model of class \code{"mrlfast"}. It holds no subject's row, and survives \code{saveRDS}.}
 \seealso{\code{\link{predict.mrlfast}}, \code{\link{write_mrlfast}}}

@@ -42,6 +42,15 @@ test_that("entry, weights and expressions reach the engine", {
   expect_equal(predict(constant, cohort[1, ], 1)$hazard_difference, diff(rates)[[1]], tolerance = 0.05)
 })
 
+test_that("ids and clusters reach the engine, and are no covariates", {
+  twice <- transform(cohort[rep(1:600, 2), ], patient = paste0("p", 1:600), ward = 1:20)
+  other <- suppressWarnings(mrlfast(Surv(time, status) ~ ., "arm", twice, id = patient, cluster = "ward"))
+  expect_equal(other$summary[c("subjects", "rows", "clusters")], list(subjects = 600, rows = 1200, clusters = 20))
+  expect_equal(other$summary$covariates$name, c("age", "site"))
+  same <- suppressWarnings(mrlfast(Surv(time, status) ~ age, "arm", twice, id = patient, cluster = patient))
+  expect_equal(same$summary$clusters, 600)
+})
+
 test_that("models survive saveRDS and model files", {
   path <- tempfile()
   saveRDS(fit, path)
