@@ -53,13 +53,17 @@ switch (args)
     case ["rounding", var repeats, var firstSeed]:
         RoundingStudy.Run(int.Parse(repeats, null), int.Parse(firstSeed, null));
         return 0;
+    case ["hospitals", var repeats, var firstSeed]:
+        HospitalStudy.Run(int.Parse(repeats, null), int.Parse(firstSeed, null));
+        return 0;
     case ["boosting", var repeats]:
         BoostingStudy.Run(int.Parse(repeats, null));
         return 0;
     default:
         Console.Error.WriteLine(
             "Usage: stages [BenchmarkDotNet options] | wide SUBJECTS OUT.csv | caps | "
-                + "rounding REPEATS FIRST_SEED | "
+                + "nulls|nulls-all-modifiers REPEATS SUBJECTS FIRST_SEED [WORLDS] | "
+                + "rounding|hospitals REPEATS FIRST_SEED | "
                 + "tests|bands|cohorts|boosting REPEATS | designs REPEATS SIZES | design NAME REPEATS SIZES"
         );
         return 2;
