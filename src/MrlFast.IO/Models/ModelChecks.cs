@@ -92,6 +92,8 @@ internal static class ModelChecks
         Require(summary.Arms.All(arm => arm.Label is not null), "an arm has no label");
         Require(summary.Arms.Sum(arm => arm.PersonTime) >= 0, "the arms' follow-up is negative");
         RequireWithin(summary.Events, 1, summary.Subjects, "the number of events");
+        RequireWithin(summary.Rows ?? summary.Subjects, summary.Subjects, long.MaxValue, "the number of rows");
+        RequireWithin(summary.Clusters ?? 1, 1, summary.Subjects, "the number of clusters");
     }
 
     private static void CheckFindings(ModelSummary summary)

@@ -14,6 +14,9 @@ public partial class InconsistentModelTests
     private const string Adaptive = "format-1",
         Ridge = "format-1-ridge";
 
+    /// <summary>Stands for a model that is fitted now, with subjects, clusters and a check of the adjustment.</summary>
+    private const string Fresh = "fresh";
+
     /// <summary>Far more than the stored models need to be opened and used.</summary>
     private const long MostBytes = 50_000_000;
 
@@ -58,6 +61,19 @@ public partial class InconsistentModelTests
         Check.Refused(() => ModelFile.FromBytes(Signed(document)), "damaged", fault);
     }
 
+    [Theory]
+    [InlineData("summary/rows", "399", "number of rows")]
+    [InlineData("summary/clusters", "0", "number of clusters")]
+    [InlineData("summary/clusters", "401", "number of clusters")]
+    [InlineData("summary/adjustment/shift", "1e999", "not finite")]
+    [InlineData("support/start", "7", "support's start")]
+    public void So_it_does_for_subjects_clusters_and_the_start(string path, string json, string fault)
+    {
+        var document = Fitted();
+        Replace(Find(document, path), JsonNode.Parse(json));
+        Check.Refused(() => ModelFile.FromBytes(Signed(document)), "damaged", fault);
+    }
+
     [Fact]
     public void The_command_line_names_the_file()
     {
@@ -71,9 +87,10 @@ public partial class InconsistentModelTests
     [Theory]
     [InlineData(Adaptive)]
     [InlineData(Ridge)]
+    [InlineData(Fresh)]
     public void A_changed_model_is_refused_or_works(string name)
     {
-        var stored = Stored(name);
+        var stored = name == Fresh ? Fitted() : Stored(name);
         Assert.True(OpensAndWorks(Signed(stored)));
 
         var random = new Random(1);
@@ -238,6 +255,24 @@ public partial class InconsistentModelTests
 
     private static JsonNode Stored(string name) =>
         JsonNode.Parse(File.ReadAllLines(Files.Fixture($"models/{name}.mrl"))[1])!;
+
+    private static JsonNode Fitted()
+    {
+        var trial = HospitalTrial.Simulate(hospitals: 20, subjects: 400, seed: 1);
+        double[] times = trial.Column("time");
+        var cohort = trial.With("patient", row => row).With("dtime", row => times[row]);
+        var options = new FitOptions
+        {
+            Time = "dtime",
+            Covariates = ["age"],
+            Id = "patient",
+            Cluster = "hospital",
+            Folds = 2,
+            MaxCoefficients = 20,
+        };
+        string text = Encoding.UTF8.GetString(ModelFile.ToBytes(MartingaleRLearner.Fit(cohort, options)));
+        return JsonNode.Parse(text.Split('\n')[1])!;
+    }
 
     private static byte[] Signed(JsonNode document)
     {
