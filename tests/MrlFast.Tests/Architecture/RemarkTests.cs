@@ -23,6 +23,12 @@ public class RemarkTests
         (new UnequalStreamWeights(), "fit a table instead."),
         (new ZeroFollowUps(1200), "1,200 subjects had a follow-up of zero."),
         (new DirectRoute(), "take the direct route."),
+        (new RemainingImbalance(new() { Shift = -4.26, Imbalance = 3 }), "move the average effect by 4.3 standard"),
+        (new RemainingImbalance(new() { UsesRicherFunctions = true, Imbalance = -2 }), "the event, by 2.0 standard"),
+        (new FewClusters(12, Effective: 7.6), "With 12 clusters, worth about 8 of equal size"),
+        (new ChangingTreatment(1200), "1,200 subjects changed arm"),
+        (new OverlappingRows(1), "The rows of 1 subject overlap"),
+        (new RepeatedEvents(20, Events: 310), "20 subjects had the event more than once. The fit uses all 310 events"),
     ];
 
     [Fact]

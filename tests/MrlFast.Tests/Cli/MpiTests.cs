@@ -72,6 +72,23 @@ public sealed class MpiTests : IDisposable
     }
 
     [Fact]
+    [LongSuite]
+    public void Ranks_share_subjects_clusters_and_corrections()
+    {
+        string data = files.Write("clustered.csv", ClusteredCohort.Simulate());
+        string[] fit = ["fit", data, .. ClusteredCohort.Flags, "-o"];
+        Programs.MrlFast([.. fit, files["alone"]]).Succeeded();
+        Programs.Finish(Start(2, [.. fit, files["shared"], "--mpi"])).Succeeded();
+
+        var alone = ModelFile.Load(files["alone"]);
+        var shared = ModelFile.Load(files["shared"]);
+        var patients = TableFile.Open(data);
+        Assert.True(shared.Summary.Adjustment!.FoundInteractions);
+        Check.Close(alone.Predict(patients).Numbers(), shared.Predict(patients).Numbers(), 1e-9);
+        Assert.Equal(alone.Describe(), shared.Describe());
+    }
+
+    [Fact]
     public void Shares_of_a_file_hold_each_row_once()
     {
         var cohort = Scenario.Named("A").Simulate(300_000, 1);

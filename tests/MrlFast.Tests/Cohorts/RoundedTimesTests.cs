@@ -157,6 +157,7 @@ public sealed class RoundedTimesTests : IDisposable
     }
 
     [Fact]
+    [LongSuite]
     public void Ranks_spread_times_as_one_process_does()
     {
         Check.Optional(Programs.OnPath("mpiexec.mpich") is not null, "MPICH is not installed");

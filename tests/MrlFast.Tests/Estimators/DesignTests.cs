@@ -44,7 +44,14 @@ public class DesignTests
     public void Censoring_that_depends_on_treatment_takes_the_direct_route(bool dependent, string route)
     {
         var design = new RegistryCohort { DependentCensoring = dependent };
-        Assert.Equal(route, MartingaleRLearner.Fit(design.Simulate(2000, 1), design.Options).Summary.Nuisance);
+        var cohort = design.Simulate(2000, 1);
+        var ridge = design.Options with { Method = FitMethod.Ridge, Df = [2] };
+        Assert.Equal(route, MartingaleRLearner.Fit(cohort, ridge).Summary.Nuisance);
+
+        // The default learner has one name on both routes.
+        var summary = MartingaleRLearner.Fit(cohort, design.Options).Summary;
+        Assert.Equal("trees", summary.Nuisance);
+        Assert.Equal(dependent, summary.Notices.Any(notice => notice.Contains("take the direct route")));
     }
 
     [Fact]
