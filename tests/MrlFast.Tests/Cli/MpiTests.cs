@@ -58,6 +58,7 @@ public sealed class MpiTests : IDisposable
     }
 
     [Fact]
+    [LongSuite]
     public void Ranks_add_up_the_residuals_of_a_weighted_cohort()
     {
         string data = files.Write("weighted.csv", RegistryCohort.Designs["sampling weights"].Simulate(1500, 1));

@@ -27,6 +27,7 @@ public sealed class CheckpointTests : IDisposable
 
     [Theory]
     [MemberData(nameof(Estimators.ScaleTests.Methods), MemberType = typeof(Estimators.ScaleTests))]
+    [LongSuite]
     public void A_fit_stopped_again_and_again_gives_the_same_bytes_and_sums_no_subject_twice(FitMethod method)
     {
         var cohort = Scenario.Named("A").Simulate(90_000, 1).InMemory();
