@@ -68,6 +68,11 @@ public static class TableFile
     /// Writes each row of <paramref name="patients"/> with its effect as CSV: at its own time, or once for each of
     /// <paramref name="times"/>.
     /// </summary>
+    /// <remarks>
+    /// The risks' columns come last. They are left out if the model has no <see cref="ModelSummary.Scale"/>,
+    /// or if the table lacks a covariate or has a column with one of their names. They are empty in a row that lacks a
+    /// usable value of a covariate that is no modifier.
+    /// </remarks>
     /// <exception cref="InputException">A row cannot be predicted. An existing file then stays as it was.</exception>
     public static void WritePredictions(
         EffectModel model,
@@ -79,8 +84,6 @@ public static class TableFile
     {
         ArgumentNullException.ThrowIfNull(model);
         ArgumentNullException.ThrowIfNull(patients);
-        AtomicFile.Write(path, stream =>
-            PredictionOutput.Write(model, patients, times, stream, new(Environment.ProcessorCount, cancellation))
-        );
+        PredictionOutput.Write(model, patients, path, times, cancellation);
     }
 }

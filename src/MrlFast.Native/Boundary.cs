@@ -30,12 +30,7 @@ internal static unsafe partial class Boundary
             {
                 OperationCanceledException => (Cancelled, "The call was cancelled."),
                 MisuseException => (BadArgument, error.Message),
-
-                // Here an option is a key or an argument, and no flag.
-                InputException or Kernels.BackendUnavailableException => (
-                    BadInput,
-                    Flag().Replace(error.Message, flag => flag.Groups[1].Value.Replace('-', '_'))
-                ),
+                InputException or Kernels.BackendUnavailableException => (BadInput, WithoutFlags(error.Message)),
                 _ => (Failed, error.Message),
             };
             Encoding
@@ -45,6 +40,10 @@ internal static unsafe partial class Boundary
             return status;
         }
     }
+
+    /// <summary>Here an option is a key or an argument, and no flag: --event-value becomes event_value.</summary>
+    public static string WithoutFlags(string message) =>
+        Flag().Replace(message, flag => flag.Groups[1].Value.Replace('-', '_'));
 
     [GeneratedRegex(@"(?<![\w'])--([a-z][a-z-]*)")]
     private static partial Regex Flag();

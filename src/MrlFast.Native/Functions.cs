@@ -4,17 +4,13 @@ using MrlFast.Effects;
 using MrlFast.FrontEnd;
 using MrlFast.IO;
 using MrlFast.Reports;
+using MrlFast.Text;
 
 namespace MrlFast.Native;
 
 /// <summary>The functions of mrlfast.h, which documents their arguments.</summary>
 internal static unsafe class Functions
 {
-    /// <summary>
-    /// MRLFAST_EFFECT_COLUMNS: the time, three estimates with their bounds, and whether it is supported.
-    /// </summary>
-    private const int Columns = 11;
-
     private static readonly Dictionary<string, Action<CallArguments>> ByName = new()
     {
         ["mrlfast_free"] = a => Handles.Free(a[0]),
@@ -36,7 +32,8 @@ internal static unsafe class Functions
                     )
                 )
             ),
-        ["mrlfast_predict"] = a => Supervised.Run(a[6], a[7], (_, stop) => Predict(a, stop)),
+        ["mrlfast_predict"] = a => Supervised.Run(a[6], a[7], (_, stop) => Predict(a, wantsRisks: false, stop)),
+        ["mrlfast_predict_risks"] = PredictRisks,
         ["mrlfast_report"] = a => Supervised.Run(a[3], a[4], (_, stop) => WriteReport(a, stop)),
         ["mrlfast_summary_text"] = a =>
             a.Return(1, () => Buffer(Encoding.UTF8.GetBytes(a.Get<EffectModel>(0).Describe()))),
@@ -101,25 +98,38 @@ internal static unsafe class Functions
         return true;
     }
 
-    private static long Predict(CallArguments a, CancellationToken cancellation)
+    private static Predictor Predict(CallArguments a, bool wantsRisks, CancellationToken cancellation)
     {
         var output = a.Array<double>(4);
-        long used = 0;
-        foreach (
-            var effect in a.Get<EffectModel>(0)
-                .Predict(a.Get<Table>(1), a[3] == 0 ? null : a.Array<double>(2).ToArray())
-        )
+        var model = a.Get<EffectModel>(0).Fitted;
+        var patients = a.Get<Table>(1);
+        double[]? times = a[3] == 0 ? null : a.Array<double>(2).ToArray();
+        var (length, predictor) = EffectRows.Fill(output, model, patients, times, wantsRisks, cancellation);
+
+        // Only now is the number of rows known, and with it the length that the output must have.
+        _ = a.Output(4, length);
+        return predictor;
+    }
+
+    private static void PredictRisks(CallArguments a)
+    {
+        const int HasRisks = 8;
+        const int Notice = 9;
+        if (a[Notice] != 0)
         {
-            cancellation.ThrowIfCancellationRequested();
-            if ((used += Columns) <= output.Length)
-            {
-                var row = output.Slice((int)used - Columns, Columns);
-                row.Fill(double.NaN);
-                (row[0], row[^1]) = (effect.Time, effect.Supported ? 1 : 0);
-                EffectColumns.Write(effect, row[1..]);
-            }
+            *a.Pointer<long>(Notice) = 0;
         }
 
-        return a.Output(4, used).Length;
+        var summary = a.Get<EffectModel>(0).Summary;
+        var predictor = Supervised.Run(a[6], a[7], (_, stop) => Predict(a, wantsRisks: true, stop));
+        if (a[HasRisks] != 0)
+        {
+            *a.Pointer<int>(HasRisks) = predictor.GivesRisks ? 1 : 0;
+        }
+
+        if (a[Notice] != 0 && RiskNotices.Of(summary, predictor) is { } notice)
+        {
+            a.Return(Notice, () => Buffer(Encoding.UTF8.GetBytes(Boundary.WithoutFlags(notice))));
+        }
     }
 }

@@ -9,22 +9,20 @@ namespace MrlFast;
 /// </summary>
 public sealed class EffectModel
 {
-    internal EffectModel(ModelSummary summary, EffectSurface surface, SupportMap support, CohortCoding coding)
+    internal EffectModel(FittedEffect fitted, CohortCoding coding)
     {
-        Summary = summary;
-        Surface = surface;
-        Support = support;
+        Fitted = fitted;
         Coding = coding;
     }
 
     /// <summary>The cohort, the chosen model and the findings.</summary>
-    public ModelSummary Summary { get; }
+    public ModelSummary Summary => Fitted.Summary;
 
-    internal EffectSurface Surface { get; }
+    internal EffectSurface Surface => Fitted.Surface;
 
-    internal SupportMap Support { get; }
+    internal SupportMap Support => Fitted.Support;
 
-    internal FittedEffect Fitted => new(Summary, Surface, Support);
+    internal FittedEffect Fitted { get; }
 
     internal CohortCoding Coding { get; }
 
@@ -35,7 +33,7 @@ public sealed class EffectModel
 
     /// <summary>The effect for one patient at one time.</summary>
     /// <param name="time">0 or more, in the unit of the cohort's time column.</param>
-    /// <param name="patient">A value for each modifier.</param>
+    /// <param name="patient">A value for each modifier. The risks need one for each covariate.</param>
     /// <returns>
     /// The effect. Outside the data it is an extrapolation, and <see cref="Effect.Supported"/> is false.
     /// </returns>

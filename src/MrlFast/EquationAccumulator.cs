@@ -52,6 +52,10 @@ public sealed class EquationAccumulator : IDisposable
             options.Rounded is null or TimeRounding.No,
             "A stream takes times as recorded, and --rounded needs several passes. Fit a table instead."
         );
+        Limits.Require(
+            options.Scale != EffectScale.Ratio && options.Doses is null,
+            "A stream sees each block once, and --scale ratio and --doses need several passes. Fit a table instead."
+        );
         stepEnds = [.. times];
         RequireAscending(stepEnds);
 
@@ -62,7 +66,7 @@ public sealed class EquationAccumulator : IDisposable
         // The built-in learners see only the pilot, to place knots and to describe the overlap.
         var nuisance = CrossFitting.Train(profile, run, FitMethod.Ridge) with
         {
-            Learner = "supplied",
+            Learner = ModelSummary.SuppliedNuisance,
             DirectForCensoring = false,
         };
         context = new(profile, nuisance, run);
@@ -153,7 +157,7 @@ public sealed class EquationAccumulator : IDisposable
         var streamed = new FitContext(profile, context.Nuisance, context.Run);
         var estimate = estimator.Estimate(equations, profile);
         var passes = new PassReport(equations.Backend, default, atRisk, equations.NeedsResiduals);
-        return ModelAssembly.Assemble("stream", streamed, passes, estimate, estimate.Uncertainty());
+        return ModelAssembly.Assemble("stream", streamed, passes, estimate, estimate.Uncertainty(), hazards: null);
     }
 
     /// <summary>Frees any device's memory.</summary>

@@ -2,6 +2,7 @@ using MrlFast.Cohorts;
 using MrlFast.Effects;
 using MrlFast.Equations;
 using MrlFast.Estimators;
+using MrlFast.Estimators.Ratios;
 using MrlFast.Findings;
 using MrlFast.Nuisance;
 using MrlFast.Numerics;
@@ -11,7 +12,8 @@ namespace MrlFast;
 
 /// <summary>
 /// The martingale R-learner of Hou, Qi and Xu. It estimates τ in
-/// hazard(t | z, D) = hazard(t | z, 0) + D · τ(t, z) from censored follow-up.
+/// hazard(t | z, D) = hazard(t | z, 0) + D · τ(t, z) from censored follow-up, and with the adaptive method both arms'
+/// hazards and risks too.
 /// </summary>
 public static class MartingaleRLearner
 {
@@ -28,6 +30,7 @@ public static class MartingaleRLearner
         scanned = SpreadingPilot.SpreadIfRounded(cohort, scanned, run);
         ClaimCheckpoint(options, scanned.Fingerprint);
         Estimator.RequireRoom(scanned.Profile, options);
+        var scalePlan = ScalePlan.For(scanned.Profile, options);
 
         var nuisance = run.Timed("nuisance training", () => CrossFitting.Train(scanned.Profile, run));
         var context = new FitContext(scanned.Profile, nuisance, run);
@@ -37,11 +40,14 @@ public static class MartingaleRLearner
         var equations = new TableEquations(scanned, context, atRisk.Add);
         var estimate = estimator.Estimate(equations, scanned.Profile);
         var uncertainty = estimate.Uncertainty();
+        var hazards = scalePlan is null
+            ? null
+            : new HazardEstimator(context, scalePlan, equations).Estimate(estimate.Solution!, estimator.Weighting);
         options.Team.Sum(atRisk.Changes);
 
         using var timer = run.Time("summary");
         var passes = new PassReport(equations.Backend!, equations.Bounded, atRisk, equations.NeedsResiduals);
-        return ModelAssembly.Assemble(cohort.Name, context, passes, estimate, uncertainty);
+        return ModelAssembly.Assemble(cohort.Name, context, passes, estimate, uncertainty, hazards);
     }
 
     /// <summary>A checkpoint serves one version, one set of options, one number of ranks and one cohort.</summary>

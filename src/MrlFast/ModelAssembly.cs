@@ -1,8 +1,10 @@
 using System.Reflection;
 using MrlFast.Cohorts;
 using MrlFast.Effects;
+using MrlFast.Effects.Risks;
 using MrlFast.Equations;
 using MrlFast.Estimators;
+using MrlFast.Estimators.Ratios;
 using MrlFast.Findings;
 using MrlFast.Text;
 
@@ -18,7 +20,8 @@ internal static class ModelAssembly
         FitContext context,
         PassReport passes,
         EffectEstimate estimate,
-        Uncertainty uncertainty
+        Uncertainty uncertainty,
+        HazardEstimate? hazards
     )
     {
         var profile = context.Profile;
@@ -27,8 +30,15 @@ internal static class ModelAssembly
 
         var overlap = new OverlapCheck(context, passes);
         var summary = DescribeFit(dataName, context, passes, overlap.Start);
-        var surface = UnitEffect.Of(estimate, uncertainty.Covariance, profile.DoseRange, summary.Start);
-        var support = passes.AtRisk.ToMap(summary.Start);
+        var surface = UnitEffect.Of(
+            estimate.Basis,
+            estimate.Coefficients,
+            uncertainty.Covariance,
+            profile.DoseRange,
+            summary.Start
+        );
+        var pair = hazards is null ? null : PairAssembly.Of(hazards, surface, profile);
+        var fitted = new FittedEffect(summary, surface, passes.AtRisk.ToMap(summary.Start), pair);
         var averages = AverageEffect.Of(
             surface,
             estimate,
@@ -38,17 +48,20 @@ internal static class ModelAssembly
             summary.IsCauseSpecific
         );
         var tests = new ScoreTests(profile, estimate.Basis, uncertainty, options.Method).Run(workers);
-        var ranking = ModifierRanking.Of(profile, surface, workers);
+        var ranking = ModifierRanking.Of(profile, fitted, workers);
         var adjustment = AdjustmentAudit.Of(context);
-        var notices = Remarks.Notices(context, overlap);
+        var notices = Remarks.Notices(context, overlap).Concat(Remarks.OfRisks(context, hazards));
         var warnings = Remarks
             .Warnings(profile, passes, overlap)
             .Concat(Remarks.OfDesign(profile, adjustment, uncertainty));
         summary = summary with
         {
             Choice = estimate.Choice,
-            AverageEffects = averages,
-            Tests = tests,
+            Scale = hazards is null ? null : Describe(hazards, options),
+            AverageEffects = fitted.LeadingPair is { } leading
+                ? PairAverage.Moved(averages, leading, profile.Sample)
+                : averages,
+            Tests = WithRatioTests(tests, hazards, context),
             Ranking = ranking,
             Overlap = overlap.Summary,
             Adjustment = adjustment,
@@ -57,9 +70,34 @@ internal static class ModelAssembly
         };
 
         // The typical subjects come last, since they follow the ranking.
-        var typicalSubjects = TypicalSubjects.Of(summary, surface, support, profile.EventTimes);
+        var typicalSubjects = TypicalSubjects.Of(fitted with { Summary = summary }, profile.EventTimes);
         summary = summary with { TypicalEffects = Array.ConvertAll(typicalSubjects, Labelled) };
-        return new(summary, surface, support, CohortCoding.Of(options)) { Timings = context.Run.Timings };
+        return new(fitted with { Summary = summary }, CohortCoding.Of(options)) { Timings = context.Run.Timings };
+    }
+
+    private static ScaleSummary Describe(HazardEstimate hazards, FitOptions options) =>
+        new()
+        {
+            Used = hazards.Plan.Scale,
+            RatioWeight = hazards.RatioWeight,
+            Doses = options.Doses?.ToArray(),
+        };
+
+    /// <summary>No effect is one hypothesis on both scales, so it keeps the one test.</summary>
+    private static EffectTests WithRatioTests(EffectTests tests, HazardEstimate? hazards, FitContext context)
+    {
+        if (hazards?.RatioSums is not { } sums)
+        {
+            return tests;
+        }
+
+        var basis = hazards.Event.Ratio.Function.Basis;
+        var ofRatio = new ScoreTests(context.Profile, basis, sums, FitMethod.Adaptive).Run(context.Run.Workers);
+        return tests with
+        {
+            NoRatioChangeOverTime = ofRatio.NoChangeOverTime,
+            NoRatioHeterogeneity = ofRatio.NoHeterogeneity,
+        };
     }
 
     /// <summary>The part of a summary that does not depend on the estimate: how the fit ran, and on whom.</summary>

@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes
 import dataclasses
 import json
+import logging
 import os
 import warnings
 from collections.abc import Sequence
@@ -17,8 +18,15 @@ import pandas as pd
 from . import _tables
 from ._engine import INTERRUPTIBLE, InputError, call, content, handle
 
+_ENDS = ("", "_lower", "_upper")
 _QUANTITIES = ("hazard_difference", "cumulative_hazard_difference", "survival_ratio")
-_COLUMNS = ["time", *(name + end for name in _QUANTITIES for end in ("", "_lower", "_upper")), "supported"]
+_RISKS = ("hazard_ratio", "risk_control", "risk_treated", "risk_difference", "rmst_difference")
+_RATIO_COLUMNS = ["survival_ratio" + end for end in _ENDS]
+_RISK_COLUMNS = [name + end for name in _RISKS for end in _ENDS]
+_COLUMNS = ["time", *(name + end for name in _QUANTITIES for end in _ENDS), "supported", *_RISK_COLUMNS]
+
+# A prediction without risks is still whole for a caller who wants none, so it must not raise where warnings are errors.
+_LOG = logging.getLogger("mrlfast")
 
 
 class FitWarning(UserWarning):
@@ -27,7 +35,7 @@ class FitWarning(UserWarning):
 
 @dataclasses.dataclass(eq=False, kw_only=True)
 class MartingaleRLearner:
-    """Estimates the hazard difference of a treatment, by time and by patient.
+    """Estimates a treatment's effect on the hazard and on the risk, by time and by patient.
 
     The parameters are the options of ``mrlfast fit``, and None keeps the engine's default.
     A fitted learner holds the bytes of its model file in ``model_``, so it can be pickled.
@@ -41,6 +49,7 @@ class MartingaleRLearner:
     treated: str | float | None = None
     control: str | float | None = None
     dose: bool = False
+    doses: Sequence[float] | None = None
     covariates: Sequence[str] | None = None
     modifiers: Sequence[str] | None = None
     factors: Sequence[str] | None = None
@@ -53,6 +62,7 @@ class MartingaleRLearner:
     rounded: str | None = None
     missing: str | None = None
     method: str | None = None
+    scale: str | None = None
     constant_in_time: bool = False
     df: int | Sequence[int] | None = None
     penalty: float | None = None
@@ -93,19 +103,27 @@ class MartingaleRLearner:
         return self
 
     def predict(self, X: Any, times: float | Sequence[float] | None = None) -> Any:
-        """A frame of effects with 95% intervals, under X's index: at each row's own time, or at each of the times."""
+        """A frame of effects with 95% intervals, under X's index: at each row's own time, or at each of the times.
+
+        The columns up to ``supported`` need only the modifiers. The hazard ratio and the risks follow, and need every
+        covariate. They are left out if X lacks one or the model has no risks, and are NaN in a row with an unusable
+        value. The logger ``mrlfast`` then says why: as a warning if X is the cause, and else as information.
+        """
         frame = _tables.as_frame(X)
         grid = np.array([] if times is None else times, np.float64).reshape(-1)
         if times is not None and not grid.size:
             raise InputError("times is empty. Give at least one, or None for each row's own.")
         effects = np.empty((len(frame) * max(1, grid.size), len(_COLUMNS)))
-        with self._model() as model:
-            wanted = {c["name"].lower() for c in self.summary_["covariates"] if c["is_modifier"]} | {self.summary_["time"].lower()}
-            with _tables.table(frame.loc[:, [name.lower() in wanted for name in frame.columns]]) as patients:
-                at, into = ctypes.c_void_p(grid.ctypes.data), ctypes.c_void_p(effects.ctypes.data)
-                call("predict", model, patients, at, grid.size, into, effects.size, INTERRUPTIBLE)
+        at, into = ctypes.c_void_p(grid.ctypes.data), ctypes.c_void_p(effects.ctypes.data)
+        has_risks = ctypes.c_int32()
+        with self._model() as model, _tables.table(self._columns_to_predict(frame)) as patients:
+            notice = content("predict_risks", model, patients, at, grid.size, into, effects.size, INTERRUPTIBLE, ctypes.byref(has_risks))
+        if notice:
+            _LOG.log(logging.WARNING if self.summary_.get("scale") else logging.INFO, notice.decode())
         result = pd.DataFrame(effects, frame.index.repeat(max(1, grid.size)), _COLUMNS).astype({"supported": bool})
-        return result.drop(columns=_COLUMNS[7:10]) if self.summary_["is_cause_specific"] else result
+        if self.summary_["is_cause_specific"]:
+            result = result.drop(columns=_RATIO_COLUMNS)
+        return result if has_risks.value else result.drop(columns=_RISK_COLUMNS)
 
     def summary(self) -> str:
         """The cohort, the model and the findings in words. ``summary_`` has the same as a dictionary."""
@@ -132,6 +150,12 @@ class MartingaleRLearner:
         with handle("load", os.fspath(path)) as model:
             learner._keep(model)
         return learner.set_params(**{name: learner.summary_[name] for name in ("time", "event", "treatment", "method")})
+
+    def _columns_to_predict(self, frame: Any) -> Any:
+        covariates = self.summary_["covariates"]
+        needed = {covariate["name"] for covariate in covariates if covariate["is_modifier"]} | {self.summary_["time"]}
+        for_risks = {covariate["name"]: bool(covariate["levels"]) for covariate in covariates}
+        return _tables.for_prediction(frame, needed, for_risks if self.summary_.get("scale") else {})
 
     def _keep(self, model: int) -> None:
         self.model_ = content("serialize", model)

@@ -53,7 +53,8 @@ internal static class DemoCommand
             ModelFile.Save(model, modelPath);
             TableFile.WritePredictions(model, cohort, predictions, [365, 730, 1826], terminal.Cancellation);
             terminal.Output.WriteLine(
-                $"The model is in {modelPath}, and each patient's effect at 1, 2 and 5 years in {predictions}."
+                $"The model is in {modelPath}, and each patient's effect and risks "
+                    + $"at 1, 2 and 5 years in {predictions}."
             );
             string report = Path.Combine(folder, "report.html");
             Reports.Report.Write(model, report, cohort, terminal.Cancellation);

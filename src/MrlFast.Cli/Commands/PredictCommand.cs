@@ -1,5 +1,6 @@
 using System.CommandLine;
 using MrlFast.IO;
+using MrlFast.IO.Writing;
 
 namespace MrlFast.Cli.Commands;
 
@@ -7,9 +8,12 @@ internal static class PredictCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var arguments = new Arguments("predict", "Write each row's effect, with intervals.");
+        var arguments = new Arguments("predict", "Write each row's effect and risks, with intervals.");
         var model = arguments.Argument("MODEL", "A model that fit saved");
-        var data = arguments.Files("DATA", "Rows with the modifiers, and with the time unless --times is given");
+        var data = arguments.Files(
+            "DATA",
+            "Rows with the modifiers, the time unless --times is given, and for risks every covariate"
+        );
         var output = arguments.Output("OUT.csv", "The input's columns, and then the effect's");
         var times = arguments.Numbers<double>(
             "--times",
@@ -20,8 +24,9 @@ internal static class PredictCommand
         return arguments.Runs(() =>
         {
             var (fitted, patients) = (ModelFile.Load(model()), open(data()));
-            TableFile.WritePredictions(fitted, patients, output([model(), .. data()]), times(), terminal.Cancellation);
-            terminal.Tell("notice", patients.Notices);
+            string path = output([model(), .. data()]);
+            string? riskNotice = PredictionOutput.Write(fitted, patients, path, times(), terminal.Cancellation);
+            terminal.Tell("notice", riskNotice is null ? patients.Notices : [.. patients.Notices, riskNotice]);
         });
     }
 }

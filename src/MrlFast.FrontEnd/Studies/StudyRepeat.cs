@@ -1,5 +1,4 @@
 using MrlFast.Cohorts;
-using MrlFast.Effects;
 using MrlFast.Equations;
 using MrlFast.Estimators;
 using MrlFast.Kernels.Vectors;
@@ -47,25 +46,23 @@ internal readonly record struct StudyRepeat(string Scenario, int Subjects, int R
                 continue;
             }
 
-            // These are the steps of a whole fit, without its summary.
-            var method = learner == Adaptive ? FitMethod.Adaptive : FitMethod.Ridge;
-            var oracle = learner == RidgeOracle ? NuisanceLearner.Oracle(scenario) : null;
-            var nuisance = CrossFitting.Train(profile, new(options with { Nuisance = oracle }, cancellation), method);
-            var context = new FitContext(profile, nuisance, run);
-            var estimator = Estimator.For(method, context);
-            var estimate = estimator.Estimate(new TableEquations(scanned, context), profile);
-            var features = estimate.Basis.Features(points.Subjects, atExit: true);
-            double[] values = VectorKernels.Best.Product(features, estimate.Coefficients);
-            scores[learner] = points.Rmse(values);
             if (learner == Adaptive)
             {
-                var reaches = VectorKernels
-                    .Best.QuadraticForms(features, estimate.Uncertainty().Covariance)
-                    .Select(variance => EffectSurface.Normal975 * Math.Sqrt(variance));
-                scores[Coverage] = points.Coverage(
-                    values.Zip(reaches, (value, reach) => new Estimate(value, value - reach, value + reach))
-                );
+                var effects = MartingaleRLearner.Fit(cohort, options, cancellation).Predict(points.Table);
+                Estimate[] estimates = [.. effects.Select(effect => effect.HazardDifference)];
+                scores[learner] = points.Rmse(estimates.Select(estimate => estimate.Value));
+                scores[Coverage] = points.Coverage(estimates);
+                continue;
             }
+
+            // These are the steps of a whole fit of ridge, without its summary.
+            var oracle = learner == RidgeOracle ? NuisanceLearner.Oracle(scenario) : null;
+            var training = new FitRun(options with { Nuisance = oracle }, cancellation);
+            var context = new FitContext(profile, CrossFitting.Train(profile, training, FitMethod.Ridge), run);
+            var estimator = Estimator.For(FitMethod.Ridge, context);
+            var estimate = estimator.Estimate(new TableEquations(scanned, context), profile);
+            var features = estimate.Basis.Features(points.Subjects, atExit: true);
+            scores[learner] = points.Rmse(VectorKernels.Best.Product(features, estimate.Coefficients));
         }
 
         return Array.ConvertAll(Scores, name => scores.GetValueOrDefault(name, double.NaN));

@@ -7,7 +7,6 @@ using MrlFast.Effects;
 using MrlFast.Numerics;
 using MrlFast.Regression.Additive;
 using static System.FormattableString;
-using StoredMargin = MrlFast.IO.Models.ModelDocument.StoredMargin;
 
 namespace MrlFast.IO.Models;
 
@@ -32,6 +31,14 @@ internal static class ModelChecks
     /// <summary>The bounds of as many intervals as a mask of the <see cref="SupportMap"/> has bits.</summary>
     private const int MostSupportTimes = 64 + 1;
 
+    /// <summary>
+    /// A ratio has a few more modes in time than the difference, whose main effects may fill the limit.
+    /// </summary>
+    private const int MostHazardCoefficients = Limits.Coefficients + Limits.Df;
+
+    /// <summary>Several times what a fit places. Each patient's hazards are held at all of them.</summary>
+    private const int MostHazardTimes = 1000;
+
     /// <exception cref="InvalidDataException">Its message is a clause that says what disagrees.</exception>
     public static void Check(ModelDocument document)
     {
@@ -42,10 +49,8 @@ internal static class ModelChecks
         CheckArms(summary);
         CheckFindings(summary);
         CheckOverlap(summary.Overlap);
-        CheckScores(document.Scores, covariates);
-        CheckMargins(document.Margins, document.Scores.Length, covariates);
-        CheckColumns(document.Columns, document.Margins);
-        CheckEstimate(document);
+        CheckSurface(document.Difference, covariates, Limits.Coefficients);
+        CheckHazards(document.Hazards, summary);
         CheckSupport(document.Support, covariates);
         double supportStart = document.Support.Start ?? summary.Start;
         Require(supportStart == summary.Start, "the support's start is not the summary's");
@@ -130,6 +135,51 @@ internal static class ModelChecks
         }
     }
 
+    private static void CheckHazards(StoredHazards? hazards, ModelSummary summary)
+    {
+        Require(hazards is null == summary.Scale is null, "only one of the hazards and their scale is there");
+        if (hazards is null)
+        {
+            return;
+        }
+
+        // The hazards may use any covariate, as if it were a modifier.
+        Covariate[] covariates = [.. summary.Covariates.Select(covariate => covariate with { IsModifier = true })];
+        StoredLogHazards?[] kinds = [hazards.Event, hazards.Competing];
+        foreach (var kind in kinds.OfType<StoredLogHazards>())
+        {
+            CheckSurface(kind.Control, covariates, MostHazardCoefficients);
+            CheckSurface(kind.Ratio, covariates, MostHazardCoefficients);
+        }
+
+        var recipe = hazards.Recipe;
+        CheckPredictor(recipe.Propensity, covariates, "the hazards' propensity");
+        RequireWithin(recipe.Times.Length, 1, MostHazardTimes, "the number of the hazards' times");
+        RequireAscending(recipe.Times, "the hazards' times");
+        Require(recipe.Times.Contains(summary.Start), "the hazards' times lack the start");
+        Require(recipe.RatioWeight is >= 0 and <= 1, "the ratio's weight is not from 0 to 1");
+        Require(recipe.DifferenceNoise >= 0, "the difference's noise is negative");
+        Require(recipe.DoseRange > 0, "the range of doses is empty");
+        Require(
+            recipe.Compared is { Control: >= 0 and <= 1, Treated: >= 0 and <= 1 }
+                && recipe.Compared.Control != recipe.Compared.Treated,
+            "the compared treatments are not two within the range"
+        );
+        Require(
+            !recipe.GivesDifferences || summary.Covariates.All(covariate => covariate.IsModifier),
+            "the differences come from the hazards, but not every covariate is a modifier"
+        );
+        RequireCount(summary.Scale!.Doses ?? [], summary.IsDose ? 2 : 0, "the compared doses");
+    }
+
+    private static void CheckSurface(StoredSurface surface, IReadOnlyList<Covariate> covariates, int mostColumns)
+    {
+        CheckScores(surface.Scores, covariates);
+        CheckMargins(surface.Margins, surface.Scores.Length, covariates);
+        CheckColumns(surface.Columns, surface.Margins, mostColumns);
+        CheckEstimate(surface);
+    }
+
     private static void CheckScores(Score[] scores, IReadOnlyList<Covariate> covariates)
     {
         RequireWhole(scores, "the list of scores");
@@ -188,10 +238,10 @@ internal static class ModelChecks
         RequireAscending(knots, $"the knots of {owner}");
     }
 
-    private static void CheckColumns(int[][] columns, StoredMargin[] margins)
+    private static void CheckColumns(int[][] columns, StoredMargin[] margins, int mostColumns)
     {
         RequireWhole(columns, "the list of columns");
-        RequireWithin(columns.Length, 1, Limits.Coefficients, "the number of columns");
+        RequireWithin(columns.Length, 1, mostColumns, "the number of columns");
         foreach (var (index, column) in columns.Index())
         {
             string name = $"column {index}";
@@ -210,12 +260,12 @@ internal static class ModelChecks
         }
     }
 
-    private static void CheckEstimate(ModelDocument document)
+    private static void CheckEstimate(StoredSurface surface)
     {
-        long size = document.Columns.Length;
-        RequireCount(document.Coefficients, size, "the coefficients");
-        RequireCount(document.Covariance, sizeof(double) * size * (size + 1) / 2, "the bytes of the covariance");
-        foreach (double value in MemoryMarshal.Cast<byte, double>(document.Covariance.AsSpan()))
+        long size = surface.Columns.Length;
+        RequireCount(surface.Coefficients, size, "the coefficients");
+        RequireCount(surface.Covariance, sizeof(double) * size * (size + 1) / 2, "the bytes of the covariance");
+        foreach (double value in MemoryMarshal.Cast<byte, double>(surface.Covariance.AsSpan()))
         {
             Require(double.IsFinite(value), "the covariance is not finite");
         }

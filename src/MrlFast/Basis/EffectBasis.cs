@@ -85,7 +85,8 @@ internal sealed record EffectBasis(Margin[] Margins, BasisColumn[] Columns)
             Columns = [.. Columns.Select(column => column with { Time = Factor.One }).Distinct()],
         };
 
-    private double[] Values(int variable, Matrix subjects)
+    /// <summary>Each subject's value of a <see cref="Margin.Variable"/>. Time is their exit.</summary>
+    public double[] Values(int variable, Matrix subjects)
     {
         bool isIndex = variable < Margin.Time;
         if (isIndex)

@@ -65,11 +65,7 @@ internal sealed record ColumnRoles(
     /// <param name="fix">The advice that ends the error if there is no such column.</param>
     public static int Find(Table table, string name, string fix)
     {
-        var matches = Matches(table, name.Trim(), StringComparison.Ordinal);
-        if (matches.Count == 0)
-        {
-            matches = Matches(table, name.Trim(), StringComparison.OrdinalIgnoreCase);
-        }
+        var matches = BestMatches(table, name);
 
         if (matches.Count == 0)
         {
@@ -84,6 +80,15 @@ internal sealed record ColumnRoles(
             $"The header has {matches.Count} columns called {CellText.Quote(name)}. Rename or remove all but one."
         );
         return matches[0];
+    }
+
+    /// <summary>The column that <see cref="Find"/> gives, or −1 where it would refuse.</summary>
+    public static int FindOnly(Table table, string name) => BestMatches(table, name) is [int only] ? only : -1;
+
+    private static List<int> BestMatches(Table table, string name)
+    {
+        var exact = Matches(table, name.Trim(), StringComparison.Ordinal);
+        return exact.Count > 0 ? exact : Matches(table, name.Trim(), StringComparison.OrdinalIgnoreCase);
     }
 
     private static List<int> Matches(Table table, string name, StringComparison comparison) =>

@@ -12,10 +12,14 @@ internal sealed class PatientReader
     private readonly int covariateCount;
     private readonly List<(int Index, CovariateCoder Coder)> modifiers = [];
 
+    /// <summary>The covariates that are no modifiers, if they are read.</summary>
+    private readonly List<(int Index, CovariateCoder Coder)> others = [];
+
     /// <param name="table">The rows.</param>
-    /// <param name="covariates">The fit's. Only the modifiers are read.</param>
+    /// <param name="covariates">The fit's. The table must have the modifiers.</param>
     /// <param name="time">The time column, or null if it is not needed.</param>
-    public PatientReader(Table table, IReadOnlyList<Covariate> covariates, string? time)
+    /// <param name="wantsOthers">Whether to read the other covariates too, if the table has them all.</param>
+    public PatientReader(Table table, IReadOnlyList<Covariate> covariates, string? time, bool wantsOthers = false)
     {
         this.table = table;
         covariateCount = covariates.Count;
@@ -38,17 +42,29 @@ internal sealed class PatientReader
             columns.Add(ColumnRoles.Find(table, time, "Add it, or pass --times."));
         }
 
+        var wanted = covariates.Index().Where(pair => wantsOthers && !pair.Item.IsModifier).ToList();
+        int[] found = [.. wanted.Select(pair => ColumnRoles.FindOnly(table, pair.Item.Name))];
+        AbsentCovariates = [.. wanted.Where((_, k) => found[k] < 0).Select(pair => pair.Item.Name)];
+        if (AbsentCovariates.Count == 0)
+        {
+            others.AddRange(wanted.Select(pair => (pair.Index, new CovariateCoder(pair.Item))));
+            columns.AddRange(found);
+        }
+
         Columns = [.. columns];
     }
 
-    /// <summary>The table's columns that are needed: the modifiers, and then the time.</summary>
+    /// <summary>The table's columns that are read: the modifiers, the time, and then the other covariates.</summary>
     public int[] Columns { get; }
+
+    /// <summary>The other covariates that are wanted, and that the table lacks or has twice.</summary>
+    public IReadOnlyList<string> AbsentCovariates { get; }
 
     /// <summary>The modifiers in the rows of a <see cref="SubjectBlock"/>, with any time in the row of exits.</summary>
     public Matrix Encode(TableBlock block, IReadOnlyList<Cells> cells)
     {
         var subjects = Matrix.Zeros(SubjectBlock.FirstCovariate + covariateCount, block.Count);
-        for (int column = 0; column < Columns.Length; column++)
+        for (int column = 0; column < Columns.Length - others.Count; column++)
         {
             bool isTime = column == modifiers.Count;
             var coder = isTime ? null : modifiers[column].Coder;
@@ -68,7 +84,29 @@ internal sealed class PatientReader
         return subjects;
     }
 
-    /// <summary>A modifier's value, or without a coder a time. NaN if the cell cannot be used.</summary>
+    /// <summary>
+    /// Adds the other covariates to the result of <see cref="Encode"/>, and says which rows have them all. The effect
+    /// does not vary with them, so a value that cannot be used is no error.
+    /// </summary>
+    public bool[] EncodeOthers(IReadOnlyList<Cells> cells, Matrix subjects)
+    {
+        var isComplete = new bool[subjects.Columns];
+        Array.Fill(isComplete, true);
+        foreach (var (k, (index, coder)) in others.Index())
+        {
+            var column = cells[Columns.Length - others.Count + k];
+            for (int row = 0; row < subjects.Columns; row++)
+            {
+                double value = Read(column, row, coder);
+                isComplete[row] &= !double.IsNaN(value);
+                subjects[SubjectBlock.FirstCovariate + index, row] = double.IsNaN(value) ? 0 : value;
+            }
+        }
+
+        return isComplete;
+    }
+
+    /// <summary>A covariate's value, or without a coder a time. NaN if the cell cannot be used.</summary>
     private static double Read(Cells cells, int row, CovariateCoder? coder)
     {
         if (cells.IsMissing(row))

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace MrlFast;
 
 /// <summary>An estimate with its 95% interval.</summary>
@@ -28,4 +30,33 @@ public readonly record struct Effect
     /// to this time. If not, the cumulative numbers are an extrapolation.
     /// </summary>
     public bool Supported { get; init; }
+
+    /// <summary>
+    /// The treated hazard over the control hazard at this time. This and the members after it compare the two
+    /// <see cref="FitOptions.Doses"/> if there is a dose. They are null if the model has no
+    /// <see cref="ModelSummary.Scale"/>, or if the patient lacks a usable value of any covariate.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Estimate? HazardRatio { get; init; }
+
+    /// <summary>
+    /// The chance of the event between <see cref="ModelSummary.Start"/> and this time, without treatment. With
+    /// competing events it is the cumulative incidence.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Estimate? RiskControl { get; init; }
+
+    /// <summary>The same chance with treatment.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Estimate? RiskTreated { get; init; }
+
+    /// <summary>The treated risk minus the control risk. Below 0, treatment protects.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Estimate? RiskDifference { get; init; }
+
+    /// <summary>
+    /// The mean time without the event that treatment gains until this time: minus the integral of the risk difference.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Estimate? RmstDifference { get; init; }
 }

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace MrlFast;
 
 /// <summary>
@@ -28,6 +30,16 @@ public sealed record EffectTests
 
     /// <summary>For a τ that may change with time, but is the same for all patients.</summary>
     public double? NoHeterogeneity { get; init; }
+
+    /// <summary>For a hazard ratio that may differ between patients, but is constant in time.</summary>
+    /// <remarks>Null on the difference scale.</remarks>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? NoRatioChangeOverTime { get; init; }
+
+    /// <summary>For a hazard ratio that may change with time, but is the same for all patients.</summary>
+    /// <remarks>Null on the difference scale.</remarks>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? NoRatioHeterogeneity { get; init; }
 }
 
 /// <summary>How much the fitted effect varies with one modifier, interactions included.</summary>

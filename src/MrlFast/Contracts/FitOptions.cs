@@ -59,6 +59,18 @@ public sealed record FitOptions
     [Option("The treatment is a number, and the effect is per unit")]
     public bool Dose { get; init; }
 
+    /// <summary>
+    /// With <see cref="Dose"/>: the two whose risks and hazards are compared, the control's first. Without them a model
+    /// of a dose has no risks, and is on the difference scale.
+    /// </summary>
+    [Option(
+        "With --dose, the control and treated doses whose risks are compared",
+        Value = "A,B",
+        Min = -Limits.Magnitude,
+        Max = Limits.Magnitude
+    )]
+    public IReadOnlyList<double>? Doses { get; init; }
+
     /// <summary>The confounders. Null means all other columns but identifiers.</summary>
     [Option("Confounders", Value = "A,B", Default = "all other columns but identifiers")]
     public IReadOnlyList<string>? Covariates { get; init; }
@@ -129,6 +141,10 @@ public sealed record FitOptions
     /// <summary>The estimator.</summary>
     [Option("The estimator: ours, or the published one")]
     public FitMethod Method { get; init; }
+
+    /// <summary>The scale on which the adaptive method models the effect.</summary>
+    [Option("The scale on which adaptive models the effect")]
+    public EffectScale Scale { get; init; }
 
     /// <summary>The effect does not change with time.</summary>
     [Option("The effect does not change with time")]

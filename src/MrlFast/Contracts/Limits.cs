@@ -42,6 +42,24 @@ internal static class Limits
             !options.Dose || (options.Treated is null && options.Control is null),
             "--dose takes the treatment as a number. Leave out --treated and --control, or --dose."
         );
+        CheckScale(options);
+    }
+
+    private static void CheckScale(FitOptions options)
+    {
+        Require(
+            options.Method == FitMethod.Adaptive || (options.Scale != EffectScale.Ratio && options.Doses is null),
+            "--scale ratio and --doses belong to adaptive. Leave out --method ridge, or them."
+        );
+        Require(options.Dose || options.Doses is null, "--doses compares two doses. Add --dose, or leave it out.");
+        Require(
+            options.Doses is null || (options.Doses is [var control, var treated] && control != treated),
+            "--doses takes two different doses, the control's first, such as 0,10."
+        );
+        Require(
+            !options.Dose || options.Scale != EffectScale.Ratio || options.Doses is not null,
+            "A hazard ratio compares two doses. State them with --doses, such as --doses 0,10."
+        );
     }
 
     public static void Require(bool condition, string message)

@@ -3,6 +3,9 @@ namespace MrlFast;
 /// <summary>What a fit saw, chose and found. It holds aggregates only.</summary>
 public sealed record ModelSummary
 {
+    /// <summary>The <see cref="Nuisance"/> of a model from a stream.</summary>
+    internal const string SuppliedNuisance = "supplied";
+
     /// <summary>The version of MrlFast that made the model.</summary>
     public string Version { get; init; } = "";
 
@@ -75,10 +78,16 @@ public sealed record ModelSummary
     /// <summary>What the estimator settled on.</summary>
     public ModelChoice Choice { get; init; } = new();
 
+    /// <summary>
+    /// Null if the model gives no risks: for ridge, a stream, a dose without <see cref="FitOptions.Doses"/>, and a file
+    /// of format 1.
+    /// </summary>
+    public ScaleSummary? Scale { get; init; }
+
     /// <summary>The cumulative effect averaged over the cohort's modifiers, while both arms are at risk.</summary>
     public IReadOnlyList<AverageEffectPoint> AverageEffects { get; init; } = [];
 
-    /// <summary>The p-values of three null hypotheses.</summary>
+    /// <summary>The p-values of the null hypotheses.</summary>
     public EffectTests Tests { get; init; } = new();
 
     /// <summary>The modifiers, from the one that the effect varies with most.</summary>

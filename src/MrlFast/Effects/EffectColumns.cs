@@ -5,6 +5,9 @@ internal static class EffectColumns
 {
     public const string Supported = "supported";
 
+    /// <summary>An estimate is its value, its lower bound and its upper bound.</summary>
+    private const int NumbersPerEstimate = 3;
+
     private static readonly string[] Quantities =
     [
         "hazard_difference",
@@ -12,10 +15,43 @@ internal static class EffectColumns
         "survival_ratio",
     ];
 
-    /// <summary>With competing events there is no survival ratio.</summary>
-    public static string[] Names(ModelSummary summary)
+    /// <summary>The columns after <see cref="Supported"/>.</summary>
+    public static IReadOnlyList<string> RiskNames { get; } =
+        WithBounds(["hazard_ratio", "risk_control", "risk_treated", "risk_difference", "rmst_difference"]);
+
+    /// <summary>The columns before <see cref="Supported"/>. With competing events there is no survival ratio.</summary>
+    public static string[] Names(ModelSummary summary) =>
+        WithBounds(summary.IsCauseSpecific ? Quantities[..^1] : Quantities);
+
+    /// <summary>Writes the numbers in the order of <see cref="Names"/>.</summary>
+    public static void Write(Effect effect, Span<double> row)
     {
-        string[] quantities = summary.IsCauseSpecific ? Quantities[..^1] : Quantities;
+        Put(effect.HazardDifference, row, 0);
+        Put(effect.CumulativeHazardDifference, row, 1);
+        if (effect.SurvivalRatio is not null)
+        {
+            Put(effect.SurvivalRatio, row, 2);
+        }
+    }
+
+    /// <summary>Writes the numbers in the order of <see cref="RiskNames"/>, with NaN for absent ones.</summary>
+    public static void WriteRisks(Effect effect, Span<double> row)
+    {
+        Put(effect.HazardRatio, row, 0);
+        Put(effect.RiskControl, row, 1);
+        Put(effect.RiskTreated, row, 2);
+        Put(effect.RiskDifference, row, 3);
+        Put(effect.RmstDifference, row, 4);
+    }
+
+    private static void Put(Estimate? estimate, Span<double> row, int place)
+    {
+        int first = place * NumbersPerEstimate;
+        (row[first], row[first + 1], row[first + 2]) = estimate ?? new(double.NaN, double.NaN, double.NaN);
+    }
+
+    private static string[] WithBounds(string[] quantities)
+    {
         var names = new List<string>();
         foreach (string quantity in quantities)
         {
@@ -23,16 +59,5 @@ internal static class EffectColumns
         }
 
         return [.. names];
-    }
-
-    /// <summary>Writes the numbers in the order of <see cref="Names"/>.</summary>
-    public static void Write(Effect effect, Span<double> row)
-    {
-        (row[0], row[1], row[2]) = effect.HazardDifference;
-        (row[3], row[4], row[5]) = effect.CumulativeHazardDifference;
-        if (effect.SurvivalRatio is { } ratio)
-        {
-            (row[6], row[7], row[8]) = ratio;
-        }
     }
 }

@@ -18,28 +18,42 @@ internal sealed record EffectCurve(double[] Means, Matrix Covariance)
     public static Estimate Ratio(Estimate cumulative) =>
         new(Ratio(cumulative.Value), Lower: Ratio(cumulative.Upper), Upper: Ratio(cumulative.Lower));
 
-    /// <summary>wᵀm ± c √(wᵀ Σ w), for the means m, their covariance Σ, weights w and a critical value c.</summary>
-    public Estimate Combine(double[] weights, double criticalValue = EffectSurface.Normal975)
-    {
-        var kernels = VectorKernels.Best;
-        double value = kernels.Dot(weights, Means);
-        double variance = kernels.Dot(weights, kernels.Product(Covariance, weights));
-        double halfWidth = criticalValue * Math.Sqrt(Math.Max(0, variance));
-        return new(value, value - halfWidth, value + halfWidth);
-    }
+    public static double BoundedExp(double log) => Math.Exp(Math.Min(log, LargestLogRatio));
 
-    public Effect At(TimePoint point, bool supported, bool causeSpecific)
-    {
-        var cumulative = Combine(point.Integrals);
-        return new()
+    /// <summary>The effect with a hazard difference and its integral.</summary>
+    public static Effect EffectOf(
+        double time,
+        Estimate difference,
+        Estimate cumulative,
+        bool supported,
+        bool causeSpecific
+    ) =>
+        new()
         {
-            Time = point.Time,
-            HazardDifference = Combine(point.Values),
+            Time = time,
+            HazardDifference = difference,
             CumulativeHazardDifference = cumulative,
             SurvivalRatio = causeSpecific ? null : Ratio(cumulative),
             Supported = supported,
         };
+
+    /// <summary>wᵀm ± c √(wᵀ Σ w), for the means m, their covariance Σ, weights w and a critical value c.</summary>
+    public Estimate Combine(double[] weights, double criticalValue = EffectSurface.Normal975)
+    {
+        double value = VectorKernels.Best.Dot(weights, Means);
+        double halfWidth = criticalValue * Deviation(weights);
+        return new(value, value - halfWidth, value + halfWidth);
     }
 
-    private static double Ratio(double cumulative) => Math.Exp(Math.Min(-cumulative, LargestLogRatio));
+    /// <summary>√(wᵀ Σ w).</summary>
+    public double Deviation(double[] weights)
+    {
+        var kernels = VectorKernels.Best;
+        return Math.Sqrt(Math.Max(0, kernels.Dot(weights, kernels.Product(Covariance, weights))));
+    }
+
+    public Effect At(TimePoint point, bool supported, bool causeSpecific) =>
+        EffectOf(point.Time, Combine(point.Values), Combine(point.Integrals), supported, causeSpecific);
+
+    private static double Ratio(double cumulative) => BoundedExp(-cumulative);
 }

@@ -28,6 +28,7 @@ internal sealed class EffectSurface
         Coefficients = Array.ConvertAll(order, c => coefficients[c]);
         Covariance = covariance.Select(order, order);
         Start = start;
+        Function = new(Basis, Coefficients);
         TimeFunctions = Array.ConvertAll(groups, group => basis.Columns[group[0]].Time);
         groupStarts = new int[groups.Length + 1];
         for (int g = 0; g < groups.Length; g++)
@@ -39,6 +40,9 @@ internal sealed class EffectSurface
     public EffectBasis Basis { get; }
 
     public double[] Coefficients { get; }
+
+    /// <summary>βᵀb alone. Its functions of time are in the order of <see cref="TimeFunctions"/>.</summary>
+    public Expansion Function { get; }
 
     public Matrix Covariance { get; }
 

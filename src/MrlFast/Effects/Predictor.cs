@@ -9,16 +9,27 @@ internal sealed class Predictor
     private const int PatientsPerRun = 64;
 
     /// <summary>The most effects that are held at once.</summary>
-    private const int MostEffects = 1 << 17;
+    private const int MostEffects = 1 << 16;
 
     private readonly FittedEffect model;
     private readonly Workers workers;
     private readonly PatientReader reader;
 
     /// <summary>Null if each row has a time of its own.</summary>
-    private readonly TimePoint[]? times;
+    private readonly Instant[]? times;
 
-    public Predictor(FittedEffect model, Table table, IReadOnlyList<double>? times, Workers workers)
+    /// <param name="model">The fit.</param>
+    /// <param name="table">The patients.</param>
+    /// <param name="times">Null for each row's own.</param>
+    /// <param name="workers">The threads.</param>
+    /// <param name="wantsRisks">If not, the effects have the differences alone.</param>
+    public Predictor(
+        FittedEffect model,
+        Table table,
+        IReadOnlyList<double>? times,
+        Workers workers,
+        bool wantsRisks = true
+    )
     {
         Limits.Require(
             times is null || (times.Count > 0 && times.All(time => time is >= 0 and <= Limits.Magnitude)),
@@ -26,8 +37,10 @@ internal sealed class Predictor
         );
         this.model = model;
         this.workers = workers;
-        this.times = times?.Select(model.Surface.At).ToArray();
-        reader = new(table, model.Summary.Covariates, times is null ? model.Summary.Time : null);
+        this.times = times?.Select(model.At).ToArray();
+        bool canGiveRisks = wantsRisks && model.Hazards is not null;
+        reader = new(table, model.Summary.Covariates, times is null ? model.Summary.Time : null, canGiveRisks);
+        GivesRisks = canGiveRisks && reader.AbsentCovariates.Count == 0;
     }
 
     /// <summary>The table's columns that predictions need.</summary>
@@ -35,38 +48,41 @@ internal sealed class Predictor
 
     public int TimesPerRow => times?.Length ?? 1;
 
+    /// <summary>Whether the model has risks, and the table every covariate that they need.</summary>
+    public bool GivesRisks { get; }
+
+    /// <summary>The covariates for want of which the model's risks are left out.</summary>
+    public IReadOnlyList<string> AbsentCovariates => reader.AbsentCovariates;
+
+    /// <summary>
+    /// The rows so far that got no risks in spite of <see cref="GivesRisks"/>: a covariate that is no modifier had a
+    /// value that cannot be used.
+    /// </summary>
+    public long RowsWithoutRisks { get; private set; }
+
     /// <summary>
     /// The effects for consecutive runs of a block's rows. <paramref name="cells"/> are those of <see cref="Columns"/>.
     /// </summary>
     public IEnumerable<Effect[]> Predict(TableBlock block, IReadOnlyList<Cells> cells)
     {
         var subjects = reader.Encode(block, cells);
+        bool[] getsRisks = GivesRisks ? reader.EncodeOthers(cells, subjects) : new bool[block.Count];
+        RowsWithoutRisks += GivesRisks ? getsRisks.Count(gets => !gets) : 0;
+
         int rowsPerPart = Math.Max(1, MostEffects / TimesPerRow);
         for (int start = 0; start < block.Count; start += rowsPerPart)
         {
-            var part = subjects.ColumnRange(start, Math.Min(rowsPerPart, block.Count - start));
-            var effects = new Effect[part.Columns * TimesPerRow];
-            workers.ForRanges(part.Columns, PatientsPerRun, (first, count) =>
-                WriteEffects(part.ColumnRange(first, count), effects.AsSpan(first * TimesPerRow))
-            );
-            yield return effects;
-        }
-    }
-
-    /// <summary>Writes each patient's effects in turn, one for each time.</summary>
-    private void WriteEffects(Matrix patients, Span<Effect> effects)
-    {
-        var (summary, surface, support) = model;
-        var curves = surface.Curves(surface.Basis.Features(patients));
-        ulong[] intervals = support.Intervals(patients);
-        for (int i = 0; i < patients.Columns; i++)
-        {
-            for (int k = 0; k < TimesPerRow; k++)
+            int rows = Math.Min(rowsPerPart, block.Count - start);
+            var effects = new Effect[rows * TimesPerRow];
+            workers.ForRanges(rows, PatientsPerRun, (first, count) =>
             {
-                var point = times?[k] ?? surface.At(patients[SubjectBlock.Exit, i]);
-                bool supported = support.Holds(intervals[i], point.Time);
-                effects[i * TimesPerRow + k] = curves[i].At(point, supported, summary.IsCauseSpecific);
-            }
+                var patients = subjects.ColumnRange(start + first, count);
+                Instant[] TimesOf(int patient) => times ?? [model.At(patients[SubjectBlock.Exit, patient])];
+                model
+                    .Effects(patients, TimesOf, getsRisks.AsSpan(start + first, count))
+                    .CopyTo(effects, first * TimesPerRow);
+            });
+            yield return effects;
         }
     }
 }

@@ -1,4 +1,4 @@
-using MrlFast.Estimators;
+using MrlFast.Basis;
 
 namespace MrlFast.Effects;
 
@@ -6,14 +6,21 @@ namespace MrlFast.Effects;
 internal static class UnitEffect
 {
     /// <summary>The surface with coefficients β / range and covariance Var β / range².</summary>
-    /// <param name="estimate">β and its basis.</param>
+    /// <param name="basis">b.</param>
+    /// <param name="coefficients">β.</param>
     /// <param name="covariance">Var β. It is rescaled in place, since it may be large.</param>
     /// <param name="doseRange">The range of the doses, or 1 for two arms.</param>
     /// <param name="start">The time from which the effect is cumulated.</param>
     /// <exception cref="InputException">A coefficient or a covariance is not finite.</exception>
-    public static EffectSurface Of(EffectEstimate estimate, Matrix covariance, double doseRange, double start)
+    public static EffectSurface Of(
+        EffectBasis basis,
+        double[] coefficients,
+        Matrix covariance,
+        double doseRange,
+        double start
+    )
     {
-        bool finite = Array.TrueForAll(estimate.Coefficients, double.IsFinite);
+        bool finite = Array.TrueForAll(coefficients, double.IsFinite);
         for (int i = 0; i < covariance.Rows; i++)
         {
             foreach (ref double value in covariance.Row(i))
@@ -27,7 +34,6 @@ internal static class UnitEffect
             finite,
             "The fit's sums overflowed. Rescale the time, the weights or the dose, or look for extreme values in them."
         );
-        double[] coefficients = Array.ConvertAll(estimate.Coefficients, value => value / doseRange);
-        return new(estimate.Basis, coefficients, covariance, start);
+        return new(basis, Array.ConvertAll(coefficients, value => value / doseRange), covariance, start);
     }
 }

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using MrlFast.Basis;
+using MrlFast.Equations.Tilts;
 using MrlFast.Nuisance;
 using MrlFast.Numerics;
 
@@ -17,6 +18,9 @@ internal sealed class BlockAccumulator : IDisposable
     private readonly KernelPlan plan;
     private readonly Score[] scores;
     private readonly NuisanceModel[] nuisance;
+
+    /// <summary>Per fold. Null if the equations are the difference's.</summary>
+    private readonly TiltedTable[]? tilted;
     private readonly RowHash hash;
     private readonly Workers workers;
     private readonly IAccumulator backend;
@@ -61,7 +65,10 @@ internal sealed class BlockAccumulator : IDisposable
         this.workers = workers;
 
         int folds = nuisance.Length;
-        var form = nuisance[0].Form;
+        tilted = sums.Tilt is { } tilt
+            ? [.. nuisance.Zip(plan.Grids, (model, grid) => new TiltedTable(tilt, model, grid))]
+            : null;
+        var form = tilted is null ? nuisance[0].Form : NuisanceForm.Table;
         int sourceRows = SubjectBlock.FirstCovariate + covariates + Subjects.ExtraRows;
         int nuisanceRows = plan.Grids.Max(grid => NuisanceRows(grid, form));
         int withinMemory = Math.Max(Matrix.Line, MaxNuisanceValues / nuisanceRows);
@@ -238,9 +245,12 @@ internal sealed class BlockAccumulator : IDisposable
     private void WriteNuisance(int fold, int first, int count)
     {
         var grid = plan.Grids[fold];
-        var bounded = nuisance[fold] is CurveModel curves
-            ? curves.Fill(block, grid, first, count)
-            : Tabulation.Fill(nuisance[fold], block, grid, first, count);
+        var bounded = nuisance[fold] switch
+        {
+            _ when tilted is not null => tilted[fold].Fill(block, first, count),
+            CurveModel curves => curves.Fill(block, grid, first, block.Nuisance.ColumnRange(first, count)),
+            var model => Tabulation.Fill(model, block, grid, first, count),
+        };
         Interlocked.Add(ref boundedPropensities, bounded.Propensities);
         Interlocked.Add(ref boundedHazards, bounded.Hazards);
     }

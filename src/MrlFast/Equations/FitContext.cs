@@ -1,5 +1,6 @@
 using MrlFast.Basis;
 using MrlFast.Cohorts;
+using MrlFast.Equations.Tilts;
 using MrlFast.Nuisance;
 using MrlFast.Numerics;
 
@@ -25,8 +26,9 @@ internal sealed class FitContext(CohortProfile profile, CrossFitting nuisance, F
     public SumPlan Plan(
         IReadOnlyList<SumRequest> requests,
         Weighting weighting,
-        SumLayout layout = SumLayout.Cheapest
-    ) => SumPlan.Create(requests, profile.Covariates, profile.LastExit, NuisanceBreaks, weighting, layout);
+        SumLayout layout = SumLayout.Cheapest,
+        Tilt? tilt = null
+    ) => SumPlan.Create(requests, profile.Covariates, profile.LastExit, BreaksUnder(tilt), weighting, layout, tilt);
 
     /// <summary>Starts a plan's sums over about so many <paramref name="subjects"/>.</summary>
     public BlockAccumulator Open(SumPlan plan, long subjects, Backend backend) =>
@@ -52,13 +54,14 @@ internal sealed class FitContext(CohortProfile profile, CrossFitting nuisance, F
         EffectBasis basis,
         double[] coefficients,
         Weighting weighting,
-        IResidualSink sink
+        IResidualSink sink,
+        Tilt? tilt = null
     )
     {
         var builder = new PlanBuilder(basis.Margins, profile.Covariates);
         var residuals = new RowResiduals(basis, coefficients, builder, sink);
-        var kernels = SumPlan.WithGrids(builder, profile.LastExit, NuisanceBreaks, weighting);
-        using var accumulator = Open(new(kernels, [], []), rows, residuals);
+        var kernels = SumPlan.WithGrids(builder, profile.LastExit, BreaksUnder(tilt), weighting, tilt);
+        using var accumulator = Open(new(kernels, [], []) { Tilt = tilt }, rows, residuals);
         foreach (var batch in batches)
         {
             accumulator.Add(batch);
@@ -72,4 +75,7 @@ internal sealed class FitContext(CohortProfile profile, CrossFitting nuisance, F
         profile.IsClustered
             ? new ClusterResiduals(size, profile.Clusters ?? profile.Totals.Count, profile.Sample.Hash)
             : new IndependentResiduals(size);
+
+    private IEnumerable<IReadOnlyList<double>> BreaksUnder(Tilt? tilt) =>
+        tilt is { UsesNuisance: false } ? NuisanceBreaks.Select(IReadOnlyList<double> (_) => []) : NuisanceBreaks;
 }

@@ -1,4 +1,5 @@
 using MrlFast.Basis;
+using MrlFast.Equations.Tilts;
 using MrlFast.Numerics;
 
 namespace MrlFast.Equations;
@@ -27,19 +28,24 @@ internal sealed record SumPlan(KernelPlan Kernels, Readout[] Readouts, Score[] S
     /// <summary>Keeps rounding error from splitting a span that is exactly as long as is allowed.</summary>
     private const double SpanSlack = 1e-9;
 
+    /// <summary>The equations, if they are not the difference's.</summary>
+    public Tilt? Tilt { get; init; }
+
     /// <param name="requests">Their bases share one list of margins.</param>
     /// <param name="covariates">The cohort's.</param>
     /// <param name="longestTime">The latest exit.</param>
     /// <param name="nuisanceBreaks">Per fold: where its nuisance functions bend or jump.</param>
     /// <param name="weighting">The weight w.</param>
     /// <param name="layout">Forces a layout, for tests and benchmarks.</param>
+    /// <param name="tilt">The equations, if they are not the difference's.</param>
     public static SumPlan Create(
         IReadOnlyList<SumRequest> requests,
         IReadOnlyList<Covariate> covariates,
         double longestTime,
         IEnumerable<IReadOnlyList<double>> nuisanceBreaks,
         Weighting weighting,
-        SumLayout layout = SumLayout.Cheapest
+        SumLayout layout = SumLayout.Cheapest,
+        Tilt? tilt = null
     )
     {
         var margins = requests[0].Basis.Margins;
@@ -57,8 +63,8 @@ internal sealed record SumPlan(KernelPlan Kernels, Readout[] Readouts, Score[] S
             }
         }
 
-        var kernels = WithGrids(plan, longestTime, nuisanceBreaks, weighting);
-        return new(kernels, readouts, requests[0].Basis.Scores);
+        var kernels = WithGrids(plan, longestTime, nuisanceBreaks, weighting, tilt);
+        return new(kernels, readouts, requests[0].Basis.Scores) { Tilt = tilt };
     }
 
     /// <summary>Completes a plan with each fold's quadrature.</summary>
@@ -66,10 +72,11 @@ internal sealed record SumPlan(KernelPlan Kernels, Readout[] Readouts, Score[] S
         PlanBuilder plan,
         double longestTime,
         IEnumerable<IReadOnlyList<double>> nuisanceBreaks,
-        Weighting weighting
+        Weighting weighting,
+        Tilt? tilt = null
     )
     {
-        double[] knots = TimeKnots(plan);
+        double[] knots = [.. TimeKnots(plan), .. tilt?.Functions.SelectMany(function => function.Knots) ?? []];
         TimeGrid[] grids = [.. nuisanceBreaks.Select(breaks => Grid(plan, knots, breaks, longestTime))];
         return plan.Build(grids, weighting);
     }

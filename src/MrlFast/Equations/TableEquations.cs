@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using MrlFast.Basis;
 using MrlFast.Cohorts;
+using MrlFast.Equations.Tilts;
 using MrlFast.Numerics;
 
 namespace MrlFast.Equations;
@@ -10,7 +11,8 @@ namespace MrlFast.Equations;
 /// <param name="context">Its nuisance functions.</param>
 /// <param name="observe">Sees each batch of the first pass, for counts that then need no pass of their own.</param>
 internal sealed class TableEquations(ScannedCohort cohort, FitContext context, Action<Subjects>? observe = null)
-    : IEquationSource
+    : IEquationSource,
+        ITiltedSource
 {
     private int passes;
 
@@ -28,10 +30,22 @@ internal sealed class TableEquations(ScannedCohort cohort, FitContext context, A
 
     private Team Team => Run.Options.Team;
 
-    public EquationSums Sum(string stage, IReadOnlyList<SumRequest> requests, Weighting weighting)
+    public EquationSums Sum(string stage, IReadOnlyList<SumRequest> requests, Weighting weighting) =>
+        Sum(stage, requests, weighting, tilt: null);
+
+    public EquationSums Sum(string stage, IReadOnlyList<SumRequest> requests, Tilt tilt) =>
+        Sum(stage, requests, Tilt.Weighting, tilt);
+
+    public ScoreVariance ResidualVariance(EffectBasis basis, double[] coefficients, Weighting weighting) =>
+        ResidualVariance(basis, coefficients, weighting, tilt: null);
+
+    public ScoreVariance ResidualVariance(EffectBasis basis, double[] step, Tilt tilt) =>
+        ResidualVariance(basis, step, Tilt.Weighting, tilt);
+
+    private EquationSums Sum(string stage, IReadOnlyList<SumRequest> requests, Weighting weighting, Tilt? tilt)
     {
         long start = Stopwatch.GetTimestamp();
-        var plan = context.Plan(requests, weighting, Layout);
+        var plan = context.Plan(requests, weighting, Layout, tilt);
         Backend ??= BackendChoice.Settle(context, plan, cohort.OwnTotals.Count);
         using var accumulator = context.Open(plan, cohort.OwnTotals.Count, Backend);
 
@@ -50,21 +64,20 @@ internal sealed class TableEquations(ScannedCohort cohort, FitContext context, A
 
         long[] bounded = [accumulator.Bounded.Propensities, accumulator.Bounded.Hazards];
         Team.Sum(bounded);
-        Bounded = new(bounded[0], bounded[1]);
+        Bounded = tilt is null ? new(bounded[0], bounded[1]) : Bounded;
 
         RecordTimes(accumulator, Stopwatch.GetElapsedTime(start));
         Team.Sum(counts?.Sums);
         return new(requests, plan.Readouts, folds) { CountsBySubject = counts?.Sums };
     }
 
-    /// <inheritdoc/>
-    /// <remarks>The pass saves no checkpoint.</remarks>
-    public ScoreVariance ResidualVariance(EffectBasis basis, double[] coefficients, Weighting weighting)
+    /// <summary>The pass saves no checkpoint.</summary>
+    private ScoreVariance ResidualVariance(EffectBasis basis, double[] coefficients, Weighting weighting, Tilt? tilt)
     {
         using var timer = Run.Time("residuals");
         var totals = context.NewResidualTotals(basis.Size);
         var batches = cohort.Read("Summing the residuals", Run.Workers);
-        context.SumResiduals(batches, cohort.OwnTotals.Count, basis, coefficients, weighting, totals);
+        context.SumResiduals(batches, cohort.OwnTotals.Count, basis, coefficients, weighting, totals, tilt);
         return totals.Finish(Team, Run.Workers);
     }
 

@@ -66,14 +66,6 @@ internal sealed record TimeFunctions(Measure Measure, int First, int Second, Mar
         }
 
         var margin = Margins[index];
-        int cell = Kernels.Contract.Axis.CellOf(margin.Knots, from);
-        double origin = margin.Splines!.Origin(cell),
-            width = margin.Splines.Width(cell);
-        return
-        [
-            .. Enumerable
-                .Range(0, margin.Size)
-                .Select(j => Polynomial.Compose(margin.Piece(cell, j), (from - origin) / width, (to - from) / width)),
-        ];
+        return [.. Enumerable.Range(0, margin.Size).Select(function => margin.PieceBetween(from, to, function))];
     }
 }

@@ -1,5 +1,6 @@
 using MrlFast.Basis;
 using MrlFast.Equations;
+using MrlFast.Estimators.Adaptive;
 
 namespace MrlFast.Estimators;
 
@@ -13,7 +14,11 @@ internal sealed record EffectEstimate(
     double[] Coefficients,
     Func<Uncertainty> Uncertainty,
     ModelChoice Choice
-);
+)
+{
+    /// <summary>Null for ridge.</summary>
+    public AdaptiveSolution? Solution { get; init; }
+}
 
 /// <summary>What intervals, averages and tests need, in the order of the basis.</summary>
 /// <param name="Covariance">Of β.</param>

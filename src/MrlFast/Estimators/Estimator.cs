@@ -52,7 +52,7 @@ internal abstract class Estimator
     /// Time, unless the effect is constant in it or all events fall at one time.
     /// Then the modifiers by name, so that the order of the table's columns does not matter.
     /// </summary>
-    protected static int[] Variables(CohortProfile profile, FitOptions options)
+    public static int[] Variables(CohortProfile profile, FitOptions options)
     {
         var modifiers = profile.Modifiers.OrderBy(c => profile.Covariates[c].Name, StringComparer.OrdinalIgnoreCase);
         bool variesInTime = !options.ConstantInTime && profile.EventTimes.Length >= 2;

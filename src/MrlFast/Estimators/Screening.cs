@@ -13,7 +13,7 @@ internal static class Screening
     private const double Jitter = 1e-6;
 
     /// <summary>Puts time ahead of any modifier.</summary>
-    private const double TimePrecedence = 1e6;
+    public const double TimePrecedence = 1e6;
 
     /// <summary>Per variable: the χ² statistic per function of a coarse main effect, on a sample.</summary>
     public static double[] Strengths(FitContext context, int[] variables, Weighting weighting)

@@ -16,7 +16,7 @@ internal static class CohortDescriber
     /// <exception cref="InputException">The cohort does not have the model's columns and levels.</exception>
     public static CohortDescription Describe(FittedEffect effect, CohortCoding coding, Table cohort, Workers workers)
     {
-        var (summary, surface) = (effect.Summary, effect.Surface);
+        var summary = effect.Summary;
         var options = coding.ToOptions(summary) with { NuisanceSample = SampleSize };
         var scanned = FirstPass.Run(cohort, options, workers);
         var profile = scanned.Profile;
@@ -24,7 +24,7 @@ internal static class CohortDescriber
 
         var overlap = new OverlapWeights(profile, workers.Cancellation);
         double time = summary.TypicalEffects[0].Effects[^1].Time;
-        double[] cuts = Tertiles(CumulativeEffects(surface, time, profile.Uniform, workers));
+        double[] cuts = Tertiles(CumulativeEffects(effect, time, profile.Uniform, workers));
         var groups = EmptyGroups(cuts, summary, profile.LastExit);
         var balances = Array.ConvertAll(profile.Covariates, covariate => new BalanceSums(covariate));
         var armSizes = new long[2];
@@ -34,7 +34,7 @@ internal static class CohortDescriber
         {
             int[] arms = overlap.Arms(batch);
             double[] overlapWeights = overlap.Of(batch, arms);
-            double[] effects = CumulativeEffects(surface, time, batch, workers);
+            double[] effects = CumulativeEffects(effect, time, batch, workers);
             for (int i = 0; i < batch.Count; i++)
             {
                 var group = groups[Axis.CellOf(cuts, effects[i])];
@@ -82,23 +82,13 @@ internal static class CohortDescriber
         }
     }
 
-    /// <summary>Per subject: T(t, z) = Σ β f(z) ∫ s, over the basis functions f(z) · s(t).</summary>
-    private static double[] CumulativeEffects(EffectSurface surface, double time, Subjects subjects, Workers workers)
+    /// <summary>Each subject's T(t, z).</summary>
+    private static double[] CumulativeEffects(FittedEffect effect, double time, Subjects subjects, Workers workers)
     {
-        double[] integrals = surface.At(time).Integrals;
-        var cumulated = new double[surface.Basis.Size];
-        for (int c = 0; c < cumulated.Length; c++)
-        {
-            int timeFunction = Array.IndexOf(surface.TimeFunctions, surface.Basis.Columns[c].Time);
-            cumulated[c] = surface.Coefficients[c] * integrals[timeFunction];
-        }
-
+        var instant = effect.At(time);
         var effects = new double[subjects.Count];
-        void Predict(int first, int count)
-        {
-            var features = surface.Basis.Features(subjects.Values.ColumnRange(first, count));
-            VectorKernels.Best.Product(features, cumulated).CopyTo(effects, first);
-        }
+        void Predict(int first, int count) =>
+            effect.CumulativeDifferences(subjects.Values.ColumnRange(first, count), instant).CopyTo(effects, first);
 
         workers.ForRanges(subjects.Count, SubjectsPerTask, Predict);
         return effects;

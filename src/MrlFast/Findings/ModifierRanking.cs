@@ -12,14 +12,14 @@ internal static class ModifierRanking
     /// <summary>The sample is small, since the whole basis is evaluated on it once for each modifier.</summary>
     private const int SampleSize = 400;
 
-    public static ModifierImportance[] Of(CohortProfile profile, EffectSurface surface, Workers workers)
+    public static ModifierImportance[] Of(CohortProfile profile, FittedEffect model, Workers workers)
     {
         var sample = SampleAtEventTimes(profile.Sample);
-        double[] effects = EffectsAtExit(surface, sample.Values);
+        double[] effects = model.DifferencesAtExit(sample.Values);
 
         ModifierImportance Importance(int covariate)
         {
-            double[] swapped = EffectsAtExit(surface, Swapped(sample, covariate));
+            double[] swapped = model.DifferencesAtExit(Swapped(sample, covariate));
             return new()
             {
                 Modifier = profile.Covariates[covariate].Name,
@@ -46,9 +46,6 @@ internal static class ModifierRanking
 
         return sample;
     }
-
-    private static double[] EffectsAtExit(EffectSurface surface, Matrix subjects) =>
-        VectorKernels.Best.Product(surface.Basis.Features(subjects, atExit: true), surface.Coefficients);
 
     /// <summary>A copy in which each subject takes one covariate from the subject half the sample away.</summary>
     private static Matrix Swapped(Subjects sample, int covariate)

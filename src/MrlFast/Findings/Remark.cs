@@ -76,6 +76,17 @@ internal sealed record OverlappingRows(long Subjects) : Remark;
 /// <summary>Some subjects have the event more than once.</summary>
 internal sealed record RepeatedEvents(long Subjects, long Events) : Remark;
 
+/// <summary>A model of a dose has no risks, since no two doses were stated.</summary>
+internal sealed record NoDosesToCompare : Remark;
+
+/// <summary>
+/// The ratio has fewer modifiers than there are covariates, so the difference comes from its own fit.
+/// </summary>
+internal sealed record SeparateDifference : Remark;
+
+/// <summary>The cohort has competing events, but so few that the sample has none.</summary>
+internal sealed record UnsampledCompeting(long Events) : Remark;
+
 /// <summary>One side of the comparison: an arm, or the subjects on one side of the mean dose.</summary>
 internal enum ComparedArm
 {

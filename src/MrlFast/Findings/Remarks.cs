@@ -1,6 +1,7 @@
 using MrlFast.Cohorts;
 using MrlFast.Equations;
 using MrlFast.Estimators;
+using MrlFast.Estimators.Ratios;
 
 namespace MrlFast.Findings;
 
@@ -62,6 +63,25 @@ internal static class Remarks
         if (profile.SubjectRows is { Overlapping: > 0 } rows)
         {
             yield return new OverlappingRows(rows.Overlapping);
+        }
+    }
+
+    /// <summary>Notices of what the risks lack, or why there are none.</summary>
+    public static IEnumerable<Remark> OfRisks(FitContext context, HazardEstimate? hazards)
+    {
+        if (context.Run.Options is { Method: FitMethod.Adaptive, Dose: true, Doses: null })
+        {
+            yield return new NoDosesToCompare();
+        }
+
+        if (hazards is { Plan: { Scale: EffectScale.Ratio, GivesDifferences: false } })
+        {
+            yield return new SeparateDifference();
+        }
+
+        if (hazards is { Competing: null } && context.Profile.CompetingEvents > 0)
+        {
+            yield return new UnsampledCompeting(context.Profile.CompetingEvents);
         }
     }
 

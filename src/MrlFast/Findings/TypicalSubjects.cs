@@ -22,33 +22,18 @@ internal static class TypicalSubjects
     private const double LeastSpan = 1e-9;
 
     /// <summary>The typical subject, and then those who differ from it in one of the leading modifiers.</summary>
-    public static TypicalSubject[] Of(
-        ModelSummary summary,
-        EffectSurface surface,
-        SupportMap support,
-        double[] eventTimes
-    )
+    public static TypicalSubject[] Of(FittedEffect model, double[] eventTimes)
     {
-        var changes = Changes(summary);
-        var subjects = SubjectsWith(changes, summary.Covariates);
-        var curves = surface.Curves(surface.Basis.Features(subjects));
-        ulong[] supported = support.Intervals(subjects);
-        var points = Array.ConvertAll(RoundTimes(eventTimes, summary.Start), surface.At);
-
-        var results = new TypicalSubject[changes.Count];
-        for (int i = 0; i < results.Length; i++)
-        {
-            var effects = new Effect[points.Length];
-            for (int k = 0; k < points.Length; k++)
-            {
-                bool isSupported = support.Holds(supported[i], points[k].Time);
-                effects[k] = curves[i].At(points[k], isSupported, summary.IsCauseSpecific);
-            }
-
-            results[i] = new(changes[i].Modifier, changes[i].Value, effects);
-        }
-
-        return results;
+        var changes = Changes(model.Summary);
+        var subjects = SubjectsWith(changes, model.Summary.Covariates);
+        var times = Array.ConvertAll(RoundTimes(eventTimes, model.Summary.Start), model.At);
+        var effects = model.Effects(subjects, _ => times, [.. changes.Select(_ => true)]);
+        return
+        [
+            .. changes.Zip(effects.Chunk(times.Length), (change, own) =>
+                new TypicalSubject(change.Modifier, change.Value, own)
+            ),
+        ];
     }
 
     /// <summary>The median, or the commonest level's index.</summary>

@@ -51,10 +51,14 @@ internal sealed record CrossFitting(string Learner, NuisanceModel[] Models, bool
     }
 
     /// <summary>Each subject's ρ at a time of their own, from the model that did not see them.</summary>
-    public double[] Propensities(Subjects subjects, ReadOnlySpan<double> times, RowHash hash)
+    public double[] Propensities(Subjects subjects, ReadOnlySpan<double> times, RowHash hash) =>
+        Array.ConvertAll(ValuesAt(subjects, times, hash), value => value.Propensity);
+
+    /// <summary>The same for all the nuisance functions.</summary>
+    public NuisanceValue[] ValuesAt(Subjects subjects, ReadOnlySpan<double> times, RowHash hash)
     {
         var covariates = new double[subjects.CovariateCount];
-        var propensities = new double[subjects.Count];
+        var values = new NuisanceValue[subjects.Count];
         for (int i = 0; i < subjects.Count; i++)
         {
             for (int c = 0; c < covariates.Length; c++)
@@ -69,10 +73,10 @@ internal sealed record CrossFitting(string Learner, NuisanceModel[] Models, bool
                 throw Tabulation.Unusable(row, times[i], value);
             }
 
-            propensities[i] = value.Propensity;
+            values[i] = value;
         }
 
-        return propensities;
+        return values;
     }
 
     private static void RequireFewColumns(Covariate[] covariates)

@@ -87,17 +87,13 @@ internal sealed class CurveModel(CurveParts parts) : NuisanceModel
         return new(share, marginalHazard) { Variance = (1 - share) * treated + share * control };
     }
 
-    /// <summary>Writes the curves for a run of the block's subjects.</summary>
-    public BoundedCounts Fill(SubjectBlock block, TimeGrid grid, int first, int count)
+    /// <summary>Writes the curves for a run of the block's subjects, one for each of their columns.</summary>
+    public BoundedCounts Fill(SubjectBlock block, TimeGrid grid, int first, Matrix curves)
     {
+        int count = curves.Columns;
         int withoutPadding = Math.Clamp(block.Count - first, 0, count);
         double[] times = Array.ConvertAll(grid.PieceStarts, span => grid.Breaks[span]);
-        return Write(
-            block.Values.ColumnRange(first, count),
-            withoutPadding,
-            times,
-            block.Nuisance.ColumnRange(first, count)
-        );
+        return Write(block.Values.ColumnRange(first, count), withoutPadding, times, curves);
     }
 
     /// <summary>

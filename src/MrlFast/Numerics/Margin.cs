@@ -94,6 +94,14 @@ internal sealed class Margin
         return piece;
     }
 
+    /// <summary>One function's polynomial over a span within a cell, in the position there from 0 to 1.</summary>
+    public double[] PieceBetween(double from, double to, int function)
+    {
+        int cell = Axis.CellOf(Knots, from);
+        double width = Splines!.Width(cell);
+        return Polynomial.Compose(Piece(cell, function), Splines.Local(cell, from), (to - from) / width);
+    }
+
     /// <summary>
     /// ∫ p / (b − a) from a to b. The division is done in the algebra, so a short interval loses no digits.
     /// </summary>

@@ -19,6 +19,19 @@ internal static class RemarkText
                 $"No overlap: column {Quote(column)} separates the arms{AtLevels(levels)}, so the data do not show "
                     + "the effect there. Restrict the cohort to subjects who could get either treatment.",
 
+            NoDosesToCompare =>
+                "Risks and hazard ratios compare two doses, and none were stated, so the model has only the effect "
+                    + "per unit. Fit a table with --doses, such as --doses 0,10, to get them.",
+
+            SeparateDifference =>
+                "The modifiers leave out a covariate. The hazard difference, its sum and the survival ratio are "
+                    + "predicted from the modifiers alone, so they come from a fit on the difference scale, and need "
+                    + "not agree with the risks and the hazard ratio.",
+
+            UnsampledCompeting(var events) =>
+                $"The sample that fits the hazards has none of the {Count(events, "competing event")}, so the risks "
+                    + "take their hazard as 0. Raise --nuisance-sample to count them.",
+
             PoorOverlap(var share) =>
                 $"Poor overlap: the covariates all but decide the treatment of {Percent(share)} of subjects "
                     + $"(a propensity under {Number(OverlapCheck.LowPropensity)} or over "

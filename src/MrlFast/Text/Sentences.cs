@@ -60,8 +60,10 @@ internal static class Sentences
         if (summary.Method == FitMethod.Adaptive)
         {
             string determined = Number(Math.Round(choice.EffectiveCoefficients ?? 0, 1));
+            bool hasRatio = summary.Scale is { Used: not EffectScale.Difference };
+            string whose = hasRatio ? " These counts are for the fit as a hazard difference." : "";
             return "Method adaptive: smooth main effects and interactions, each shrunk as far as the data ask. "
-                + $"Of {coefficients}, the data determine about {determined}.{Budget(summary)}";
+                + $"Of {coefficients}, the data determine about {determined}.{Budget(summary)}{whose}";
         }
 
         return $"Method ridge: natural splines with df {choice.Df} and their pairwise products, "
@@ -117,6 +119,16 @@ internal static class Sentences
         if (summary.Tests.NoHeterogeneity is { } noHeterogeneity)
         {
             yield return Evidence("differences in it between patients", noHeterogeneity);
+        }
+
+        if (summary.Tests.NoRatioChangeOverTime is { } noRatioChange)
+        {
+            yield return Evidence("a change in the hazard ratio over time", noRatioChange);
+        }
+
+        if (summary.Tests.NoRatioHeterogeneity is { } noRatioHeterogeneity)
+        {
+            yield return Evidence("differences in the hazard ratio between patients", noRatioHeterogeneity);
         }
     }
 

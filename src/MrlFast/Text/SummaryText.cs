@@ -1,5 +1,4 @@
 using System.Text;
-using MrlFast.Findings;
 using static MrlFast.CellText;
 using static MrlFast.Text.Wording;
 
@@ -24,28 +23,26 @@ internal sealed class SummaryText(ModelSummary summary)
     private static string Names(IEnumerable<Covariate> covariates) =>
         covariates.Any() ? string.Join(", ", covariates.Select(covariate => covariate.Name)) : "none";
 
-    private static string TypicalValue(Covariate covariate) =>
-        $"{covariate.Name} {CovariateValue(covariate, TypicalSubjects.Value(covariate))}";
-
     /// <summary>The <see cref="CumulativeMeasure"/>, with a star if it is an extrapolation.</summary>
-    private static string CumulativeCell(Effect effect)
-    {
-        string interval = Interval(effect.SurvivalRatio ?? effect.CumulativeHazardDifference);
-        return effect.Supported ? interval : $"{interval} *";
-    }
+    private static string CumulativeCell(Effect effect) =>
+        TypicalText.Cell(effect, effect.SurvivalRatio ?? effect.CumulativeHazardDifference);
 
     private string Write()
     {
         text.Append(Printable($"Effect of {summary.Treatment} on {summary.Event}")).Append('\n');
         WriteCohort();
         WriteModel();
-        Section("Findings", [.. Sentences.Average(summary), .. Sentences.Tests(summary)]);
-        Section("How to read the tables", Sentences.HowToRead(summary));
+        Section(
+            "Findings",
+            [.. Sentences.Average(summary), .. Sentences.Tests(summary), .. RiskText.Findings(summary)]
+        );
+        Section("How to read the tables", [.. Sentences.HowToRead(summary), .. RiskText.HowToRead(summary)]);
         WriteAverageEffects();
         WriteRanking();
         WriteTypicalSubject();
         WriteOtherSubjects();
-        WriteFootnote();
+        WriteRisks();
+        Paragraphs(TypicalText.Footnote(summary));
         Section("Warnings", summary.Warnings);
         Section("Notices", summary.Notices);
         return text.ToString();
@@ -131,7 +128,7 @@ internal sealed class SummaryText(ModelSummary summary)
         if (Modifiers.Any())
         {
             Heading("Effect for a typical subject, with 95% intervals");
-            Paragraph($"The typical subject has {string.Join(", ", Modifiers.Select(TypicalValue))}.");
+            Paragraph($"The typical subject has {TypicalText.Values(Modifiers)}.");
         }
         else
         {
@@ -157,24 +154,24 @@ internal sealed class SummaryText(ModelSummary summary)
             return;
         }
 
-        var times = summary.TypicalEffects[0].Effects.Select(effect => $"at {Number(effect.Time)}");
-        var rows = new List<string[]>();
-        rows.Add(["", .. times]);
-        foreach (var subject in summary.TypicalEffects.Skip(1))
-        {
-            rows.Add([$"{subject.Modifier} {subject.Value}", .. subject.Effects.Select(CumulativeCell)]);
-        }
-
         Heading($"The {CumulativeMeasure} for subjects who differ from the typical one in one way");
-        Grid(rows);
+        Grid(TypicalText.OthersTable(summary, CumulativeCell));
     }
 
-    private void WriteFootnote()
+    private void WriteRisks()
     {
-        var effects = summary.TypicalEffects.SelectMany(subject => subject.Effects);
-        if (effects.Any(effect => !effect.Supported))
+        if (summary.Scale is null)
         {
-            Paragraph("* An extrapolation: one arm has too few such subjects at risk.");
+            return;
+        }
+
+        Heading(RiskText.TypicalTitle(summary));
+        Paragraphs(RiskText.TypicalSubject(summary));
+        Grid(RiskText.TypicalTable(summary));
+        if (summary.TypicalEffects.Count > 1)
+        {
+            Heading(RiskText.OthersTitle);
+            Grid(RiskText.OthersTable(summary));
         }
     }
 
@@ -187,6 +184,11 @@ internal sealed class SummaryText(ModelSummary summary)
         }
 
         Heading(title);
+        Paragraphs(paragraphs);
+    }
+
+    private void Paragraphs(IEnumerable<string> paragraphs)
+    {
         foreach (string paragraph in paragraphs)
         {
             Paragraph(paragraph);

@@ -27,6 +27,9 @@ public class RemarkTests
         (new RemainingImbalance(new() { UsesRicherFunctions = true, Imbalance = -2 }), "the event, by 2.0 standard"),
         (new FewClusters(12, Effective: 7.6), "With 12 clusters, worth about 8 of equal size"),
         (new ChangingTreatment(1200), "1,200 subjects changed arm"),
+        (new NoDosesToCompare(), "Fit a table with --doses"),
+        (new SeparateDifference(), "predicted from the modifiers alone"),
+        (new UnsampledCompeting(3), "none of the 3 competing events"),
         (new OverlappingRows(1), "The rows of 1 subject overlap"),
         (new RepeatedEvents(20, Events: 310), "20 subjects had the event more than once. The fit uses all 310 events"),
     ];

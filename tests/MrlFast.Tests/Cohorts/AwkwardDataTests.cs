@@ -189,7 +189,9 @@ public sealed class AwkwardDataTests : IDisposable
             );
         Predict("0,0,odd", "0,0,prime").Refused("'z3'", "'prime'", "line 3 ", "'even', 'odd'");
         Predict("0,0,odd", "0,50,odd").Succeeded();
-        Assert.Equal(["true", "false"], File.ReadLines(files["out.csv"]).Skip(1).Select(line => line.Split(',')[^1]));
+        string[][] rows = [.. File.ReadLines(files["out.csv"]).Select(line => line.Split(','))];
+        int supported = Array.IndexOf(rows[0], "supported");
+        Assert.Equal(["true", "false"], rows.Skip(1).Select(row => row[supported]));
     }
 
     [Fact]

@@ -79,6 +79,7 @@ public class EquationAccumulatorTests
     [InlineData(4000, 1500, 8)]
     [InlineData(12_500, 1500, 14)]
     [InlineData(12_500, 60, 8)]
+    [LongSuite]
     public void The_streamed_events_size_the_adaptive_basis(int subjects, int budget, int df)
     {
         var cohort = Scenario.Named("C").Simulate(subjects, 1).InMemory();

@@ -10,6 +10,7 @@ public class ScaleTests
 
     [Theory]
     [MemberData(nameof(Methods))]
+    [LongSuite]
     public void Any_number_of_threads_gives_the_same_bytes(FitMethod method)
     {
         var cohort = RandomCohort.Create(1, 45_000, 2, 1);
@@ -32,6 +33,7 @@ public class ScaleTests
     }
 
     [Fact]
+    [LongSuite]
     public void Memory_CSV_Parquet_and_many_files_give_the_same_bits()
     {
         using var files = new Files();

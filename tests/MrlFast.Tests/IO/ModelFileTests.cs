@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json.Nodes;
+using MrlFast.Effects;
 using MrlFast.IO;
 
 namespace MrlFast.Tests.IO;
@@ -22,6 +23,7 @@ public class ModelFileTests
     [Theory]
     [InlineData("format-1")]
     [InlineData("format-1-ridge")]
+    [InlineData("format-2")]
     public void A_model_of_each_released_format_opens_whole(string name)
     {
         var model = ModelFile.Load(Files.Fixture($"models/{name}.mrl"));
@@ -33,6 +35,15 @@ public class ModelFileTests
             1e-12
         );
         Assert.Equal(stored.Cells().Select(row => row[12] == "true"), effects.Select(effect => effect.Supported));
+        foreach (var (row, effect) in stored.Cells().Zip(effects))
+        {
+            // The columns after `supported`, which a model without risks lacks.
+            double[] expected = [.. row[13..].Select(cell => CellText.Parse(cell!))];
+            var risks = new double[EffectRows.RiskCount];
+            EffectColumns.WriteRisks(effect, risks);
+            Assert.Equal(expected, risks.Where(double.IsFinite), (a, b) => Math.Abs(a - b) <= 1e-9 * Math.Abs(a));
+        }
+
         var summary = JsonNode.Parse(ModelFile.ToJson(model.Summary))!;
         Assert.All(JsonNode.Parse(File.ReadAllText(Files.Fixture($"models/{name}.json")))!.AsObject(), pair =>
             Assert.True(JsonNode.DeepEquals(pair.Value, summary[pair.Key]), pair.Key)

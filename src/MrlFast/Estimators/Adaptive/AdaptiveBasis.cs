@@ -1,4 +1,5 @@
 using MrlFast.Basis;
+using MrlFast.Numerics;
 using static MrlFast.Estimators.Adaptive.AdaptiveConstants;
 
 namespace MrlFast.Estimators.Adaptive;
@@ -16,4 +17,48 @@ internal sealed record AdaptiveBasis(AdaptiveMargins Margins, EffectBasis Basis,
     /// <summary>The coefficients to aim at.</summary>
     public static int TargetFor(long events) =>
         (int)Math.Min(Sizes.TargetFactor * Math.Pow(events, Sizes.TargetPower), Sizes.LargestTarget);
+
+    /// <summary>The same, with <see cref="AdaptiveTerm.Fades"/> set for each term.</summary>
+    public AdaptiveBasis Fading()
+    {
+        Variation Of(int margin) =>
+            Basis.Margins[margin].Variable == Margin.Time ? Variation.OverTime : Variation.BetweenPatients;
+        AdaptiveTerm Marked(AdaptiveTerm term) =>
+            term with
+            {
+                Fades = term.Margins.Aggregate(Variation.None, (ways, margin) => ways | Of(margin)),
+            };
+        return this with { Terms = Array.ConvertAll(Terms, Marked) };
+    }
+
+    /// <param name="margins">The modes.</param>
+    /// <param name="indices">Those that the margins may hold.</param>
+    /// <param name="ranking">As for <see cref="ProductQueue"/>.</param>
+    /// <param name="target">The coefficients to aim at.</param>
+    /// <param name="budget">The most coefficients.</param>
+    /// <param name="available">If given, products are taken only among these columns.</param>
+    public static AdaptiveBasis Of(
+        AdaptiveMargins margins,
+        Score[] indices,
+        Lazy<double[]> ranking,
+        int target,
+        int budget,
+        HashSet<BasisColumn>? available = null
+    )
+    {
+        var plainMargins = Array.ConvertAll(margins.All, margin => margin.Margin);
+
+        // A product's columns are available together or not at all, so its first stands for the rest.
+        bool IsAvailable(ModeProduct product)
+        {
+            Factor[] factors = [.. product.Margins.Zip(product.Modes, (margin, mode) => new Factor(margin, mode))];
+            return available is null || available.Contains(BasisColumn.Of(plainMargins, factors));
+        }
+
+        var queue = new ProductQueue(margins, ranking);
+        var products = queue.Take(target, budget, IsAvailable);
+        var layout = new TermLayout(margins, products);
+        var basis = new EffectBasis(layout.Margins, [.. layout.Columns]) { Scores = indices };
+        return new(margins, basis, [.. layout.Terms], queue.PairsLeftOut(products));
+    }
 }

@@ -2,8 +2,9 @@ namespace MrlFast.Estimators.Adaptive;
 
 /// <summary>
 /// Every constant of the adaptive method and of the score tests that was a matter of choice, with its origin. "Tuned"
-/// means on the paper's five scenarios, partly on the study's own seeds, and on one registry-like simulation. "Set by
-/// hand" means that no derivation or experiment is on record. After changing one, measure docs/accuracy.md again.
+/// means on the paper's five scenarios, partly on the study's own seeds, and on one registry-like simulation; or for a
+/// fade, as in Ratios/RatioConstants.cs. "Set by hand" means that no derivation or experiment is on record. After
+/// changing one, measure docs/accuracy.md again.
 /// </summary>
 internal static class AdaptiveConstants
 {
@@ -80,6 +81,18 @@ internal static class AdaptiveConstants
         /// <summary>That law's degrees of freedom: few, so that one strong term can stand out. Set by hand.</summary>
         public const double TermDegrees = 3;
 
+        /// <summary>The most steps by which a <see cref="Fade"/> lowers its terms. Set by hand.</summary>
+        public const int DeepestFall = 12;
+
+        /// <summary>The chance that it does not lower them at all. Tuned.</summary>
+        public const double NoFallChance = 0.5;
+
+        /// <summary>
+        /// How much higher the linear trends between patients lie if they can fade, as a logarithm. The fade has taken
+        /// over the case that there are none. Tuned.
+        /// </summary>
+        public const double FadingRise = 0.5;
+
         /// <summary>The variance of the smoothest curved mode, relative to the linear one's. Tuned.</summary>
         public const double CurvedVariance = 0.5;
 
@@ -143,6 +156,13 @@ internal static class AdaptiveConstants
         /// intervals covered 90% at 32,000 subjects.
         /// </summary>
         public const double FineBiasShare = 0.75;
+
+        /// <summary>
+        /// The share of the allowance for shrunk trends that counts where they can fade. Tuned: without any, the
+        /// sickest tenth were covered too seldom when the ratio varied, and with all of it everyone too often when it
+        /// did not.
+        /// </summary>
+        public const double FadingAllowance = 0.6;
 
         /// <summary>The share of its penalty that a <see cref="Loosened"/> column keeps. Set by hand.</summary>
         public const double LoosenedShare = 0.04;

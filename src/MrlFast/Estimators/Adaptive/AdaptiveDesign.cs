@@ -37,21 +37,6 @@ internal sealed class AdaptiveDesign
     /// <param name="margins">The modes.</param>
     /// <param name="target">The coefficients to aim at.</param>
     /// <param name="available">If given, products are taken only among these columns.</param>
-    public AdaptiveBasis Basis(AdaptiveMargins margins, int target, HashSet<BasisColumn>? available = null)
-    {
-        var plainMargins = Array.ConvertAll(margins.All, margin => margin.Margin);
-
-        // A product's columns are available together or not at all, so its first stands for the rest.
-        bool IsAvailable(ModeProduct product)
-        {
-            Factor[] factors = [.. product.Margins.Zip(product.Modes, (margin, mode) => new Factor(margin, mode))];
-            return available is null || available.Contains(BasisColumn.Of(plainMargins, factors));
-        }
-
-        var queue = new ProductQueue(margins, ranking);
-        var products = queue.Take(target, Budget, IsAvailable);
-        var layout = new TermLayout(margins, products);
-        var basis = new EffectBasis(layout.Margins, [.. layout.Columns]) { Scores = indices };
-        return new(margins, basis, [.. layout.Terms], queue.PairsLeftOut(products));
-    }
+    public AdaptiveBasis Basis(AdaptiveMargins margins, int target, HashSet<BasisColumn>? available = null) =>
+        AdaptiveBasis.Of(margins, indices, ranking, target, Budget, available);
 }

@@ -1,7 +1,6 @@
 using MrlFast.Basis;
 using MrlFast.Cohorts;
 using MrlFast.Equations;
-using MrlFast.Numerics;
 
 namespace MrlFast.Estimators.Adaptive;
 
@@ -62,7 +61,7 @@ internal sealed class AdaptiveEstimator : Estimator
     {
         var run = context.Run;
         var chosen = family?.For(profile.Totals.EventCount) ?? initial;
-        var (margins, basis, terms, _) = chosen;
+        var basis = chosen.Basis;
         var sums = source.Sum("Summing the estimating equations", SumRequest.All(basis), Weighting);
         var gram = run.Timed("solves", () => sums.Gram(basis));
         var variance = run.Timed("solves", () => sums.Variance(basis));
@@ -73,58 +72,13 @@ internal sealed class AdaptiveEstimator : Estimator
                 + "Check --covariates and --nuisance."
         );
 
-        double dispersion = Dispersion(source, chosen, gram, score, variance);
-        var scoreRow = new Matrix(score, 1, score.Length);
-        var average = run.Timed("solves", () =>
-            new ScaleAveraging(terms, gram, scoreRow, dispersion, LargeEffect(profile), margins.IsFine).Run(run)
-        );
-        var scoreVariance = source.NeedsResiduals
-            ? source.ResidualVariance(basis, average.Mean, Weighting)
-            : new ScoreVariance(variance);
-
-        using var timer = run.Time("solves");
-        double biasShare = AdaptiveIntervals.BiasShare(margins.IsFine, profile);
-        var intervals = new AdaptiveIntervals(average, gram, dispersion, biasShare);
-        var uncertainty = intervals
-            .Assess(terms, score, scoreVariance.Matrix, sums.Counts(basis), run.Workers)
-            .WidenedFor(scoreVariance);
-        return new(basis, average.Mean, () => uncertainty, Describe(chosen, average, gram, dispersion));
-    }
-
-    /// <summary>
-    /// Var h / G for a constant effect. It is 1 if w is the inverse variance and there are no sampling weights.
-    /// The prior leaves the constant free, so with clusters it is instead that of the linear trends.
-    /// </summary>
-    private double Dispersion(
-        IEquationSource source,
-        AdaptiveBasis chosen,
-        Matrix gram,
-        double[] score,
-        Matrix variance
-    )
-    {
-        double information = gram[0, 0];
-        if (!source.NeedsResiduals)
-        {
-            return variance[0, 0] / information;
-        }
-
-        double constantEffect = score[0] / information;
-        if (context.Profile.Clusters is null)
-        {
-            return source.ResidualVariance(EffectBasis.Constant, [constantEffect], Weighting).Matrix[0, 0]
-                / information;
-        }
-
-        int[] columns =
-        [
-            .. chosen
-                .Terms.Where(term => term.Kind <= TermKind.Linear)
-                .SelectMany(term => Enumerable.Range(term.First, term.Size)),
-        ];
-        var linear = chosen.Basis with { Columns = Array.ConvertAll(columns, column => chosen.Basis.Columns[column]) };
-        var residuals = source.ResidualVariance(linear, [constantEffect, .. new double[columns.Length - 1]], Weighting);
-        return ClusterDispersion.Typical(gram.Select(columns, columns), residuals.Matrix);
+        ScoreVariance Residuals(EffectBasis part, double[] step) => source.ResidualVariance(part, step, Weighting);
+        var origin = new double[basis.Size];
+        var equations = new LinearEquations(gram, score, variance, origin, source.NeedsResiduals ? Residuals : null);
+        var solution = new AdaptiveSolution(chosen, equations, LargeEffect(profile), profile, run);
+        var uncertainty = solution.Assess(sums.Counts(basis));
+        var choice = Describe(chosen, solution.Average, gram, solution.Dispersion);
+        return new(basis, solution.Average.Mean, () => uncertainty, choice) { Solution = solution };
     }
 
     /// <summary>

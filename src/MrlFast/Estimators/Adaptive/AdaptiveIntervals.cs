@@ -26,7 +26,8 @@ internal sealed class AdaptiveIntervals(ScaleAverage average, Matrix gram, doubl
     public Uncertainty Assess(AdaptiveTerm[] terms, double[] score, Matrix variance, double[] counts, Workers workers)
     {
         var uncertainty = new Uncertainty(Covariance(variance, workers), gram, score, variance, Penalties(), counts);
-        AllowForShrinkage(uncertainty, TrendColumns(terms));
+        bool fades = terms.Any(term => term.Fades != Variation.None);
+        AllowForShrinkage(uncertainty, TrendColumns(terms), fades ? AdaptiveConstants.Intervals.FadingAllowance : 1);
         return uncertainty;
     }
 
@@ -69,15 +70,16 @@ internal sealed class AdaptiveIntervals(ScaleAverage average, Matrix gram, doubl
 
     /// <summary>
     /// The average is a mixture with a long tail toward a trend that it has shrunk, which an interval of the normal
-    /// shape cuts off. So the way to the unshrunk linear trends counts as one more standard deviation.
+    /// shape cuts off. So a <paramref name="share"/> of the way to the unshrunk linear trends counts as one more
+    /// standard deviation.
     /// </summary>
-    private void AllowForShrinkage(Uncertainty uncertainty, int[] columns)
+    private void AllowForShrinkage(Uncertainty uncertainty, int[] columns, double share)
     {
         var allowance = Matrix.Zeros(gram.Rows, 1);
         double[] shrinkage = Loosened.Shrinkage(uncertainty, average.Mean, columns);
         for (int i = 0; i < columns.Length; i++)
         {
-            allowance[columns[i], 0] = shrinkage[i];
+            allowance[columns[i], 0] = share * shrinkage[i];
         }
 
         kernels.AddDots(uncertainty.Covariance, allowance, allowance);

@@ -63,9 +63,9 @@ internal sealed record AdaptiveMargins(SmoothMargin[] All, int VariableCount, bo
 
     public bool IsIndex(int margin) => margin >= VariableCount;
 
-    private static int DfOf(bool fine) => fine ? Sizes.FineDf : Sizes.CoarseDf;
+    public static int DfOf(bool fine) => fine ? Sizes.FineDf : Sizes.CoarseDf;
 
-    private static SmoothMargin OfCovariate(CohortProfile profile, int variable, int df)
+    public static SmoothMargin OfCovariate(CohortProfile profile, int variable, int df)
     {
         var covariate = profile.Covariates[variable];
         if (covariate.IsCategorical)

@@ -14,6 +14,7 @@ internal sealed class ScaleChain
     private readonly AdaptiveTerm[] terms;
     private readonly Matrix information;
     private readonly ScalePrior prior;
+    private readonly Fade[] fades;
     private readonly Draws draws;
 
     /// <summary>Per term, its scale's place on the prior's grid.</summary>
@@ -29,6 +30,7 @@ internal sealed class ScaleChain
         terms = likelihood.Terms;
         information = likelihood.Information;
         prior = new(terms);
+        fades = Fade.Of(terms);
         steps = prior.Start();
         residual = new double[information.Rows];
     }
@@ -71,6 +73,12 @@ internal sealed class ScaleChain
             }
 
             prior.Update(steps, draws);
+
+            // At first the needless terms are still large, and would take the needed ones down with them.
+            if (sweep >= -Sampler.CovarianceStride)
+            {
+                Array.ForEach(fades, DrawFade);
+            }
         }
 
         return (solutions, covariances);
@@ -135,6 +143,32 @@ internal sealed class ScaleChain
             double drawn = variance * ScoreGivenOthers(j) + Math.Sqrt(variance) * draws.Normal();
             kernels.AddScaled(residual, coefficients[j] - drawn, information.Row(j));
             coefficients[j] = drawn;
+        }
+    }
+
+    /// <summary>
+    /// Multiplies a fade's scales and coefficients β by one factor f. That leaves their prior as it was, and the
+    /// log-likelihood is f βᵀu − f² βᵀAβ / 2, with A the information and u the score given the other terms.
+    /// </summary>
+    private void DrawFade(Fade fade)
+    {
+        var part = new double[coefficients.Length];
+        foreach (int t in fade.Terms)
+        {
+            coefficients.AsSpan(terms[t].First, terms[t].Size).CopyTo(part.AsSpan(terms[t].First));
+        }
+
+        double[] pull = kernels.Product(information, part);
+        double curvature = kernels.Dot(part, pull);
+        int change = fade.Draw(slope: kernels.Dot(part, residual) + curvature, curvature, draws);
+
+        double growth = Math.Exp(change * Prior.Spacing) - 1;
+        kernels.AddScaled(coefficients, growth, part);
+        kernels.AddScaled(residual, -growth, pull);
+        prior.Shift(fade.Terms, change);
+        foreach (int t in fade.Terms)
+        {
+            steps[t] = Math.Clamp(steps[t] + change, 0, Prior.Steps - 1);
         }
     }
 

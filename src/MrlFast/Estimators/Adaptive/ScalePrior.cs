@@ -25,7 +25,13 @@ internal sealed class ScalePrior
         centres = Array.ConvertAll(terms, term => -term.Setback);
         for (var kind = TermKind.Linear; kind <= TermKind.ThreeWay; kind++)
         {
-            AddLevel(kind);
+            AddLevel(kind, TermsWhere(term => term.Kind == kind && term.Fades != Variation.OverTime));
+        }
+
+        // Where they can fade, a change over time says nothing of differences between patients.
+        foreach (int t in TermsWhere(term => term.Fades == Variation.OverTime))
+        {
+            AddLevel(terms[t].Kind, [t]);
         }
 
         foreach (int margin in terms.SelectMany(term => term.Margins).Distinct())
@@ -37,9 +43,21 @@ internal sealed class ScalePrior
     /// <summary>A step's scale, relative to the event rate.</summary>
     public static double Scale(int step) => Math.Exp((step - Prior.UnitStep) * Prior.Spacing);
 
-    /// <summary>Each term's first step. The constant stays at the top of the grid, which leaves it free.</summary>
-    public int[] Start() =>
-        Array.ConvertAll(terms, term => term.Kind == TermKind.Constant ? TopStep : Sampler.StartStep);
+    /// <summary>
+    /// Each term's first step. The constant stays at the top of the grid, which leaves it free. A term that can fade
+    /// starts at its centre.
+    /// </summary>
+    public int[] Start()
+    {
+        var steps = new int[terms.Length];
+        foreach (var (t, term) in terms.Index())
+        {
+            int start = term.Fades == Variation.None ? Sampler.StartStep : Math.Clamp(centres[t], 0, TopStep);
+            steps[t] = term.Kind == TermKind.Constant ? TopStep : start;
+        }
+
+        return steps;
+    }
 
     /// <summary>The log probability of each step for a term, at the present levels and relevances.</summary>
     public double[] LogDensity(int term) => LogDensityAbout(centres[term]);
@@ -78,10 +96,20 @@ internal sealed class ScalePrior
         return Array.ConvertAll(logs, log => log - logTotal);
     }
 
-    private void AddLevel(TermKind kind)
+    /// <summary>Moves some terms' centres, for a <see cref="Fade"/>.</summary>
+    public void Shift(int[] members, int change)
     {
-        int[] members = TermsWhere(term => term.Kind == kind);
-        double mean = Prior.UnitStep + Prior.Levels[(int)kind] / Prior.Spacing;
+        foreach (int t in members)
+        {
+            centres[t] += change;
+        }
+    }
+
+    private void AddLevel(TermKind kind, int[] members)
+    {
+        bool rises = kind == TermKind.Linear && members.Any(t => terms[t].Fades == Variation.BetweenPatients);
+        double rise = rises ? Prior.FadingRise : 0;
+        double mean = Prior.UnitStep + (Prior.Levels[(int)kind] + rise) / Prior.Spacing;
         Add(new(members, Lowest: 0, Highest: TopStep, mean, Prior.LevelSpread / Prior.Spacing));
     }
 
@@ -102,10 +130,7 @@ internal sealed class ScalePrior
 
     private void Move(Offset offset, int value)
     {
-        foreach (int t in offset.Terms)
-        {
-            centres[t] += value - offset.Value;
-        }
+        Shift(offset.Terms, value - offset.Value);
 
         offset.Value = value;
     }

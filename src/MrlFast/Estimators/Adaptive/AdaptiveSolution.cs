@@ -1,0 +1,115 @@
+using MrlFast.Basis;
+using MrlFast.Cohorts;
+using MrlFast.Equations;
+using MrlFast.Numerics;
+
+namespace MrlFast.Estimators.Adaptive;
+
+/// <summary>Equations G β = h that are linear in β, or have been made so about an origin.</summary>
+/// <param name="Gram">G.</param>
+/// <param name="Score">h.</param>
+/// <param name="Variance">M.</param>
+/// <param name="Origin">The coefficients at which the sums were taken. They are 0 for the difference.</param>
+/// <param name="Residuals">
+/// The variance of h from each subject's residual, for any basis and any step from the origin. Null if M serves.
+/// </param>
+internal sealed record LinearEquations(
+    Matrix Gram,
+    double[] Score,
+    Matrix Variance,
+    double[] Origin,
+    Func<EffectBasis, double[], ScoreVariance>? Residuals
+);
+
+/// <summary>The solution of some equations under the adaptive prior.</summary>
+internal sealed class AdaptiveSolution
+{
+    private readonly VectorKernels kernels = VectorKernels.Best;
+    private readonly LinearEquations equations;
+    private readonly CohortProfile profile;
+    private readonly FitRun run;
+
+    /// <param name="chosen">The basis and its terms.</param>
+    /// <param name="equations">In that basis.</param>
+    /// <param name="unit">The size of an effect that is large.</param>
+    /// <param name="profile">Of the subjects in the sums.</param>
+    /// <param name="run">The threads and the seed.</param>
+    public AdaptiveSolution(
+        AdaptiveBasis chosen,
+        LinearEquations equations,
+        double unit,
+        CohortProfile profile,
+        FitRun run
+    )
+    {
+        (Chosen, this.equations, this.profile, this.run) = (chosen, equations, profile, run);
+        Dispersion = FindDispersion();
+        var score = new Matrix(equations.Score, 1, equations.Score.Length);
+        using var timer = run.Time("solves");
+        Average = new ScaleAveraging(chosen.Terms, Gram, score, Dispersion, unit, chosen.Margins.IsFine).Run(run);
+    }
+
+    public AdaptiveBasis Chosen { get; }
+
+    public Matrix Gram => equations.Gram;
+
+    /// <summary>Var h / G.</summary>
+    public double Dispersion { get; }
+
+    /// <summary>M / G for a constant, which is the <see cref="Dispersion"/> if the events are independent.</summary>
+    public double EventDispersion => equations.Variance[0, 0] / Gram[0, 0];
+
+    public ScaleAverage Average { get; }
+
+    /// <summary>The solution less the origin.</summary>
+    public double[] Step => [.. Average.Mean.Zip(equations.Origin, (mean, origin) => mean - origin)];
+
+    /// <summary>The root of βᵀb's variance within states, as a mean under G's measure: √(tr(W G) / G₀₀).</summary>
+    public double TypicalDeviation()
+    {
+        double trace = 0;
+        for (int j = 0; j < Gram.Rows; j++)
+        {
+            trace += kernels.Dot(Average.Within.Row(j), Gram.Row(j));
+        }
+
+        return Math.Sqrt(trace / Gram[0, 0]);
+    }
+
+    /// <summary>The intervals' covariance. It takes another pass if the variance comes from residuals.</summary>
+    /// <param name="counts">As in <see cref="Uncertainty"/>.</param>
+    public Uncertainty Assess(double[] counts)
+    {
+        var scoreVariance = equations.Residuals?.Invoke(Chosen.Basis, Step) ?? new ScoreVariance(equations.Variance);
+        using var timer = run.Time("solves");
+        double biasShare = AdaptiveIntervals.BiasShare(Chosen.Margins.IsFine, profile);
+        return new AdaptiveIntervals(Average, Gram, Dispersion, biasShare)
+            .Assess(Chosen.Terms, equations.Score, scoreVariance.Matrix, counts, run.Workers)
+            .WidenedFor(scoreVariance);
+    }
+
+    /// <summary>
+    /// Var h / G for a constant effect. It is 1 if w is the inverse variance and there are no sampling weights.
+    /// The prior leaves the constant free, so with clusters it is instead that of the linear trends.
+    /// </summary>
+    private double FindDispersion()
+    {
+        if (equations.Residuals is not { } residuals)
+        {
+            return EventDispersion;
+        }
+
+        double information = Gram[0, 0];
+        double constantStep = (equations.Score[0] - kernels.Dot(Gram.Row(0), equations.Origin)) / information;
+        if (profile.Clusters is null)
+        {
+            return residuals(EffectBasis.Constant, [constantStep]).Matrix[0, 0] / information;
+        }
+
+        var trends = Chosen.Terms.Where(term => term.Kind <= TermKind.Linear);
+        int[] columns = [.. trends.SelectMany(term => Enumerable.Range(term.First, term.Size))];
+        var linear = Chosen.Basis with { Columns = Array.ConvertAll(columns, column => Chosen.Basis.Columns[column]) };
+        var variance = residuals(linear, [constantStep, .. new double[columns.Length - 1]]);
+        return ClusterDispersion.Typical(Gram.Select(columns, columns), variance.Matrix);
+    }
+}

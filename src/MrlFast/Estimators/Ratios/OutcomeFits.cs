@@ -1,0 +1,109 @@
+using MrlFast.Basis;
+using MrlFast.Cohorts;
+using MrlFast.Equations;
+using MrlFast.Equations.Tilts;
+using MrlFast.Estimators.Adaptive;
+using MrlFast.Numerics;
+using static MrlFast.Estimators.Ratios.RatioConstants;
+
+namespace MrlFast.Estimators.Ratios;
+
+/// <summary>The fits for one kind of event, whose hazard is exp(η + Dθ).</summary>
+internal sealed class OutcomeFits
+{
+    private readonly FitContext context;
+    private readonly SampleEquations roughSample;
+    private readonly Subjects events;
+    private readonly double[] eventTimes;
+    private readonly double rate;
+
+    /// <param name="context">The cohort.</param>
+    /// <param name="draw">A sample of at most so many subjects, whose events are of this kind. It has some.</param>
+    public OutcomeFits(FitContext context, Func<int, Subjects> draw)
+    {
+        this.context = context;
+        var sample = draw(context.Run.Options.NuisanceSample);
+        Sample = new(sample, context);
+        var small = draw(Rough.Subjects);
+        roughSample = small.Count < sample.Count && small.Events.Contains(1) ? new(small, context) : Sample;
+        events = sample.Select([.. Enumerable.Range(0, sample.Count).Where(i => sample.Events[i] > 0)]);
+        eventTimes = Quantiles.Sorted(events.Exits);
+
+        var kernels = VectorKernels.Best;
+        double personTime = kernels.Dot(sample.Weights, sample.Exits) - kernels.Dot(sample.Weights, sample.Entries);
+        rate = personTime > 0 ? kernels.Dot(sample.Weights, sample.Events) / personTime : Profile.EventRate;
+    }
+
+    public SampleEquations Sample { get; }
+
+    /// <summary>The events in the <see cref="Sample"/>.</summary>
+    public int EventCount => events.Count;
+
+    private CohortProfile Profile => context.Profile;
+
+    /// <summary>Time, unless all the events fall at one, and then every covariate by name.</summary>
+    public int[] AllVariables()
+    {
+        var covariates = Enumerable
+            .Range(0, Profile.Covariates.Length)
+            .OrderBy(c => Profile.Covariates[c].Name, StringComparer.OrdinalIgnoreCase);
+        return eventTimes[0] < eventTimes[^1] ? [Margin.Time, .. covariates] : [.. covariates];
+    }
+
+    /// <summary>θ, in these variables.</summary>
+    /// <param name="variables">Time, if it varies with it, and then covariates.</param>
+    /// <param name="eventCount">Their number in the last source.</param>
+    /// <param name="tiltAt">Its equations.</param>
+    /// <param name="indices">Further variables, if the budget has room for them.</param>
+    public LogLinearProblem RatioProblem(
+        int[] variables,
+        long eventCount,
+        Func<Expansion, Tilt> tiltAt,
+        Score[] indices
+    )
+    {
+        int[] varying = eventTimes[0] < eventTimes[^1] ? variables : [.. variables.Where(v => v != Margin.Time)];
+        var margins = LogMargins
+            .Of(Profile, varying, eventTimes, AdaptiveMargins.AreFineFor(eventCount))
+            .WithIndices(indices, Profile.Uniform, context.Run.Options.MaxCoefficients);
+        return new("Summing the ratio's equations", margins, Units.Ratio, tiltAt, events)
+        {
+            Indices = indices,
+            Fades = true,
+        };
+    }
+
+    public LogFit RoughFitOf(LogLinearProblem problem) => RoughFit.Of(problem, roughSample, context.Run.Solver);
+
+    /// <summary>The log hazard whatever the treatment, from the main effects alone.</summary>
+    public Expansion RoughMarginal() => WithRate(RoughFitOf(HazardProblem(Expansion.Constant(0))).Function);
+
+    /// <summary>η, from the <see cref="Sample"/>. Its covariance takes θ as known.</summary>
+    public LogFit ControlHazard(Expansion logRatio)
+    {
+        var fit = FitToSample(HazardProblem(logRatio));
+        return fit with { Function = WithRate(fit.Function) };
+    }
+
+    /// <summary>
+    /// A whole fit to the <see cref="Sample"/>. It is no effect, so the budget on those is not its own.
+    /// </summary>
+    public LogFit FitToSample(LogLinearProblem problem)
+    {
+        var scoring = new ScoringFit(problem, RoughFitOf(problem).Function, EventCount, Limits.Coefficients, context);
+        var solution = scoring.Converge(Sample);
+        return new(scoring.Current, solution.Assess(counts: []).Covariance) { Solution = solution };
+    }
+
+    private LogLinearProblem HazardProblem(Expansion logRatio) =>
+        new(
+            "Fitting the hazard",
+            LogMargins.Of(Profile, AllVariables(), eventTimes, AdaptiveMargins.AreFineFor(EventCount)),
+            Units.Hazard,
+            current => new HazardTilt(current, logRatio, rate),
+            events
+        );
+
+    private Expansion WithRate(Expansion relative) =>
+        new(relative.Basis, [relative.Coefficients[0] + Math.Log(rate), .. relative.Coefficients[1..]]);
+}

@@ -1,0 +1,105 @@
+using MrlFast.Basis;
+using MrlFast.Equations;
+using MrlFast.Equations.Tilts;
+using MrlFast.Estimators.Adaptive;
+using static MrlFast.Estimators.Ratios.RatioConstants;
+
+namespace MrlFast.Estimators.Ratios;
+
+/// <summary>
+/// Fisher's scoring under the adaptive prior. About the current β̃ the equations are G β = s + G β̃, which the adaptive
+/// method solves as it does the difference's.
+/// </summary>
+internal sealed class ScoringFit
+{
+    private readonly VectorKernels kernels = VectorKernels.Best;
+    private readonly LogLinearProblem problem;
+    private readonly FitContext context;
+    private readonly AdaptiveBasis chosen;
+
+    /// <param name="problem">What to fit.</param>
+    /// <param name="rough">Its <see cref="RoughFit"/>, which is the start and ranks the variables.</param>
+    /// <param name="events">Their number in the last source, which sizes the basis.</param>
+    /// <param name="budget">The most coefficients.</param>
+    /// <param name="context">The cohort.</param>
+    public ScoringFit(LogLinearProblem problem, Expansion rough, long events, int budget, FitContext context)
+    {
+        (this.problem, this.context) = (problem, context);
+        var ranking = new Lazy<double[]>(() => RoughFit.Strengths(rough, problem.Margins.VariableCount));
+        var basis = AdaptiveBasis.Of(
+            problem.Margins,
+            problem.Indices,
+            ranking,
+            AdaptiveBasis.TargetFor(events),
+            budget
+        );
+        chosen = problem.Fades ? basis.Fading() : basis;
+
+        // The main effects come first in both bases.
+        Current = new(chosen.Basis, [.. rough.Coefficients, .. new double[chosen.Basis.Size - rough.Basis.Size]]);
+    }
+
+    public Expansion Current { get; private set; }
+
+    /// <summary>Steps until the next would change little, and returns the last one's solution.</summary>
+    public AdaptiveSolution Converge(ITiltedSource source)
+    {
+        for (int steps = 1; ; steps++)
+        {
+            var solution = Step(source);
+            if (steps == Scoring.MostSteps || IsLast(solution))
+            {
+                return solution;
+            }
+        }
+    }
+
+    /// <summary>One pass, which moves <see cref="Current"/>.</summary>
+    public AdaptiveSolution Step(ITiltedSource source)
+    {
+        var basis = chosen.Basis;
+        var tilt = problem.TiltAt(Current);
+        SumRequest[] requests = [new(basis, Measure.Gram), new(basis, Measure.Score), new(basis, Measure.Variance)];
+        var sums = source.Sum(problem.Stage, requests, tilt);
+        var gram = sums.Gram(basis);
+        double[] score = sums.Score(basis);
+        kernels.AddScaled(score, 1, kernels.Product(gram, Current.Coefficients));
+
+        ScoreVariance Residuals(EffectBasis part, double[] step) => source.ResidualVariance(part, step, tilt);
+        var equations = new LinearEquations(
+            gram,
+            score,
+            AtLeastExpected(sums.Variance(basis), gram),
+            Current.Coefficients,
+            source.NeedsResiduals ? Residuals : null
+        );
+        var solution = new AdaptiveSolution(chosen, equations, problem.Unit, context.Profile, context.Run);
+
+        double[] moved = [.. Current.Coefficients];
+        kernels.AddScaled(moved, problem.SafeShare(basis, solution.Step), solution.Step);
+        Current = new(basis, moved);
+        return solution;
+    }
+
+    /// <summary>
+    /// M and G have one expectation at the solution. If an arm has all but no events, its ratio runs off and M
+    /// vanishes as the square of G, so that it would claim certainty. Then G takes its place.
+    /// </summary>
+    private Matrix AtLeastExpected(Matrix variance, Matrix gram)
+    {
+        const double LeastShare = 0.25;
+        bool hasWeights = context.Profile.Totals.Weighted.Events != context.Profile.Totals.EventCount;
+        return hasWeights || variance[0, 0] >= LeastShare * gram[0, 0] ? variance : gram;
+    }
+
+    /// <summary>A step's mean square is ΔᵀGΔ / G₀₀.</summary>
+    private bool IsLast(AdaptiveSolution solution)
+    {
+        var gram = solution.Gram;
+        double[] step = solution.Step;
+        double meanSquare = kernels.Dot(step, kernels.Product(gram, step)) / gram[0, 0];
+
+        bool wasWhole = problem.SafeShare(chosen.Basis, step) == 1;
+        return wasWhole && meanSquare / 2 <= Scoring.ErrorShare * solution.TypicalDeviation();
+    }
+}
