@@ -106,6 +106,12 @@ int mrlfast_predict(mrlfast_handle model, mrlfast_handle patients, const double 
     FORWARD(model, patients, P(times), time_count, P(effects), length, P(progress), P(context));
 }
 
+int mrlfast_predict_risks(mrlfast_handle model, mrlfast_handle patients, const double *times, int64_t time_count,
+                          double *effects, int64_t length, mrlfast_progress progress, void *context,
+                          int32_t *has_risks, mrlfast_handle *notice) {
+    FORWARD(model, patients, P(times), time_count, P(effects), length, P(progress), P(context), P(has_risks), P(notice));
+}
+
 int mrlfast_report(mrlfast_handle model, mrlfast_handle cohort, const char *path, mrlfast_progress progress, void *context) {
     FORWARD(model, cohort, P(path), P(progress), P(context));
 }

@@ -13,11 +13,16 @@ extern "C" {
 #endif
 
 /* Rises when functions are added. None is ever changed or removed. */
-#define MRLFAST_API_VERSION 1
+#define MRLFAST_API_VERSION 2
 
 /* A prediction's numbers: the time; hazard_difference, cumulative_hazard_difference and survival_ratio, each
  * followed by its lower and upper bound; and supported, 1 or 0. With competing events the survival ratio is NaN. */
 #define MRLFAST_EFFECT_COLUMNS 11
+
+/* The numbers that mrlfast_predict_risks adds: hazard_ratio, risk_control, risk_treated, risk_difference and
+ * rmst_difference, each followed by its lower and upper bound. */
+#define MRLFAST_RISK_COLUMNS 15
+#define MRLFAST_ALL_COLUMNS (MRLFAST_EFFECT_COLUMNS + MRLFAST_RISK_COLUMNS)
 
 enum mrlfast_status {
     MRLFAST_OK = 0,
@@ -61,6 +66,16 @@ int mrlfast_fit(mrlfast_handle cohort, const char *options, mrlfast_progress pro
 int mrlfast_predict(mrlfast_handle model, mrlfast_handle patients, const double *times, int64_t time_count,
                     double *effects, int64_t length, mrlfast_progress progress, void *context);
 
+/* As mrlfast_predict, with MRLFAST_ALL_COLUMNS numbers for each row and time: the effect's, and then the risks'.
+ * Risks need every covariate, and are NaN where they cannot be given. Since version 2.
+ * has_risks becomes 0 if the model has none or the table lacks a covariate, and else 1. A row with a missing or
+ * unusable value of a covariate that is no modifier still has none.
+ * notice becomes 0 if every row has risks, and else a buffer whose text gives the cause and the fix.
+ * Either pointer may be NULL. */
+int mrlfast_predict_risks(mrlfast_handle model, mrlfast_handle patients, const double *times, int64_t time_count,
+                          double *effects, int64_t length, mrlfast_progress progress, void *context,
+                          int32_t *has_risks, mrlfast_handle *notice);
+
 /* Writes the HTML report. cohort may be 0. */
 int mrlfast_report(mrlfast_handle model, mrlfast_handle cohort, const char *path, mrlfast_progress progress, void *context);
 
@@ -75,7 +90,8 @@ int mrlfast_deserialize(const void *bytes, int64_t length, mrlfast_handle *model
 int mrlfast_buffer_view(mrlfast_handle buffer, const char **bytes, int64_t *length);
 
 /* The lower level, for a caller with nuisance models of its own. The pilot places the knots, and is not summed.
- * times are the ends of the nuisance values' steps, and the last is at or after every exit. */
+ * times are the ends of the nuisance values' steps, and the last is at or after every exit.
+ * A model from a stream has no risks, so the scale "ratio" and doses are refused. */
 int mrlfast_stream_create(mrlfast_handle pilot, const double *times, int64_t time_count, const char *options, mrlfast_handle *stream);
 /* For each subject in turn and each step: the mean treatment, and the hazard, among those at risk. */
 int mrlfast_stream_add(mrlfast_handle stream, mrlfast_handle subjects, const double *propensities, int64_t propensity_count,

@@ -103,6 +103,47 @@ static void a_stream_gives_the_closed_form(void) {
     OK(mrlfast_free(model) | mrlfast_free(stream) | mrlfast_free(table));
 }
 
+static void expect_notice(mrlfast_handle notice, const char *words) {
+    const char *text;
+    int64_t length;
+    OK(mrlfast_buffer_view(notice, &text, &length));
+    CHECK(strstr(text, words) != NULL);
+    OK(mrlfast_free(notice));
+}
+
+static void risks_follow_the_effect_or_a_notice_says_why_not(void) {
+    enum { RATIO = MRLFAST_EFFECT_COLUMNS, CONTROL = RATIO + 3, TREATED = RATIO + 6, DIFFERENCE = RATIO + 9, LENGTH = 2 * MRLFAST_ALL_COLUMNS };
+    double time = 0.5, some_ages[] = {60, NAN}, effects[2][MRLFAST_EFFECT_COLUMNS], all[2][MRLFAST_ALL_COLUMNS];
+    static double whole[N * MRLFAST_ALL_COLUMNS];
+    mrlfast_handle table = cohort(), patients, model, ridge, notice;
+    int32_t has_risks;
+    OK(mrlfast_fit(table, "{\"modifiers\": [], \"scale\": \"ratio\"}", NULL, NULL, &model));
+    OK(mrlfast_predict_risks(model, table, &time, 1, whole, N * MRLFAST_ALL_COLUMNS, NULL, NULL, &has_risks, &notice));
+    CHECK(has_risks == 1 && notice == 0 && whole[RATIO] > 1 && whole[CONTROL] > 0 && whole[TREATED] < 1);
+    CHECK(fabs(whole[TREATED] - whole[CONTROL] - whole[DIFFERENCE]) < 1e-12);
+
+    OK(mrlfast_table_create(&patients));
+    OK(mrlfast_table_add_numbers(patients, "other", some_ages, 2));
+    OK(mrlfast_predict_risks(model, patients, &time, 1, all[0], LENGTH, NULL, NULL, &has_risks, &notice));
+    CHECK(has_risks == 0 && isnan(all[0][RATIO]));
+    expect_notice(notice, "'age'");
+
+    OK(mrlfast_table_add_numbers(patients, "age", some_ages, 2));
+    OK(mrlfast_predict_risks(model, patients, &time, 1, all[0], LENGTH, NULL, NULL, &has_risks, &notice));
+    CHECK(has_risks == 1 && isfinite(all[0][MRLFAST_ALL_COLUMNS - 1]) && isnan(all[1][MRLFAST_ALL_COLUMNS - 1]));
+    expect_notice(notice, "1 row");
+    OK(mrlfast_predict(model, patients, &time, 1, effects[0], 2 * MRLFAST_EFFECT_COLUMNS, NULL, NULL));
+    CHECK(memcmp(effects[0], all[0], sizeof effects[0]) == 0 && memcmp(effects[1], all[1], sizeof effects[1]) == 0);
+    OK(mrlfast_predict_risks(model, patients, &time, 1, all[0], LENGTH, NULL, NULL, NULL, NULL));
+    FAILS(mrlfast_predict_risks(model, patients, &time, 1, all[0], LENGTH - 1, NULL, NULL, NULL, NULL), MRLFAST_BAD_ARGUMENT, "52 numbers");
+
+    OK(mrlfast_fit(table, quick, NULL, NULL, &ridge));
+    OK(mrlfast_predict_risks(ridge, table, &time, 1, whole, N * MRLFAST_ALL_COLUMNS, NULL, NULL, &has_risks, &notice));
+    CHECK(has_risks == 0 && isfinite(whole[1]) && isnan(whole[RATIO]));
+    expect_notice(notice, "ridge");
+    OK(mrlfast_free(ridge) | mrlfast_free(model) | mrlfast_free(patients) | mrlfast_free(table));
+}
+
 static void threads_agree_and_memory_stays_flat(void) {
     static double alone[N * MRLFAST_EFFECT_COLUMNS], first[N * MRLFAST_EFFECT_COLUMNS], second[N * MRLFAST_EFFECT_COLUMNS];
     double peaks[2] = {0, 0};
@@ -130,6 +171,7 @@ int main(void) {
     CHECK(mrlfast_api_version() == MRLFAST_API_VERSION);
     misuse_is_an_error();
     a_stream_gives_the_closed_form();
+    risks_follow_the_effect_or_a_notice_says_why_not();
     threads_agree_and_memory_stays_flat();
     return 0;
 }

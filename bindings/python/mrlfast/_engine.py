@@ -82,9 +82,13 @@ def handle(function: str, *arguments: object) -> Iterator[int]:
             call("free", made.value)
 
 
-def content(function: str, model: int) -> bytes:
-    """The bytes of the buffer that a function makes."""
+def _view(buffer: int) -> bytes:
     start, length = ctypes.c_void_p(), ctypes.c_int64()
-    with handle(function, model) as buffer:
-        call("buffer_view", buffer, ctypes.byref(start), ctypes.byref(length))
-        return ctypes.string_at(start, length.value)
+    call("buffer_view", buffer, ctypes.byref(start), ctypes.byref(length))
+    return ctypes.string_at(start, length.value)
+
+
+def content(function: str, *arguments: object) -> bytes:
+    """The bytes of the buffer that a function makes. They are empty if it makes none."""
+    with handle(function, *arguments) as buffer:
+        return _view(buffer) if buffer else b""

@@ -28,6 +28,26 @@ def with_columns(frame: Any, columns: dict[str, Any]) -> Any:
     return joined
 
 
+def for_prediction(frame: Any, needed: set[str], optional: dict[str, bool]) -> Any:
+    """The columns with these names, in any letter case. ``optional`` says of each of its own whether it is a category."""
+    needed = {name.lower() for name in needed}
+    optional = {name.lower(): is_category for name, is_category in optional.items()}
+    columns = []
+    for name, column in frame.items():
+        if name.lower() in needed:
+            columns.append(column)
+        elif name.lower() in optional:
+            columns.append(_unmixed(column, optional[name.lower()]))
+    return pd.concat([column.reset_index(drop=True) for column in columns], axis=1) if columns else frame.iloc[:, :0]
+
+
+def _unmixed(column: Any, is_category: bool) -> Any:
+    """A column of one type, so that a stray value costs only its own row's risks and is no error."""
+    if pd.api.types.infer_dtype(column, skipna=True) not in ("mixed", "mixed-integer"):
+        return column
+    return column.map(str, na_action="ignore") if is_category else pd.to_numeric(column, errors="coerce")
+
+
 def outcome_columns(y: Any) -> tuple[Any, Any]:
     """The times and the events, from two columns in that order, a pair of arrays, or scikit-survival's records."""
     if isinstance(y, np.ndarray) and y.dtype.names is not None and len(y.dtype.names) == 2:

@@ -38,10 +38,11 @@ is_labelled_category <- function(values) {
   inherits(values, "haven_labelled") && all(unclass(values)[!is.na(values)] %in% attr(values, "labels"))
 }
 
+utf8 <- function(bytes) `Encoding<-`(rawToChar(bytes), "UTF-8")
+
 # A model is plain R data, so it survives saveRDS.
 new_model <- function(handle, expressions = list()) {
   parts <- .Call(c_contents, handle)
-  utf8 <- function(bytes) `Encoding<-`(rawToChar(bytes), "UTF-8")
   summary <- jsonlite::fromJSON(utf8(parts[[2]]))
   structure(list(model = parts[[1]], summary = summary, text = utf8(parts[[3]]), expressions = expressions),
             class = "mrlfast")

@@ -1,19 +1,27 @@
 predict.mrlfast <- function(object, newdata, times = NULL, ...) {
   summary <- object$summary
   wanted <- c(summary$covariates$name[summary$covariates$is_modifier], if (!length(times)) summary$time)
-  columns <- columns_for(object, wanted, newdata, parent.frame())
+  where <- parent.frame()
+  columns <- c(columns_for(object, wanted, newdata, where), columns_for_risks(object, newdata, where))
   row <- rep(seq_len(nrow(newdata)), each = max(1, length(times)))
 
   # The row numbers give the table its rows when there are no modifiers.
-  effects <- with_table(c(columns, list(.row = seq_len(nrow(newdata)))), function(table) {
+  predicted <- with_table(c(columns, list(.row = seq_len(nrow(newdata)))), function(table) {
     with_model(object, function(model) .Call(c_predict, model, table, as.double(times), length(row)))
   })
-  quantities <- c("hazard_difference", "cumulative_hazard_difference", "survival_ratio")
-  names <- c("time", paste0(rep(quantities, each = 3), c("", "_lower", "_upper")), "supported")
-  result <- data.frame(row, stats::setNames(as.data.frame(t(effects)), names))
+  # It is no warning, since the result is still whole for a caller who wants no risks.
+  if (!is.null(predicted$notice)) message(utf8(predicted$notice))
+
+  differences <- with_bounds(c("hazard_difference", "cumulative_hazard_difference", "survival_ratio"))
+  risks <- with_bounds(c("hazard_ratio", "risk_control", "risk_treated", "risk_difference", "rmst_difference"))
+  effects <- stats::setNames(as.data.frame(t(predicted$effects)), c("time", differences, "supported", risks))
+  result <- data.frame(row, effects)
   result$supported <- result$supported == 1
-  result[!(summary$is_cause_specific & startsWith(names(result), "survival_ratio"))]
+  left_out <- c(if (summary$is_cause_specific) with_bounds("survival_ratio"), if (!predicted$has_risks) risks)
+  result[setdiff(names(result), left_out)]
 }
+
+with_bounds <- function(quantities) paste0(rep(quantities, each = 3), c("", "_lower", "_upper"))
 
 summary.mrlfast <- function(object, ...) structure(c(object$summary, text = object$text), class = "summary.mrlfast")
 
@@ -35,7 +43,7 @@ plot.mrlfast <- function(x, newdata = NULL, ...) {
   if (is.null(newdata)) {
     curves <- cbind(row = 1, time = times, x$summary$average_effects$cumulative_hazard_difference)
   } else {
-    curves <- predict(x, newdata, times)[c("row", "time", paste0("hazard_difference", c("", "_lower", "_upper")))]
+    curves <- suppressMessages(predict(x, newdata, times))[c("row", "time", with_bounds("hazard_difference"))]
     names(curves)[3:5] <- c("value", "lower", "upper")
   }
   frame <- list(

@@ -43,14 +43,34 @@ covariate_expressions <- function(formula, data, used) {
   lapply(attr(terms, "term.labels"), str2lang)
 }
 
+expression_for <- function(name, object) {
+  if (is.null(object$expressions[[name]])) as.name(name) else object$expressions[[name]]
+}
+
 # The named columns, computed from data as the formula computed them.
 columns_for <- function(object, wanted, data, where) {
-  expressions <- lapply(wanted, function(name) {
-    if (is.null(object$expressions[[name]])) as.name(name) else object$expressions[[name]]
-  })
+  expressions <- lapply(wanted, expression_for, object)
   absent <- setdiff(unlist(lapply(expressions, all.vars)), names(data))
   if (length(absent)) {
     stop("The data have no column '", absent[1], "'. Add it, or for the time pass times.", call. = FALSE)
   }
   stats::setNames(lapply(expressions, eval, data, where), wanted)
+}
+
+# The covariates that are no modifiers, as far as data has them. Only risks need them, so one that cannot be computed
+# is missing in every row, and no error.
+columns_for_risks <- function(object, data, where) {
+  covariates <- object$summary$covariates
+  if (is.null(object$summary[["scale"]]) || !length(covariates)) return(list())
+  is_present <- function(name) all(all.vars(expression_for(name, object)) %in% names(data))
+  compute <- function(name) {
+    values <- tryCatch(
+      suppressWarnings(as_column(eval(expression_for(name, object), data, where), name)),
+      error = function(error) NULL
+    )
+    is_usable <- typeof(values) %in% c("double", "integer", "logical") && length(values) == nrow(data)
+    if (is_usable) values else rep(NA_real_, nrow(data))
+  }
+  present <- Filter(is_present, covariates$name[!covariates$is_modifier])
+  stats::setNames(lapply(present, compute), present)
 }

@@ -15,7 +15,9 @@ mrlfast(formula, treatment, data, weights = NULL, ..., id = NULL, cluster = NULL
   \item{data}{A data frame or a tibble. Factors and text are categories, and so is a labelled column whose values all have labels.}
   \item{weights}{A column of sampling weights.}
   \item{...}{The options of the command \code{mrlfast fit}, with underscores for hyphens, such as \code{modifiers},
-    \code{method}, \code{treated}, \code{competing}, \code{horizon}, \code{rounded}, \code{missing} and \code{backend}.}
+    \code{method}, \code{treated}, \code{competing}, \code{horizon}, \code{rounded}, \code{missing} and \code{backend}.
+    \code{scale} is \code{"auto"}, \code{"difference"} or \code{"ratio"}. With \code{dose = TRUE}, \code{doses} gives the two
+    whose risks are compared, the control's first, as in \code{doses = c(0, 10)}.}
   \item{id}{A column that says which rows are one subject's, as in (start, stop] data.}
   \item{cluster}{A column of groups, such as hospitals, within which subjects are not independent.}
 }

@@ -13,7 +13,8 @@
 }
 \arguments{
   \item{object, x}{The model.}
-  \item{newdata}{Patients with the modifiers. \code{plot} draws each one's hazard difference, or without them the cohort's average.}
+  \item{newdata}{Patients with the modifiers, and for risks with every covariate.
+    \code{plot} draws each one's hazard difference, or without them the cohort's average.}
   \item{times}{Times at which to predict every patient. Without them, each has the time in its own column.}
   \item{...}{For \code{plot}, graphical parameters.}
 }
@@ -21,5 +22,14 @@
   \code{predict} gives a data frame with the patient's \code{row}, the \code{time}, \code{hazard_difference},
   \code{cumulative_hazard_difference} and \code{survival_ratio}, each with the \code{_lower} and \code{_upper} end of a
   95\% interval, and \code{supported}. With competing events there is no survival ratio.
-  \code{summary} gives a list that prints in words.
+
+  Then come \code{hazard_ratio}, \code{risk_control}, \code{risk_treated}, \code{risk_difference} and
+  \code{rmst_difference}, with their intervals too. With competing events the risks are cumulative incidences.
+  These columns are left out if \code{newdata} lacks a covariate, or if the model has no risks: ridge, a stream, a dose
+  without \code{doses}, or a file of format 1. They are \code{NaN} in a row with a missing or unusable value of a
+  covariate that is no modifier. In each case a message says why.
+
+  \code{summary} gives a list that prints in words. Its \code{scale} says how the effect was modelled, and is
+  \code{NULL} if the model has no risks. Its \code{tests} include \code{no_ratio_change_over_time} and
+  \code{no_ratio_heterogeneity}, which are \code{NULL} on the difference scale.
 }

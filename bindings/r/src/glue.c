@@ -76,16 +76,21 @@ static SEXP open_model(SEXP source) {
     return Rf_ScalarReal((double)model);
 }
 
-static SEXP take(int (*make)(mrlfast_handle, mrlfast_handle *), SEXP model) {
-    mrlfast_handle buffer;
+/* Frees the buffer. */
+static SEXP bytes_of(mrlfast_handle buffer) {
     const char *bytes;
     int64_t length;
-    check(make(handle(model), &buffer));
     check(ENGINE(mrlfast_buffer_view)(buffer, &bytes, &length));
     SEXP copy = Rf_allocVector(RAWSXP, length);
     memcpy(RAW(copy), bytes, length);
     ENGINE(mrlfast_free)(buffer);
     return copy;
+}
+
+static SEXP take(int (*make)(mrlfast_handle, mrlfast_handle *), SEXP model) {
+    mrlfast_handle buffer;
+    check(make(handle(model), &buffer));
+    return bytes_of(buffer);
 }
 
 /* The model's file, and its summary in JSON and in words. */
@@ -98,11 +103,19 @@ static SEXP contents(SEXP model) {
     return parts;
 }
 
+/* The effects, whether they have risks, and the bytes of the notice if there is one. */
 static SEXP predict(SEXP model, SEXP table, SEXP times, SEXP count) {
-    SEXP effects = PROTECT(Rf_allocMatrix(REALSXP, MRLFAST_EFFECT_COLUMNS, Rf_asInteger(count)));
-    check(ENGINE(mrlfast_predict)(handle(model), handle(table), REAL(times), XLENGTH(times), REAL(effects), XLENGTH(effects), interrupted, NULL));
+    const char *names[] = {"effects", "has_risks", "notice", ""};
+    SEXP parts = PROTECT(Rf_mkNamed(VECSXP, names));
+    SEXP effects = SET_VECTOR_ELT(parts, 0, Rf_allocMatrix(REALSXP, MRLFAST_ALL_COLUMNS, Rf_asInteger(count)));
+    int32_t has_risks;
+    mrlfast_handle notice;
+    check(ENGINE(mrlfast_predict_risks)(handle(model), handle(table), REAL(times), XLENGTH(times), REAL(effects), XLENGTH(effects),
+                                        interrupted, NULL, &has_risks, &notice));
+    if (notice) SET_VECTOR_ELT(parts, 2, bytes_of(notice));
+    SET_VECTOR_ELT(parts, 1, Rf_ScalarLogical(has_risks));
     UNPROTECT(1);
-    return effects;
+    return parts;
 }
 
 static SEXP report(SEXP model, SEXP table, SEXP path) {
