@@ -1,7 +1,6 @@
-using System.Runtime.InteropServices;
 using System.Text.Json;
+using MrlFast.Effects;
 using MrlFast.Findings;
-using MrlFast.Numerics;
 using MrlFast.Text;
 
 namespace MrlFast.Reports;
@@ -11,11 +10,11 @@ namespace MrlFast.Reports;
 /// </summary>
 internal static class PageData
 {
-    /// <summary>
-    /// Above this size the covariance goes in single precision, which keeps the page under 8 MB and intervals right to
-    /// four digits.
-    /// </summary>
-    private const int LargestExactBasis = 1000;
+    /// <summary>How far a modifier's slider goes beyond its bins' outer edges, as a share of their span.</summary>
+    private const double EdgeReach = 0.25;
+
+    /// <summary>The same for another covariate, beyond its outer quartiles: as far as a box plot's whiskers.</summary>
+    private const double QuartileReach = 1.5;
 
     private static readonly JsonSerializerOptions Json = new() { PropertyNamingPolicy = JsonNamingPolicy.CamelCase };
 
@@ -33,6 +32,7 @@ internal static class PageData
                 summary.IsCauseSpecific,
                 summary.IsDose,
                 Arms = Sections.ArmNames(summary),
+                Compared = RiskText.Compared(summary),
                 RateScale = Sentences.RateScale(summary),
                 Times = summary.TypicalEffects[0].Effects.Select(effect => effect.Time),
                 Average = summary.AverageEffects.Select(point => new
@@ -41,8 +41,9 @@ internal static class PageData
                     Estimate = point.SurvivalRatio ?? point.CumulativeHazardDifference,
                 }),
                 Modifiers = summary.Ranking.Select(rank =>
-                    Modifier(model, summary.Covariates.Index().First(pair => pair.Item.Name == rank.Modifier).Index)
+                    Control(model, summary.Covariates.Index().First(pair => pair.Item.Name == rank.Modifier).Index)
                 ),
+                OtherCovariates = OtherCovariates(model),
                 AtRisk = new
                 {
                     overlap.Times,
@@ -52,7 +53,7 @@ internal static class PageData
                 },
                 Propensities = new[] { overlap.ControlPropensities, overlap.TreatedPropensities }.Select(Shares),
                 Groups = cohort?.Groups.Select(group => Group(group, summary.IsCauseSpecific)),
-                Model = Model(model),
+                Model = PageModel.Of(model.Fitted),
             },
             Json
         );
@@ -101,10 +102,15 @@ internal static class PageData
                 hidden ? null : (double?)Math.Round(100.0 * count / Math.Max(1, counts.Sum()), 1)
             );
 
-    /// <summary>
-    /// A slider spans the middle of the cohort and a little more, in round numbers, and not any one subject's extreme.
-    /// </summary>
-    private static object Modifier(EffectModel model, int index)
+    /// <summary>The covariates that the effect does not vary with, if there are risks, which need them.</summary>
+    private static IEnumerable<object> OtherCovariates(EffectModel model) =>
+        model
+            .Summary.Covariates.Index()
+            .Where(pair => model.Fitted.Hazards is not null && !pair.Item.IsModifier)
+            .Select(pair => Control(model, pair.Index));
+
+    /// <summary>What a covariate's menu or slider needs. A slider's numbers are round.</summary>
+    private static object Control(EffectModel model, int index)
     {
         var covariate = model.Summary.Covariates[index];
         if (covariate.IsCategorical)
@@ -119,11 +125,10 @@ internal static class PageData
             };
         }
 
-        var bins = model.Support.Modifiers.First(axis => axis.Covariate == index);
-        double[] edges = bins.Edges.Length > 2 ? bins.Edges : [bins.Low, bins.High];
-        double reach = (edges[^1] - edges[0]) / 4,
-            low = Math.Max(bins.Low, edges[0] - reach),
-            high = Math.Min(bins.High, edges[^1] + reach);
+        var (low, high) = SliderSpan(
+            covariate,
+            model.Support.Modifiers.FirstOrDefault(bins => bins.Covariate == index)
+        );
         double step = Math.Pow(10, Math.Floor(Math.Log10((high - low) / 8)));
         double Snap(double value, Func<double, double> round) => Wording.Round(round(value / step) * step, 12);
         return new
@@ -139,69 +144,20 @@ internal static class PageData
         };
     }
 
-    /// <summary>
-    /// What Page/effect.js needs to give the numbers that <see cref="EffectModel.Predict(double, Patient)"/> does.
-    /// </summary>
-    private static object Model(EffectModel model)
+    /// <summary>The middle of the cohort and a little more, and not any one subject's extreme.</summary>
+    private static (double Low, double High) SliderSpan(Covariate covariate, SupportMap.Bins? bins)
     {
-        var (surface, support) = (model.Surface, model.Support);
-        double[] triangle =
-        [
-            .. Enumerable.Range(0, surface.Basis.Size).SelectMany(i => surface.Covariance.Row(i)[..(i + 1)].ToArray()),
-        ];
-        double scale = Math.Max(triangle.Max(), double.Epsilon);
-        static string Bits(ulong mask) => string.Concat(Enumerable.Range(0, 64).Select(bit => mask >> bit & 1));
-        return new
+        double least = bins?.Low ?? covariate.Minimum;
+        double greatest = bins?.High ?? covariate.Maximum;
+        (double First, double Last, double Reach) middle = bins switch
         {
-            Margins = surface.Basis.Margins.Select(Margin),
-            surface.Basis.Scores,
-            Columns = surface.Basis.Columns.Select(column =>
-                column.Covariates.Select(factor => new[] { factor.Margin, factor.Function })
-            ),
-            Groups = surface.Basis.Columns.Select(column => Array.IndexOf(surface.TimeFunctions, column.Time)),
-            TimeFunctions = surface.TimeFunctions.Select(factor => new[] { factor.Margin, factor.Function }),
-            surface.Coefficients,
-            CovarianceScale = scale,
-            Covariance = Convert.ToBase64String(
-                surface.Basis.Size > LargestExactBasis
-                    ? MemoryMarshal.AsBytes(Array.ConvertAll(triangle, value => (float)(value / scale)).AsSpan())
-                    : MemoryMarshal.AsBytes(Array.ConvertAll(triangle, value => value / scale).AsSpan())
-            ),
-            Support = new
-            {
-                support.Times,
-                support.Start,
-                Cohort = Bits(support.Cohort),
-                support.Score,
-                Modifiers = support.Modifiers.Select(bins => new
-                {
-                    bins.Covariate,
-                    bins.Low,
-                    bins.High,
-                    bins.Edges,
-                    Intervals = bins.Intervals.Select(Bits),
-                }),
-            },
+            null => (covariate.Quartiles[0], covariate.Quartiles[2], QuartileReach),
+            { Edges: [var first, _, .., var last] } => (first, last, EdgeReach),
+            _ => (least, greatest, 0),
         };
+        double reach = middle.Reach * (middle.Last - middle.First);
+        return reach > 0
+            ? (Math.Max(least, middle.First - reach), Math.Min(greatest, middle.Last + reach))
+            : (least, greatest);
     }
-
-    /// <summary>Per cell or level, each function's polynomial.</summary>
-    private static object Margin(Margin margin) =>
-        new
-        {
-            margin.Variable,
-            margin.Knots,
-            Cells = Enumerable
-                .Range(0, margin.Splines?.Cells ?? margin.Transform.Rows)
-                .Select(cell => new
-                {
-                    Origin = margin.Splines?.Origin(cell) ?? 0,
-                    Width = margin.Splines?.Width(cell) ?? 1,
-                    Pieces = Enumerable
-                        .Range(0, margin.Size)
-                        .Select(function =>
-                            margin.Splines is null ? [margin.Transform[cell, function]] : margin.Piece(cell, function)
-                        ),
-                }),
-        };
 }

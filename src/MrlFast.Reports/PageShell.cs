@@ -15,6 +15,9 @@ internal static class PageShell
 
     private static readonly string[] Scripts =
     [
+        "basis.js",
+        "hazards.js",
+        "risks.js",
         "effect.js",
         "plots.js",
         "surfaces.js",

@@ -37,6 +37,11 @@ internal sealed class Sections(ModelSummary summary, CohortDescription? cohort)
     private void Finding()
     {
         Element("p", string.Join(' ', [.. Sentences.Average(summary), .. Sentences.Tests(summary)]), "lead");
+        if (summary.Scale is not null)
+        {
+            Element("p", string.Join(' ', RiskText.Findings(summary)));
+        }
+
         string grouping = Sentences.Grouping(summary, (count, noun) => $"{SmallCounts.Text(count)} {noun}s");
         Element(
             "p",
@@ -51,6 +56,29 @@ internal sealed class Sections(ModelSummary summary, CohortDescription? cohort)
                 + "The camera above any figure saves it.",
             "caption"
         );
+        if (summary.Scale is not null)
+        {
+            Risks();
+        }
+    }
+
+    private void Risks()
+    {
+        Element("h3", RiskText.TypicalTitle(summary));
+        Element("p", string.Join(' ', [.. RiskText.TypicalSubject(summary), .. RiskText.HowToRead(summary)]));
+        var typical = RiskText.TypicalTable(summary);
+        Grid(typical[0], typical.Skip(1));
+        if (summary.TypicalEffects.Count > 1)
+        {
+            var others = RiskText.OthersTable(summary);
+            Element("h4", RiskText.OthersTitle);
+            Grid(others[0], others.Skip(1));
+        }
+
+        foreach (string footnote in TypicalText.Footnote(summary))
+        {
+            Element("p", footnote, "caption");
+        }
     }
 
     private void Surfaces()
@@ -69,6 +97,12 @@ internal sealed class Sections(ModelSummary summary, CohortDescription? cohort)
     private void Explorer()
     {
         Place("explorer-controls");
+        if (summary.Scale is not null)
+        {
+            Place("explorer-risk-plots");
+            Place("explorer-risk-values");
+        }
+
         Place("explorer-plots");
         Place("explorer-values");
         Element(

@@ -1,37 +1,55 @@
-/* global add, addSelect, drawBand, quantities, round, spaced */
+/* global add, addSelect, drawBand, drawRisks, quantities, riskQuantities, round */
 /* exported Explorer */
 
-/** One patient's curves, and a table of them at a few times. */
+/** One patient's curves, and tables of them at a few times. */
 class Explorer {
   constructor(data, model) {
     Object.assign(this, { data, model, patient: [] });
-    this.times = spaced(data.start, data.end, 81);
+    this.times = model.drawnTimes(data.start, data.end, 81);
     this.points = this.times.map((time) => model.point(time));
-    const controls = add(document.getElementById("explorer-controls"), "div", { className: "controls" });
-    data.modifiers.forEach((modifier) => this.addControl(controls, modifier));
-    const panels = add(document.getElementById("explorer-plots"), "div", { className: "panels" });
-    this.plots = quantities(data).map(() => add(panels, "div", { className: "figure" }));
-    this.table = add(add(document.getElementById("explorer-values"), "div", { className: "scrolls" }), "table");
+    const controls = document.getElementById("explorer-controls");
+    this.addControls(controls, data.modifiers);
+    if (data.otherCovariates.length) {
+      add(controls, "p", { textContent: "The risks also depend on these covariates. The hazard difference and the support do not." });
+      this.addControls(controls, data.otherCovariates);
+    }
+
+    this.differences = Explorer.addPart("explorer-plots", "explorer-values", quantities(data).length);
+    this.risks = model.pair && Explorer.addPart("explorer-risk-plots", "explorer-risk-values", 4);
   }
 
-  addControl(controls, modifier) {
+  /** Empty figures and an empty table, in the elements with these ids. */
+  static addPart(plotsId, tableId, figures) {
+    const panels = add(document.getElementById(plotsId), "div", { className: "panels" });
+    return {
+      plots: Array.from({ length: figures }, () => add(panels, "div", { className: "figure" })),
+      table: add(add(document.getElementById(tableId), "div", { className: "scrolls" }), "table"),
+    };
+  }
+
+  addControls(parent, covariates) {
+    const controls = add(parent, "div", { className: "controls" });
+    covariates.forEach((covariate) => this.addControl(controls, covariate));
+  }
+
+  addControl(controls, covariate) {
     const set = (value) => {
-      this.patient[modifier.index] = value;
+      this.patient[covariate.index] = value;
       this.render();
     };
-    this.patient[modifier.index] = modifier.typical;
-    if (modifier.levels.length) {
-      addSelect(controls, modifier.name, modifier.levels, modifier.typical, set).name = modifier.name;
+    this.patient[covariate.index] = covariate.typical;
+    if (covariate.levels.length) {
+      addSelect(controls, covariate.name, covariate.levels, covariate.typical, set).name = covariate.name;
       return;
     }
 
-    const label = add(controls, "label", { textContent: modifier.name });
+    const label = add(controls, "label", { textContent: covariate.name });
     const inputs = [
-      add(label, "input", { type: "number", step: "any", name: modifier.name }),
-      add(label, "input", { type: "range", min: modifier.low, max: modifier.high, step: modifier.step, ariaLabel: modifier.name }),
+      add(label, "input", { type: "number", step: "any", name: covariate.name }),
+      add(label, "input", { type: "range", min: covariate.low, max: covariate.high, step: covariate.step, ariaLabel: covariate.name }),
     ];
     inputs.forEach((input, k) => {
-      input.value = modifier.typical;
+      input.value = covariate.typical;
       input.oninput = () => {
         if (!Number.isFinite(input.valueAsNumber)) return;
         inputs[1 - k].value = input.value;
@@ -41,25 +59,39 @@ class Explorer {
   }
 
   render() {
-    const curve = this.model.curve(this.patient, true);
-    const shown = quantities(this.data);
-    this.table.replaceChildren();
-    const header = add(this.table, "tr");
+    const { data, model, times } = this;
+    const prepared = model.prepare(this.patient, { withIntervals: true, withRisks: true });
+    const rows = data.times.map((time) => model.at(prepared, model.point(time)));
+    const effects = this.points.map((point) => model.at(prepared, point));
+    const supported = effects.map((effect) => effect.supported);
+    const series = (quantity) => effects.map((effect) => effect[quantity.key]);
+    const band = (plot, quantity) => drawBand(plot, data, quantity, times, series(quantity), supported);
+
+    this.fillTable(this.differences.table, quantities(data), rows);
+    const drawn = quantities(data).map((quantity, k) => band(this.differences.plots[k], quantity));
+    if (this.risks) {
+      const [control, treated, ...contrasts] = riskQuantities(data);
+      this.fillTable(this.risks.table, [control, treated, ...contrasts], rows);
+      drawn.push(drawRisks(this.risks.plots[0], data, times, [series(control), series(treated)], supported));
+      drawn.push(...contrasts.map((quantity, k) => band(this.risks.plots[k + 1], quantity)));
+    }
+
+    return Promise.all(drawn);
+  }
+
+  fillTable(table, shown, effects) {
+    table.replaceChildren();
+    const header = add(table, "tr");
     [this.data.time, ...shown.map((quantity) => quantity.name), "Supported"].forEach((textContent) => add(header, "th", { textContent }));
-    for (const time of this.data.times) {
-      const effect = this.model.at(curve, this.model.point(time));
-      const row = add(this.table, "tr");
-      add(row, "td", { textContent: time });
+    effects.forEach((effect, k) => {
+      const row = add(table, "tr");
+      add(row, "td", { textContent: this.data.times[k] });
       for (const { key, scale } of shown) {
         const { value, lower, upper } = effect[key];
         add(row, "td", { textContent: `${round(value * scale)} (${round(lower * scale)} to ${round(upper * scale)})` }).dataset.exact = `${value} ${lower} ${upper}`;
       }
 
       add(row, "td", { textContent: effect.supported ? "yes" : "no" });
-    }
-
-    const effects = this.points.map((point) => this.model.at(curve, point));
-    return Promise.all(shown.map((quantity, k) => drawBand(
-      this.plots[k], this.data, quantity, this.times, effects.map((effect) => effect[quantity.key]), effects.map((effect) => effect.supported))));
+    });
   }
 }

@@ -1,8 +1,9 @@
 /* global Plotly */
-/* exported ARM_COLOURS, add, clear, addSelect, plain, round, spaced, quantities, draw, drawBand */
+/* exported ARM_COLOURS, add, clear, addSelect, plain, round, spaced, quantities, riskQuantities, draw, drawBand, drawRisks */
 
 /** From Okabe and Ito's palette for colour-blind readers. */
 const ARM_COLOURS = ["#d55e00", "#0072b2"];
+const ARM_SHADES = ["rgba(213,94,0,.2)", "rgba(0,114,178,.2)"];
 
 /** Makes a child element. Text goes in as textContent, so it is never markup. */
 function add(parent, tag, properties = {}) {
@@ -44,6 +45,17 @@ function quantities(data) {
   ];
 }
 
+/** The same for a model with risks: each arm's, and then what compares them. */
+function riskQuantities(data) {
+  return [
+    { key: "riskControl", name: `Risk ${data.compared[0]}, %`, scale: 100 },
+    { key: "riskTreated", name: `Risk ${data.compared[1]}, %`, scale: 100 },
+    { key: "riskDifference", name: "Risk difference, % points", scale: 100, neutral: 0 },
+    { key: "hazardRatio", name: "Hazard ratio", scale: 1, neutral: 1, isLog: true },
+    { key: "timeGained", name: "Time gained", scale: 1, neutral: 0 },
+  ];
+}
+
 /** Flat figures are saved as SVG, and surfaces as large PNGs. */
 function draw(element, traces, layout, xTitle, yTitle) {
   const axis = (title, more) => ({ title: { text: plain(title), standoff: 8 }, automargin: true, zeroline: false, gridcolor: "#ececec", showline: true, ...more });
@@ -64,20 +76,54 @@ function draw(element, traces, layout, xTitle, yTitle) {
   });
 }
 
-/** A curve with its interval. Where it is unsupported it is dotted, on grey. */
-function drawBand(element, data, quantity, times, estimates, supported = times.map(() => true)) {
-  const series = (part) => estimates.map((estimate) => estimate[part] * quantity.scale);
-  const line = (y, more) => ({ x: times, y, mode: "lines", hoverinfo: "skip", ...more });
-  const colour = ARM_COLOURS[1];
-  const gaps = times.flatMap((time, k) => (supported[k] || (k > 0 && !supported[k - 1]) ? [] : [{
+/** Grey behind each run of unsupported times. */
+function greyGaps(times, supported) {
+  return times.flatMap((time, k) => (supported[k] || (k > 0 && !supported[k - 1]) ? [] : [{
     type: "rect", layer: "below", fillcolor: "#e2e2e2", line: { width: 0 }, yref: "paper", y0: 0, y1: 1,
     x0: times[Math.max(k - 1, 0)], x1: times.findLast((_, later) => later >= k && !supported.slice(k, later + 1).includes(true)),
   }]));
-  return draw(element, [
-    line(series("lower"), { line: { width: 0 } }),
-    line(series("upper"), { line: { width: 0 }, fill: "tonexty", fillcolor: "rgba(0,114,178,.2)" }),
-    line(times.map(() => quantity.neutral), { line: { color: "#444", width: 1 } }),
-    line(series("value"), { line: { color: colour, dash: "dot" }, hoverinfo: "x+y" }),
-    line(series("value").map((value, k) => (supported[k] ? value : null)), { line: { color: colour, width: 2.5 } }),
-  ], { shapes: gaps }, data.time, quantity.name);
+}
+
+function lineTrace(x, y, more) {
+  return { x, y, mode: "lines", hoverinfo: "skip", showlegend: false, ...more };
+}
+
+/** A shaded interval and its curve, which is dotted where it is unsupported. The arms differ in dashes too, for print. */
+function bandTraces(times, estimates, supported, { scale, arm, name }) {
+  const series = (part) => estimates.map((estimate) => estimate[part] * scale);
+  const color = ARM_COLOURS[arm];
+  const whereSupported = series("value").map((value, k) => (supported[k] ? value : null));
+  return [
+    lineTrace(times, series("lower"), { line: { width: 0 } }),
+    lineTrace(times, series("upper"), { line: { width: 0 }, fill: "tonexty", fillcolor: ARM_SHADES[arm] }),
+    lineTrace(times, series("value"), { line: { color, dash: "dot", width: arm ? 2 : 1 }, hoverinfo: "x+y" }),
+    lineTrace(times, whereSupported, { line: { color, dash: arm ? "solid" : "dash", width: 2.5 }, name, showlegend: Boolean(name) }),
+  ];
+}
+
+/** An axis for a ratio. Where a hazard is near 0 its interval can span many orders of magnitude, so the axis may cut it off. */
+function logAxis(estimates) {
+  const logs = (part) => [0, ...estimates.map((estimate) => Math.log10(estimate[part]))];
+  const reach = Math.log10(4);
+  const padding = 0.05;
+  const low = Math.max(Math.min(...logs("lower")), Math.min(...logs("value")) - reach);
+  const high = Math.min(Math.max(...logs("upper")), Math.max(...logs("value")) + reach);
+  return { type: "log", range: [low - padding, high + padding], tickformat: "~g", dtick: high - low < 3 ? "D2" : undefined };
+}
+
+/** A curve with its interval. Where it is unsupported it is dotted, on grey. */
+function drawBand(element, data, quantity, times, estimates, supported = times.map(() => true)) {
+  const neutral = lineTrace(times, times.map(() => quantity.neutral), { line: { color: "#444", width: 1 } });
+  const band = bandTraces(times, estimates, supported, { scale: quantity.scale, arm: 1 });
+  const yaxis = quantity.isLog ? logAxis(estimates) : {};
+  return draw(element, [neutral, ...band], { shapes: greyGaps(times, supported), yaxis }, data.time, quantity.name);
+}
+
+/** Both arms' risks in one figure. A risk never falls, so the axis need not go above the last intervals. */
+function drawRisks(element, data, times, risks, supported) {
+  const traces = risks.flatMap((estimates, arm) => bandTraces(times, estimates, supported, { scale: 100, arm, name: data.compared[arm] }));
+  const legend = { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal", itemclick: false, itemdoubleclick: false };
+  const highest = 100 * Math.max(...risks.map((estimates) => estimates.at(-1).upper));
+  const layout = { shapes: greyGaps(times, supported), showlegend: true, legend, yaxis: { range: [0, 1.05 * highest] } };
+  return draw(element, traces, layout, data.time, data.isCauseSpecific ? "Cumulative incidence, %" : "Risk, %");
 }

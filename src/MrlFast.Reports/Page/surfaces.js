@@ -14,7 +14,7 @@ class Surfaces {
     this.factors = data.modifiers.filter((modifier) => modifier.levels.length);
     const few = this.factors.reduce((count, factor) => count * factor.levels.length, 1) <= 6;
     this.stratified = new Set(few ? this.factors : this.factors.slice(0, 1));
-    this.times = spaced(data.start, data.end, 41);
+    this.times = model.drawnTimes(data.start, data.end, 41);
     this.points = this.times.map((time) => model.point(time));
     this.hasWebGl = Boolean(document.createElement("canvas").getContext("webgl"));
     this.flat = !this.hasWebGl;
@@ -71,8 +71,9 @@ class Surfaces {
     const modifier = this.continuous[this.axis];
     const values = modifier ? spaced(modifier.low, modifier.high, 31) : [null];
     const grids = strata.map(({ patient }) => values.map((value) => {
-      const curve = this.model.curve(modifier ? Object.assign([...patient], { [modifier.index]: value }) : patient, !modifier);
-      return this.points.map((point) => this.model.at(curve, point));
+      const varied = modifier ? Object.assign([...patient], { [modifier.index]: value }) : patient;
+      const prepared = this.model.prepare(varied, { withIntervals: !modifier, withRisks: false });
+      return this.points.map((point) => this.model.at(prepared, point));
     }));
 
     const panels = clear(document.getElementById("surface-panels"));

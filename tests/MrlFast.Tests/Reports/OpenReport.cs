@@ -78,20 +78,27 @@ internal sealed class OpenReport : IAsyncDisposable
             value
         );
 
-    /// <summary>The explorer's table: per row the time and each number, and then 1 if it is supported.</summary>
-    public async Task<double[]> ValuesAsync() =>
-        Array.ConvertAll(
-            (
-                await Page.EvaluateExpressionAsync<string>(
-                    "[...document.querySelectorAll('#explorer-values td')].map((cell) => cell.dataset.exact ?? { "
-                        + "yes: 1, no: 0 }[cell.textContent] ?? cell.textContent).join(' ')"
-                )
-            ).Split(' '),
-            word => double.Parse(word, CultureInfo.InvariantCulture)
-        );
+    /// <summary>The explorer's differences: per row the time and each number, and then 1 if it is supported.</summary>
+    public Task<double[]> ValuesAsync() => TableAsync("explorer-values");
+
+    /// <summary>The same for its risks.</summary>
+    public Task<double[]> RisksAsync() => TableAsync("explorer-risk-values");
 
     public Task<int> CountAsync(string selector) =>
         Page.EvaluateFunctionAsync<int>("(selector) => document.querySelectorAll(selector).length", selector);
 
     public ValueTask DisposeAsync() => browser.DisposeAsync();
+
+    private async Task<double[]> TableAsync(string id)
+    {
+        string[] cells = await Page.EvaluateFunctionAsync<string[]>(
+            """
+            (id) => [...document.querySelectorAll(`#${id} td`)]
+              .map((cell) => cell.dataset.exact ?? { yes: '1', no: '0' }[cell.textContent] ?? cell.textContent)
+            """,
+            id
+        );
+        var words = cells.SelectMany(cell => cell.Split(' '));
+        return [.. words.Select(word => double.Parse(word, CultureInfo.InvariantCulture))];
+    }
 }

@@ -53,7 +53,7 @@ public sealed class ReportTests : IDisposable
                 .. TableFile
                     .Open(files["out.csv"])
                     .Cells()
-                    .SelectMany(row => row[patient.Count..])
+                    .SelectMany(row => row[patient.Count..][..11])
                     .Select(cell => MrlFast.CellText.Parse(cell!)),
             ],
             shown,
@@ -120,6 +120,70 @@ public sealed class ReportTests : IDisposable
             kind != "competing events",
             (await report.Page.EvaluateExpressionAsync<string>("document.body.innerText")).Contains("Survival ratio")
         );
+    }
+
+    [Theory]
+    [InlineData("auto")]
+    [InlineData("competing events")]
+    [InlineData("fewer modifiers")]
+    [InlineData("age as time")]
+    [InlineData("dose")]
+    [LongSuite]
+    public async Task The_page_gives_the_engines_risks_and_differences(string kind)
+    {
+        var design = RegistryCohort.Designs.GetValueOrDefault(kind, new());
+        var options = kind switch
+        {
+            "fewer modifiers" => design.Options with { Modifiers = ["age"] },
+            "age as time" => design.Options with { Scale = EffectScale.Ratio, Start = 60.5 },
+            "dose" => design.Options with { Doses = [8, 2] },
+            _ => design.Options,
+        };
+        var model = MartingaleRLearner.Fit(design.Simulate(800, 1), options);
+        Report.Write(model, files["report.html"]);
+        await using var report = await OpenReport.OpenAsync(files["report.html"]);
+        Assert.Empty(report.Faults);
+        Assert.Equal(await report.CountAsync(".figure"), await report.CountAsync(".figure.js-plotly-plot"));
+
+        var patient = new Patient();
+        foreach (var (name, value) in new[] { ("age", 71.5), ("marker", 0.4), ("flag", 1), ("count", 3) })
+        {
+            patient[name] = value;
+            await report.SetAsync(name, MrlFast.CellText.Format(value));
+        }
+
+        var effects = model.Summary.TypicalEffects[0].Effects.Select(e => model.Predict(e.Time, patient)).ToList();
+        var differences = effects.SelectMany(e =>
+            TableRow(e, e.HazardDifference, e.CumulativeHazardDifference, e.SurvivalRatio)
+        );
+        var risks = effects.SelectMany(e =>
+            TableRow(e, e.RiskControl, e.RiskTreated, e.RiskDifference, e.HazardRatio, e.RmstDifference)
+        );
+        Check.Close([.. differences], await report.ValuesAsync(), 1e-9);
+
+        Check.Close([.. risks], await report.RisksAsync(), 1e-9);
+
+        // The first panel has the hazard difference over time and one modifier, with the others at their means.
+        double[] drawn = await report.Page.EvaluateExpressionAsync<double[]>(
+            """
+            (() => {
+              const view = document.querySelector('#surface-view');
+              view.selectedIndex = view.options.length - 1;
+              view.onchange();
+              const { x, y, z } = document.querySelector('#surface-panels .figure').data[0];
+              return [x[20], y[10], z[10][20]];
+            })()
+            """
+        );
+        foreach (var covariate in model.Summary.Covariates)
+        {
+            patient[covariate.Name] = covariate.IsCategorical ? covariate.Levels[0] : covariate.Mean;
+        }
+
+        var axis = model.Summary.Ranking.First(rank => rank.Modifier != "flag");
+        patient[axis.Modifier] = drawn[1];
+        Assert.Equal(model.Predict(drawn[0], patient).HazardDifference.Value, drawn[2], 1e-9);
+        Assert.Empty(report.Faults);
     }
 
     [Fact]
@@ -230,5 +294,12 @@ public sealed class ReportTests : IDisposable
             / Math.Sqrt(arms.Average(MathNet.Numerics.Statistics.Statistics.PopulationVariance));
         Check.Close([expected, 0], [row.Difference, row.WeightedDifference], 0.02);
         Check.Refused(() => Report.ToHtml(model, cohort.With("z2", i => i % 2)), "'z2'", "fitted to");
+    }
+
+    /// <summary>A row of one of the explorer's tables, without the estimates that the effect lacks.</summary>
+    private static double[] TableRow(Effect effect, params Estimate?[] estimates)
+    {
+        var numbers = estimates.OfType<Estimate>().SelectMany(e => new[] { e.Value, e.Lower, e.Upper });
+        return [effect.Time, .. numbers, effect.Supported ? 1 : 0];
     }
 }
