@@ -2,6 +2,7 @@ using BenchmarkDotNet.Configs;
 using BenchmarkDotNet.Jobs;
 using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
+using MrlFast;
 using MrlFast.Benchmarks.Cohorts;
 using MrlFast.Benchmarks.Studies;
 using MrlFast.IO;
@@ -28,6 +29,12 @@ switch (args)
             worlds,
             args[0] != "nulls"
         );
+        return 0;
+    case ["risks", var folder, var scale]:
+        RiskStudy.Run(folder, Enum.Parse<EffectScale>(scale, ignoreCase: true));
+        return 0;
+    case ["scales", var repeats, var subjects, var firstSeed]:
+        ScaleStudy.Run(int.Parse(repeats, null), int.Parse(subjects, null), int.Parse(firstSeed, null));
         return 0;
     case ["caps"]:
         CapsStudy.Run();
@@ -63,7 +70,7 @@ switch (args)
         Console.Error.WriteLine(
             "Usage: stages [BenchmarkDotNet options] | wide SUBJECTS OUT.csv | caps | "
                 + "nulls|nulls-all-modifiers REPEATS SUBJECTS FIRST_SEED [WORLDS] | "
-                + "rounding|hospitals REPEATS FIRST_SEED | "
+                + "rounding|hospitals REPEATS FIRST_SEED | risks FOLDER SCALE | scales REPEATS SUBJECTS FIRST_SEED | "
                 + "tests|bands|cohorts|boosting REPEATS | designs REPEATS SIZES | design NAME REPEATS SIZES"
         );
         return 2;
