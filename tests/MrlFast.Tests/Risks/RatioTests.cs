@@ -55,12 +55,17 @@ public class RatioTests
     }
 
     [Fact]
-    [LongSuite]
-    public void A_constant_difference_is_favoured_and_gives_a_varying_ratio()
+    public void A_large_constant_difference_is_favoured()
+    {
+        var summary = MartingaleRLearner.Fit(Scenario.Named("D").Simulate(1000, seed: 1)).Summary;
+        Assert.InRange(summary.Scale!.RatioWeight, 0, 0.05);
+    }
+
+    [Fact]
+    public void A_constant_difference_gives_a_varying_ratio()
     {
         var additive = new ExponentialCohort((x, d) => 0.2 * Math.Exp(2 * x) + 0.3 * d);
-        var summary = MartingaleRLearner.Fit(additive.Draw(20_000, seed: 1)).Summary;
-        Assert.InRange(summary.Scale!.RatioWeight, 0, 0.2);
+        var summary = MartingaleRLearner.Fit(additive.Draw(4000, seed: 1)).Summary;
         Assert.InRange(summary.Tests.NoHeterogeneity!.Value, 0.05, 1);
         Assert.InRange(summary.Tests.NoRatioHeterogeneity!.Value, 0, 0.001);
     }
