@@ -33,6 +33,10 @@ internal sealed class Expansion
     /// <summary>The function that is the same everywhere.</summary>
     public static Expansion Constant(double value) => new(EffectBasis.Constant, [value]);
 
+    /// <summary>The function for each subject, at their own exit.</summary>
+    public double[] AtExits(Matrix subjects) =>
+        VectorKernels.Best.Product(Basis.Features(subjects, atExit: true), Coefficients);
+
     /// <summary>
     /// The coefficient of each of <see cref="TimeFunctions"/>, a row each, with a column per subject.
     /// </summary>

@@ -57,7 +57,7 @@ internal sealed record FittedEffect(
         var kernels = VectorKernels.Best;
         if (LeadingPair is not { } pair)
         {
-            return kernels.Product(Surface.Basis.Features(subjects, atExit: true), Surface.Coefficients);
+            return Surface.Function.AtExits(subjects);
         }
 
         var onGrid = pair.Differences(subjects);

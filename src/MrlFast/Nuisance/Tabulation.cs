@@ -4,7 +4,7 @@ namespace MrlFast.Nuisance;
 internal static class Tabulation
 {
     /// <summary>ρ, λₘ and v.</summary>
-    private const int RowsPerNode = 3;
+    public const int RowsPerNode = 3;
 
     /// <summary>
     /// Writes a run of the block's subjects in the form <see cref="NuisanceForm.Table"/>. Nothing is bounded.

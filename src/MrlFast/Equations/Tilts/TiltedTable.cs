@@ -15,9 +15,6 @@ namespace MrlFast.Equations.Tilts;
 /// <param name="grid">That fold's spans, which are cut at the knots of the tilt's functions.</param>
 internal sealed class TiltedTable(Tilt tilt, NuisanceModel model, TimeGrid grid)
 {
-    /// <summary>ρ, λₘ and v.</summary>
-    private const int RowsPerNode = 3;
-
     /// <summary>Keeps 1/u finite where the hazard is 0.</summary>
     private const double LeastVariance = 1e-200;
 
@@ -72,7 +69,7 @@ internal sealed class TiltedTable(Tilt tilt, NuisanceModel model, TimeGrid grid)
     /// <summary>Any jump of Λₘ at the span's end is spread evenly over the subject's time in the span.</summary>
     private static Vector<double> SpreadJump(Matrix table, int span, int column, Vector<double> length)
     {
-        var jump = Load(table, span * SubjectBlock.TableRows + RowsPerNode * TimeGrid.Nodes + 1, column);
+        var jump = Load(table, span * SubjectBlock.TableRows + Tabulation.RowsPerNode * TimeGrid.Nodes + 1, column);
         var isAtRisk = Vector.GreaterThan(length, Vector<double>.Zero);
         return Vector.ConditionalSelect(isAtRisk, jump / length, Vector<double>.Zero);
     }
@@ -118,7 +115,7 @@ internal sealed class TiltedTable(Tilt tilt, NuisanceModel model, TimeGrid grid)
             for (int point = 0; point <= TimeGrid.Nodes; point++)
             {
                 bool atEnd = point == TimeGrid.Nodes;
-                int row = span * SubjectBlock.TableRows + RowsPerNode * point;
+                int row = span * SubjectBlock.TableRows + Tabulation.RowsPerNode * point;
                 var time = atEnd ? to : from + (to - from) * TimeGrid.NodePositions[point];
                 for (int f = 0; f < cubics.Length; f++)
                 {

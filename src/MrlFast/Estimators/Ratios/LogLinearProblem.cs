@@ -28,7 +28,7 @@ internal sealed record LogLinearProblem(
     public double SafeShare(EffectBasis basis, double[] step)
     {
         var watched = Events.Values.ColumnRange(0, Math.Min(Events.Count, RatioConstants.Scoring.CheckedEvents));
-        double[] changes = VectorKernels.Best.Product(basis.Features(watched, atExit: true), step);
+        double[] changes = new Expansion(basis, step).AtExits(watched);
         return Math.Min(1, RatioConstants.Scoring.LongestStep / changes.Max(Math.Abs));
     }
 }

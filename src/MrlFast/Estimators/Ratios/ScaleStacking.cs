@@ -99,8 +99,8 @@ internal sealed class ScaleStacking(
         double[] differenceLeverages = Leverages(difference, subjects);
         double[] ratioLeverages = Leverages(fits.Ratio.Solution!, subjects);
         double[] hazardLeverages = Leverages(fits.Control.Solution!, subjects);
-        double[] logHazards = AtExits(fits.Control.Function, subjects);
-        double[] logRatios = AtExits(fits.Ratio.Function, subjects);
+        double[] logHazards = fits.Control.Function.AtExits(subjects);
+        double[] logRatios = fits.Ratio.Function.AtExits(subjects);
 
         // Only the sample's events move η, and there their weights were scaled to sum to their effective number.
         double sampledShare = (double)sampledEvents / profile.Totals.EventCount;
@@ -168,13 +168,10 @@ internal sealed class ScaleStacking(
     {
         var sample = context.Profile.Sample.Uniform(Stacking.Events);
         sample.Exits.Fill(Quantiles.Of(context.Profile.EventTimes, 0.5));
-        double[] logs = AtExits(fits.Control.Function, sample.Values.ColumnRange(0, sample.Count));
+        double[] logs = fits.Control.Function.AtExits(sample.Values.ColumnRange(0, sample.Count));
         double totalWeight = sample.Weights.ToArray().Sum();
         double mean = kernels.Dot(sample.Weights, logs) / totalWeight;
         double[] squares = Array.ConvertAll(logs, log => (log - mean) * (log - mean));
         return Math.Sqrt(kernels.Dot(sample.Weights, squares) / totalWeight);
     }
-
-    private double[] AtExits(Expansion function, Matrix subjects) =>
-        kernels.Product(function.Basis.Features(subjects, atExit: true), function.Coefficients);
 }
