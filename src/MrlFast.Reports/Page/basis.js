@@ -89,7 +89,10 @@ class EffectSurface {
   }
 
   curve(patient, withCovariance) {
-    const values = this.margins.map((margin) => (margin.variable === -1 ? null : EffectSurface.functions(margin, this.variable(margin.variable, patient))));
+    const values = this.margins.map((margin) => {
+      const isTime = margin.variable === -1;
+      return isTime ? null : EffectSurface.functions(margin, this.variable(margin.variable, patient));
+    });
     const features = this.columns.map((factors) => factors.reduce((product, [margin, index]) => product * values[margin][index], 1));
     const means = this.timeFunctions.map(() => 0);
     features.forEach((feature, i) => { means[this.groups[i]] += feature * this.coefficients[i]; });
@@ -115,7 +118,10 @@ class EffectSurface {
 
   /** Their values, and their integrals from the start. */
   point(time) {
-    const integrals = this.timeFunctions.map(([margin, index]) => (margin < 0 ? time - this.start : EffectSurface.integral(this.margins[margin], index, this.start, time)));
+    const integrals = this.timeFunctions.map(([margin, index]) => {
+      const isConstant = margin < 0;
+      return isConstant ? time - this.start : EffectSurface.integral(this.margins[margin], index, this.start, time);
+    });
     return { values: this.values(time), integrals };
   }
 }

@@ -52,7 +52,10 @@ class EffectModel {
     return [this.support.cohort, ...masks];
   }
 
-  /** The first and last interval in which an effect needs support, or null if it reaches outside them all. A model of format 1 has no start there, and needs only the time's own. */
+  /**
+   * The first and last interval in which an effect needs support, or null if it reaches outside them all.
+   * A model of format 1 has no start there, and needs only the time's own.
+   */
   span(time) {
     const { times, start } = this.support;
     const from = Math.min(time, start ?? time);
