@@ -36,6 +36,13 @@ switch (args)
     case ["scales", var repeats, var subjects, var firstSeed]:
         ScaleStudy.Run(int.Parse(repeats, null), int.Parse(subjects, null), int.Parse(firstSeed, null));
         return 0;
+    case ["populations", var people, var results, var repeats, var subjects, var firstSeed]:
+        new PopulationStudy(people, int.Parse(subjects, null)).Run(
+            results,
+            int.Parse(repeats, null),
+            int.Parse(firstSeed, null)
+        );
+        return 0;
     case ["caps"]:
         CapsStudy.Run();
         return 0;
@@ -71,6 +78,7 @@ switch (args)
             "Usage: stages [BenchmarkDotNet options] | wide SUBJECTS OUT.csv | caps | "
                 + "nulls|nulls-all-modifiers REPEATS SUBJECTS FIRST_SEED [WORLDS] | "
                 + "rounding|hospitals REPEATS FIRST_SEED | risks FOLDER SCALE | scales REPEATS SUBJECTS FIRST_SEED | "
+                + "populations PEOPLE.csv RESULTS.csv REPEATS SUBJECTS FIRST_SEED | "
                 + "tests|bands|cohorts|boosting REPEATS | designs REPEATS SIZES | design NAME REPEATS SIZES"
         );
         return 2;

@@ -69,4 +69,7 @@ public sealed class EffectModel
 
     /// <summary>The summary in words and small tables.</summary>
     public string Describe() => SummaryText.Of(Summary);
+
+    /// <summary>A paragraph for a paper's methods that says what this fit did, and its references.</summary>
+    public string DescribeMethods() => SummaryText.Methods(Summary);
 }

@@ -4,6 +4,7 @@ using MrlFast.Effects;
 using MrlFast.Equations;
 using MrlFast.Estimators;
 using MrlFast.Findings;
+using MrlFast.Findings.Populations;
 using MrlFast.Nuisance;
 using MrlFast.Numerics;
 
@@ -55,6 +56,10 @@ public sealed class EquationAccumulator : IDisposable
         Limits.Require(
             options.Scale != EffectScale.Ratio && options.Doses is null,
             "A stream sees each block once, and --scale ratio and --doses need several passes. Fit a table instead."
+        );
+        Limits.Require(
+            options.Population is null && options.At.Count == 0,
+            "A stream sees each block once, and --population and --at need several passes. Fit a table instead."
         );
         stepEnds = [.. times];
         RequireAscending(stepEnds);
@@ -157,7 +162,15 @@ public sealed class EquationAccumulator : IDisposable
         var streamed = new FitContext(profile, context.Nuisance, context.Run);
         var estimate = estimator.Estimate(equations, profile);
         var passes = new PassReport(equations.Backend, default, atRisk, equations.NeedsResiduals);
-        return ModelAssembly.Assemble("stream", streamed, passes, estimate, estimate.Uncertainty(), hazards: null);
+        return ModelAssembly.Assemble(
+            "stream",
+            streamed,
+            passes,
+            estimate,
+            estimate.Uncertainty(),
+            hazards: null,
+            PopulationFindings.None
+        );
     }
 
     /// <summary>Frees any device's memory.</summary>

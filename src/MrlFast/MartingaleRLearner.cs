@@ -4,6 +4,7 @@ using MrlFast.Equations;
 using MrlFast.Estimators;
 using MrlFast.Estimators.Ratios;
 using MrlFast.Findings;
+using MrlFast.Findings.Populations;
 using MrlFast.Nuisance;
 using MrlFast.Numerics;
 using MrlFast.Text;
@@ -19,7 +20,16 @@ public static class MartingaleRLearner
 {
     /// <summary>Fits the effect. The cohort is read a few times, in blocks, and is never held in memory.</summary>
     /// <exception cref="InputException">The data or the options cannot be used.</exception>
-    public static EffectModel Fit(Table cohort, FitOptions? options = null, CancellationToken cancellation = default)
+    public static EffectModel Fit(Table cohort, FitOptions? options = null, CancellationToken cancellation = default) =>
+        Fit(cohort, options, alter: null, cancellation);
+
+    /// <summary>The same, with a change to the population's working models, to study what a wrong one does.</summary>
+    internal static EffectModel Fit(
+        Table cohort,
+        FitOptions? options,
+        Func<WorkingModels, WorkingModels>? alter,
+        CancellationToken cancellation
+    )
     {
         ArgumentNullException.ThrowIfNull(cohort);
         options ??= new();
@@ -44,10 +54,17 @@ public static class MartingaleRLearner
             ? null
             : new HazardEstimator(context, scalePlan, equations).Estimate(estimate.Solution!, estimator.Weighting);
         options.Team.Sum(atRisk.Changes);
+        var population =
+            options.Method == FitMethod.Ridge
+                ? PopulationFindings.None
+                : new PopulationAnalysis(scanned, context).Run(
+                    () => OutOfFoldEffect.ByFold(estimate.Solution!, hazards!, run),
+                    alter
+                );
 
         using var timer = run.Time("summary");
         var passes = new PassReport(equations.Backend!, equations.Bounded, atRisk, equations.NeedsResiduals);
-        return ModelAssembly.Assemble(cohort.Name, context, passes, estimate, uncertainty, hazards);
+        return ModelAssembly.Assemble(cohort.Name, context, passes, estimate, uncertainty, hazards, population);
     }
 
     /// <summary>A checkpoint serves one version, one set of options, one number of ranks and one cohort.</summary>

@@ -6,6 +6,7 @@ using MrlFast.Equations;
 using MrlFast.Estimators;
 using MrlFast.Estimators.Ratios;
 using MrlFast.Findings;
+using MrlFast.Findings.Populations;
 using MrlFast.Text;
 
 namespace MrlFast;
@@ -21,7 +22,8 @@ internal static class ModelAssembly
         PassReport passes,
         EffectEstimate estimate,
         Uncertainty uncertainty,
-        HazardEstimate? hazards
+        HazardEstimate? hazards,
+        PopulationFindings population
     )
     {
         var profile = context.Profile;
@@ -50,10 +52,18 @@ internal static class ModelAssembly
         var tests = new ScoreTests(profile, estimate.Basis, uncertainty, options.Method).Run(workers);
         var ranking = ModifierRanking.Of(profile, fitted, workers);
         var adjustment = AdjustmentAudit.Of(context);
-        var notices = Remarks.Notices(context, overlap).Concat(Remarks.OfRisks(context, hazards));
-        var warnings = Remarks
-            .Warnings(profile, passes, overlap)
-            .Concat(Remarks.OfDesign(profile, adjustment, uncertainty));
+        var notices = Remarks
+            .Notices(context, overlap)
+            .Concat(Remarks.OfRisks(context, hazards))
+            .Concat(population.Notices);
+        Remark[] warnings =
+        [
+            .. Remarks.Warnings(profile, passes, overlap),
+            .. Remarks.OfDesign(profile, adjustment, uncertainty),
+            .. population.Warnings,
+        ];
+        bool poorOverlap =
+            options.Method == FitMethod.Adaptive && warnings.Any(remark => remark is PoorOverlap or Separation);
         summary = summary with
         {
             Choice = estimate.Choice,
@@ -63,7 +73,11 @@ internal static class ModelAssembly
                 : averages,
             Tests = WithRatioTests(tests, hazards, context),
             Ranking = ranking,
-            Overlap = overlap.Summary,
+            Overlap = overlap.Summary with { IsPoor = poorOverlap },
+            Population = population.Summary,
+            PopulationEffects = population.Effects,
+            Subgroups = population.Subgroups,
+            Targeting = population.Targeting,
             Adjustment = adjustment,
             Notices = [.. profile.Notices, .. notices.Select(RemarkText.Of)],
             Warnings = [.. warnings.Select(RemarkText.Of)],
@@ -116,6 +130,7 @@ internal static class ModelAssembly
             Seed = options.Seed,
             Folds = options.Folds,
             Time = profile.TimeName,
+            Unit = options.Unit,
             Event = profile.EventName,
             Treatment = profile.TreatmentName,
             IsDose = options.Dose,

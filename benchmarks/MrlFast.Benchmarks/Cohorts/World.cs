@@ -40,6 +40,24 @@ internal abstract class World
             }
         );
 
+    /// <summary>
+    /// The population's risk by <see cref="ScoredTime"/> under one treatment, from many of its people.
+    /// </summary>
+    public double TrueRisk(double treatment)
+    {
+        const int People = 1_000_000;
+        var random = new RowHash(Seed: -1, Folds: 1);
+        var z = new double[Covariates.Length];
+        double sum = 0;
+        for (int row = 0; row < People; row++)
+        {
+            DrawCovariates(new(random, row), z);
+            sum += 1 - Math.Exp(-CumulativeHazard(z, treatment)(ScoredTime));
+        }
+
+        return sum / People;
+    }
+
     /// <summary>A subject's cumulative hazard over time, under one treatment.</summary>
     public abstract Func<double, double> CumulativeHazard(ReadOnlySpan<double> z, double treatment);
 

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace MrlFast.Kernels.Vectors;
 
@@ -48,6 +49,11 @@ internal unsafe interface ILanes<T>
 /// <summary>Arithmetic that is the same for every width.</summary>
 internal static unsafe class Lanes
 {
+    /// <summary>The values as whole vectors, with their bounds checked.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Span<T> As<T>(this Span<double> values)
+        where T : unmanaged, ILanes<T> => MemoryMarshal.Cast<double, T>(values);
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void AddTo<T>(double* target, T value)
         where T : unmanaged, ILanes<T> => T.Store(T.Load(target) + value, target);

@@ -44,6 +44,7 @@ internal static class DemoCommand
                     Time = "dtime",
                     Event = "death",
                     Treatment = "hormon",
+                    Unit = TimeUnit.Days,
                 }
             );
             terminal.Output.WriteLine(model.Describe());

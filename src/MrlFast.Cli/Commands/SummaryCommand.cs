@@ -10,10 +10,13 @@ internal static class SummaryCommand
         var arguments = new Arguments("summary", "Print the cohort, the chosen model and the effect.");
         var path = arguments.Argument("MODEL", "A model that fit saved");
         var json = arguments.Flag("--json", "Print JSON instead of words");
+        var methods = arguments.Flag("--methods", "Print a methods paragraph for this fit, with its references");
         return arguments.Runs(() =>
         {
+            Limits.Require(!(json() && methods()), "--json and --methods print different things. Give one of them.");
             var model = ModelFile.Load(path());
-            terminal.Output.Write(json() ? ModelFile.ToJson(model.Summary) + "\n" : model.Describe());
+            string words = methods() ? model.DescribeMethods() : model.Describe();
+            terminal.Output.Write(json() ? ModelFile.ToJson(model.Summary) + "\n" : words);
         });
     }
 }

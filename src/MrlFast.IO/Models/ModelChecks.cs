@@ -49,6 +49,7 @@ internal static class ModelChecks
         CheckArms(summary);
         CheckFindings(summary);
         CheckOverlap(summary.Overlap);
+        CheckPopulation(summary);
         CheckSurface(document.Difference, covariates, Limits.Coefficients);
         CheckHazards(document.Hazards, summary);
         CheckSupport(document.Support, covariates);
@@ -118,6 +119,38 @@ internal static class ModelChecks
         foreach (var subject in summary.TypicalEffects)
         {
             RequireCount(subject.Effects, summary.TypicalEffects[0].Effects.Count, "the effects of a typical subject");
+        }
+    }
+
+    private static void CheckPopulation(ModelSummary summary)
+    {
+        RequireWhole(summary.PopulationEffects, "the list of the population's effects");
+        RequireWhole(summary.Subgroups, "the list of subgroups");
+        if (summary.Population is not { } population)
+        {
+            bool isEmpty = summary is { PopulationEffects: [], Subgroups: [], Targeting: null };
+            Require(isEmpty, "there are findings for a population, but no population");
+            return;
+        }
+
+        Require(!summary.IsDose, "a dose has a population");
+        Require(
+            population.Times?.Contains(population.Time) == true,
+            "the headline's time is not among the population's"
+        );
+        var listed = summary.PopulationEffects.Select(effect => effect.Time);
+        Require(!population.Times.Except(listed).Any(), "one of the population's times has no effect");
+        RequireWhole(population.Exclusions, "the list of exclusions");
+        RequireWhole(
+            [.. population.Exclusions.SelectMany(gone => new[] { gone.Covariate, gone.Values })],
+            "an exclusion"
+        );
+        Require(summary.Subgroups.All(subgroup => subgroup.Label is not null), "a subgroup has no label");
+        if (summary.Targeting is { } targeting)
+        {
+            RequireWhole(targeting.Fifths, "the list of fifths");
+            RequireWhole(targeting.Curve, "the targeting curve");
+            Require(targeting.Fifths.All(fifth => fifth.Label is not null), "a fifth has no label");
         }
     }
 

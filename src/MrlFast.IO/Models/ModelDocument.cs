@@ -73,6 +73,8 @@ internal sealed class LowerCaseEnum<T>()
     Converters = [
         typeof(LowerCaseEnum<FitMethod>),
         typeof(LowerCaseEnum<EffectScale>),
+        typeof(LowerCaseEnum<Population>),
+        typeof(LowerCaseEnum<TimeUnit>),
         typeof(LowerCaseEnum<Tails>),
         typeof(FiniteDouble),
     ]

@@ -63,6 +63,24 @@ internal sealed class Expansion
         return result;
     }
 
+    /// <summary><see cref="TimeFunctions"/>, a column each, with a row for each of the times.</summary>
+    public Matrix TimeTable(double[] times)
+    {
+        var table = Matrix.Zeros(times.Length, TimeFunctions.Length);
+        foreach (var (group, factor) in TimeFunctions.Index())
+        {
+            var margin = factor.IsOne ? null : Basis.Margins[factor.Margin];
+            double[] values = margin is null ? [1] : new double[margin.Size];
+            for (int k = 0; k < times.Length; k++)
+            {
+                margin?.Evaluate(times[k], values);
+                table[k, group] = values[factor.Function];
+            }
+        }
+
+        return table;
+    }
+
     /// <summary>
     /// <see cref="TimeFunctions"/> as cubics: a row for each span and power, in the position within the span from 0
     /// to 1. The <paramref name="breaks"/> must include the <see cref="Knots"/> that lie between their ends.

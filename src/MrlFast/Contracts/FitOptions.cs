@@ -134,6 +134,12 @@ public sealed record FitOptions
     [Option("How coarse times were recorded", Default = "down if some are 0, else up; with ridge, no")]
     public TimeRounding? Rounded { get; init; }
 
+    /// <summary>
+    /// The unit of the times. With it, findings are worded in years, and rates are per 1,000 person-years.
+    /// </summary>
+    [Option("The unit of the times, for the output's words", Default = "unnamed")]
+    public TimeUnit? Unit { get; init; }
+
     /// <summary>What to do with rows that have missing values.</summary>
     [Option("Rows with missing values")]
     public MissingValues Missing { get; init; }
@@ -145,6 +151,24 @@ public sealed record FitOptions
     /// <summary>The scale on which the adaptive method models the effect.</summary>
     [Option("The scale on which adaptive models the effect")]
     public EffectScale Scale { get; init; }
+
+    /// <summary>
+    /// Whom the population's effect is for. Null means all, or with a notice the overlap if some could hardly have had
+    /// one of the treatments.
+    /// </summary>
+    [Option("Whom the population's effect is for", Default = "all, or overlap where overlap is poor")]
+    public Population? Population { get; init; }
+
+    /// <summary>The times of the summary's tables. The latest is the headline's. Empty means round ones.</summary>
+    [Option(
+        "The times of the population's table; the latest is the headline's",
+        Value = "T,U",
+        Default = "round times, as the follow-up allows",
+        Min = double.Epsilon,
+        Max = Limits.Magnitude,
+        MustBe = "a list of positive times"
+    )]
+    public IReadOnlyList<double> At { get; init; } = [];
 
     /// <summary>The effect does not change with time.</summary>
     [Option("The effect does not change with time")]

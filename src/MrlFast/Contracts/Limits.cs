@@ -17,6 +17,9 @@ internal static class Limits
     /// </summary>
     public const int NuisanceColumns = 2500;
 
+    /// <summary>The times that <see cref="FitOptions.At"/> may name.</summary>
+    public const int TabledTimes = 20;
+
     /// <summary>Fewer clusters leave almost nothing from which to learn the variance between them.</summary>
     public const int MinClusters = 6;
 
@@ -43,6 +46,12 @@ internal static class Limits
             "--dose takes the treatment as a number. Leave out --treated and --control, or --dose."
         );
         CheckScale(options);
+        Require(
+            (options.Method == FitMethod.Adaptive && !options.Dose)
+                || (options.Population is null && options.At.Count == 0),
+            "--population and --at belong to adaptive with two arms. Leave them out, or --method ridge and --dose."
+        );
+        Require(options.At.Count <= TabledTimes, $"--at takes at most {TabledTimes} times. Give fewer.");
     }
 
     private static void CheckScale(FitOptions options)

@@ -1,3 +1,6 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Text.Json.Serialization;
+
 namespace MrlFast;
 
 /// <summary>What a fit saw, chose and found. It holds aggregates only.</summary>
@@ -32,6 +35,9 @@ public sealed record ModelSummary
 
     /// <summary>The name of the time column.</summary>
     public string Time { get; init; } = "";
+
+    /// <summary>The unit of the times, if it was stated.</summary>
+    public TimeUnit? Unit { get; init; }
 
     /// <summary>The name of the event column.</summary>
     public string Event { get; init; } = "";
@@ -83,6 +89,32 @@ public sealed record ModelSummary
     /// of format 1.
     /// </summary>
     public ScaleSummary? Scale { get; init; }
+
+    /// <summary>
+    /// Whom <see cref="PopulationEffects"/> are for. Null for ridge, a stream and a file of format 1, and where the
+    /// design gives none: <see cref="Notices"/> then says why.
+    /// </summary>
+    public PopulationSummary? Population { get; init; }
+
+    /// <summary>The population's doubly robust risks with and without treatment, over time.</summary>
+    /// <remarks>This list and the next are empty without a <see cref="Population"/>.</remarks>
+    [AllowNull]
+    public IReadOnlyList<PopulationEffect> PopulationEffects
+    {
+        get => field ?? [];
+        init;
+    }
+
+    /// <summary>The effect in parts of the population: by each modifier, and then by predicted baseline risk.</summary>
+    [AllowNull]
+    public IReadOnlyList<SubgroupEffect> Subgroups
+    {
+        get => field ?? [];
+        init;
+    }
+
+    /// <summary>Null without a <see cref="Population"/>, without covariates, or with under 50 events.</summary>
+    public TargetingSummary? Targeting { get; init; }
 
     /// <summary>The cumulative effect averaged over the cohort's modifiers, while both arms are at risk.</summary>
     public IReadOnlyList<AverageEffectPoint> AverageEffects { get; init; } = [];
@@ -225,6 +257,13 @@ public sealed record OverlapSummary
 
     /// <summary>The time from which an arm has fewer than ten at risk. Null if both last to the end.</summary>
     public double? TooFewFrom { get; init; }
+
+    /// <summary>
+    /// Whether the adaptive method found that part of the cohort could hardly have had one of the treatments, as a
+    /// warning then says. An average over the whole cohort is no headline then.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool IsPoor { get; init; }
 
     /// <summary>The number of subjects whose propensity was held within 0.001 and 0.999.</summary>
     public long BoundedPropensities { get; init; }

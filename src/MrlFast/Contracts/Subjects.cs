@@ -45,7 +45,10 @@ internal sealed class Subjects(int capacity, int covariates)
     public Span<double> Clusters => Row(FirstExtra + ClusterOffset);
 
     /// <summary>Each row's <see cref="Ending"/>.</summary>
-    public Span<double> Endings => Row(FirstExtra + 3);
+    public Span<double> Endings => Row(EndingRow);
+
+    /// <summary>The row of <see cref="Values"/> that holds <see cref="Endings"/>.</summary>
+    public int EndingRow => FirstExtra + 3;
 
     /// <summary>The row of <see cref="Values"/> that holds <see cref="Rows"/>.</summary>
     public int FirstExtra => SubjectBlock.FirstCovariate + covariates;

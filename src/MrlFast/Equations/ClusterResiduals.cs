@@ -66,7 +66,7 @@ internal sealed class ClusterResiduals : IResidualTotals
         return new(variance, Math.Max(1, 1 / VectorKernels.Best.Dot(shares, shares) - 1));
     }
 
-    private static void AddByGroup(ReadOnlySpan<double> values, ReadOnlySpan<int> groups, Span<double> totals)
+    public static void AddByGroup(ReadOnlySpan<double> values, ReadOnlySpan<int> groups, Span<double> totals)
     {
         for (int i = 0; i < groups.Length; i++)
         {

@@ -42,6 +42,9 @@ internal sealed class EquationSums(IReadOnlyList<SumRequest> requests, Readout[]
         return Read(request, folds[fold], request.NewResult()).ToArray();
     }
 
+    /// <summary>The sums of some folds alone.</summary>
+    public EquationSums Over(int[] chosen) => new(requests, readouts, Array.ConvertAll(chosen, fold => folds[fold]));
+
     /// <summary>Any request's result over all folds.</summary>
     public Matrix Total(SumRequest request) => Read(request, total.Value, request.NewResult());
 

@@ -44,7 +44,10 @@ internal static class AverageEffect
         VectorKernels.Best.AddDots(curve.Covariance, bias, bias);
 
         var points = RoundTimes(surface, end);
-        double criticalValue = SimultaneousBand.CriticalValue(curve.Covariance, points);
+        double criticalValue = SimultaneousBand.CriticalValue(
+            curve.Covariance,
+            Array.ConvertAll(points, point => point.Integrals)
+        );
         return Array.ConvertAll(points, point =>
         {
             var average = curve.Combine(point.Integrals, criticalValue);

@@ -55,7 +55,13 @@ internal static class SeparationCheck
             return counts[arm, level] == 0 && expected >= ExpectedInArm;
         }
 
-        return [.. covariate.Levels.Where((_, level) => Lacks(0, level) || Lacks(1, level))];
+        return
+        [
+            .. LevelOrder
+                .Natural(covariate.Levels)
+                .Where(level => Lacks(0, level) || Lacks(1, level))
+                .Select(level => covariate.Levels[level]),
+        ];
     }
 
     private static bool RangesLieApart(ReadOnlySpan<double> values, int[] arms)

@@ -16,9 +16,9 @@ internal static class SimultaneousBand
     /// The 95th percentile of maxₜ |e(t)| / sd e(t), where e is the normal error of the cumulative effect. It is never
     /// less than the critical value for one time.
     /// </summary>
-    /// <param name="covariance">Of the coefficients of the functions of time.</param>
-    /// <param name="points">The times.</param>
-    public static double CriticalValue(Matrix covariance, TimePoint[] points)
+    /// <param name="covariance">Of some coefficients.</param>
+    /// <param name="points">Per time, their weights in the effect.</param>
+    public static double CriticalValue(Matrix covariance, double[][] points)
     {
         var loadings = StandardisedLoadings(covariance, points);
         var errors = VectorKernels.Best.Dots(StandardNormals(Paths, loadings.Columns), loadings);
@@ -35,14 +35,14 @@ internal static class SimultaneousBand
     /// A row for each time: e(t) / sd e(t) as a combination of independent standard normals, one for each eigenvector
     /// of the covariance. A time without any error keeps a row of zeros.
     /// </summary>
-    private static Matrix StandardisedLoadings(Matrix covariance, TimePoint[] points)
+    private static Matrix StandardisedLoadings(Matrix covariance, double[][] points)
     {
         var kernels = VectorKernels.Best;
         var (eigenvalues, eigenvectors) = SmallEigen.Decompose(covariance);
         var loadings = Matrix.Zeros(points.Length, eigenvalues.Length);
         for (int k = 0; k < points.Length; k++)
         {
-            double[] row = kernels.Product(eigenvectors, points[k].Integrals);
+            double[] row = kernels.Product(eigenvectors, points[k]);
             for (int j = 0; j < row.Length; j++)
             {
                 row[j] *= Math.Sqrt(Math.Max(eigenvalues[j], 0));

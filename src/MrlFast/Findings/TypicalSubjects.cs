@@ -15,6 +15,7 @@ internal static class TypicalSubjects
     /// <summary>These keep the summary's table short enough to read.</summary>
     private const int MostModifiers = 5;
     private const int MostLevels = 3;
+    private const int MostTimes = 3;
 
     private const int TimeDigits = 2;
 
@@ -26,7 +27,7 @@ internal static class TypicalSubjects
     {
         var changes = Changes(model.Summary);
         var subjects = SubjectsWith(changes, model.Summary.Covariates);
-        var times = Array.ConvertAll(RoundTimes(eventTimes, model.Summary.Start), model.At);
+        var times = Array.ConvertAll(TimesFor(model.Summary, eventTimes), model.At);
         var effects = model.Effects(subjects, _ => times, [.. changes.Select(_ => true)]);
         return
         [
@@ -61,7 +62,7 @@ internal static class TypicalSubjects
         if (covariate.IsCategorical)
         {
             var nextCommonest = LevelsByShare(covariate).Skip(1).Take(MostLevels);
-            return nextCommonest.Order().Select(level => (double)level);
+            return LevelOrder.Natural(covariate.Levels).Intersect(nextCommonest).Select(level => (double)level);
         }
 
         double[] outerQuartiles = [covariate.Quartiles[0], covariate.Quartiles[2]];
@@ -88,8 +89,22 @@ internal static class TypicalSubjects
     private static IEnumerable<int> LevelsByShare(Covariate covariate) =>
         Enumerable.Range(0, covariate.Levels.Count).OrderByDescending(level => covariate.Shares[level]);
 
+    /// <summary>The population's last few times up to its headline; or else round ones, if the unit is known.</summary>
+    private static double[] TimesFor(ModelSummary summary, double[] eventTimes)
+    {
+        if (summary.Population is { } population)
+        {
+            return [.. population.Times.Where(time => time <= population.Time).TakeLast(MostTimes)];
+        }
+
+        double[] quartiles = Quartiles(eventTimes, summary.Start);
+        bool hasLandmarks = summary is { Unit: not null, Start: 0 } && quartiles[^1] > 0;
+        double[] landmarks = hasLandmarks ? new RoundTimes(summary.Unit).Landmarks(quartiles[^1]) : [];
+        return landmarks.Length > 0 ? [.. landmarks.TakeLast(MostTimes)] : quartiles;
+    }
+
     /// <summary>The quartiles of the event times after the start, rounded.</summary>
-    private static double[] RoundTimes(double[] eventTimes, double start)
+    private static double[] Quartiles(double[] eventTimes, double start)
     {
         double[] later = Array.FindAll(eventTimes, time => time > start);
         if (later.Length == 0)

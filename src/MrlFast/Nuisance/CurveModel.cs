@@ -16,8 +16,8 @@ internal sealed class CurveModel(CurveParts parts) : NuisanceModel
     private const double LogRange = 45;
 
     // A piece's curves, in the order of NuisanceForm.Curves. Each has a row for its start and one for its slope.
-    private const int LogitPropensity = 0;
-    private const int LogControlHazard = 1;
+    public const int LogitPropensity = 0;
+    public const int LogControlHazard = 1;
     private const int LogTreatedHazard = 2;
 
     // The hazard's bound lies between these multiples of the crude rate.
@@ -32,6 +32,8 @@ internal sealed class CurveModel(CurveParts parts) : NuisanceModel
 
     public override IReadOnlyList<double> Breaks { get; } =
     [.. parts.Propensity.Knots.Union(parts.Hazard.Knots).Order()];
+
+    public CurveParts Parts => parts;
 
     internal override NuisanceForm Form => parts.Form;
 
@@ -94,6 +96,18 @@ internal sealed class CurveModel(CurveParts parts) : NuisanceModel
         int withoutPadding = Math.Clamp(block.Count - first, 0, count);
         double[] times = Array.ConvertAll(grid.PieceStarts, span => grid.Breaks[span]);
         return Write(block.Values.ColumnRange(first, count), withoutPadding, times, curves);
+    }
+
+    /// <summary>Writes the curves for any subjects, over pieces that hold no knot.</summary>
+    public void WriteCurves(Matrix subjects, double[] times, Matrix curves) =>
+        Write(subjects, counted: 0, times, curves);
+
+    /// <summary>The propensity's curve at time 0, as a chance.</summary>
+    public double[] PropensitiesAtEntry(Matrix subjects)
+    {
+        var curves = Matrix.Zeros(SubjectBlock.CurveRows, subjects.Columns);
+        WriteCurves(subjects, PiecesThrough(0), curves);
+        return Array.ConvertAll(curves.Row(LogitPropensity).ToArray(), logit => 1 / (1 + Math.Exp(-logit)));
     }
 
     /// <summary>
@@ -161,7 +175,7 @@ internal sealed class CurveModel(CurveParts parts) : NuisanceModel
     }
 
     /// <summary>The row of a curve's value at the start of a piece. The next row holds its slope.</summary>
-    private static int RowOf(int piece, int curve) => piece * SubjectBlock.CurveRows + 2 * curve;
+    public static int RowOf(int piece, int curve) => piece * SubjectBlock.CurveRows + 2 * curve;
 
     private static Segment SegmentOf(Matrix curves, int piece, int curve, double length)
     {

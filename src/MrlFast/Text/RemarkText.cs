@@ -2,6 +2,7 @@ using System.Diagnostics;
 using MrlFast.Cohorts;
 using MrlFast.Effects;
 using MrlFast.Findings;
+using MrlFast.Findings.Populations;
 using static MrlFast.CellText;
 using static MrlFast.Text.Wording;
 
@@ -15,6 +16,8 @@ internal static class RemarkText
     public static string Of(Remark remark) =>
         remark switch
         {
+            PopulationRemark ofPopulation => PopulationRemarkText.Of(ofPopulation),
+
             Separation(var column, var levels) =>
                 $"No overlap: column {Quote(column)} separates the arms{AtLevels(levels)}, so the data do not show "
                     + "the effect there. Restrict the cohort to subjects who could get either treatment.",

@@ -30,7 +30,7 @@ internal static class RiskText
 
         string[] compared = Compared(summary);
         string hazard = summary.IsCauseSpecific ? "cause-specific hazard" : "hazard";
-        string start = $"{summary.Time} {Sentences.StartTime(summary.Start)}";
+        string start = TimeText.Of(summary, summary.Start);
         string when = summary.Start > 0 ? $"by that time, for a subject with no event before {start}" : "by that time";
         string incidence = summary.IsCauseSpecific
             ? " It is a cumulative incidence: it allows for the competing events, and for treatment's effect on them."
@@ -43,7 +43,7 @@ internal static class RiskText
             $"A risk is the chance of the event {when}.{incidence} The risk difference is the risk {compared[1]} "
                 + $"minus that {compared[0]}. Below 0, it protects.",
             $"The time gained is how much more time a subject spends without the event {compared[1]}, on average up "
-                + $"to that time, in the unit of {summary.Time}.{afterCompeting}",
+                + $"to that time, in {TimeText.Unit(summary)}.{afterCompeting}",
         ];
     }
 

@@ -19,9 +19,17 @@ internal static class Sentences
     /// <summary>A start with no more digits than these, such as the year 1990.25, is given in full.</summary>
     private const int MostStartDigits = 6;
 
-    /// <summary>1, a thousand or a million: what makes the cohort's event rate a readable number.</summary>
+    /// <summary>
+    /// What takes a hazard to 1,000 person-years. Without a unit, 1, a thousand or a million: what makes the cohort's
+    /// event rate a readable number.
+    /// </summary>
     public static double RateScale(ModelSummary summary)
     {
+        if (summary.Unit is { } unit)
+        {
+            return 1000 * unit.PerYear();
+        }
+
         double personTime = summary.Arms.Sum(arm => arm.PersonTime);
         double leastScale = LeastReadableRate * personTime / summary.Events;
         double power = Math.Ceiling(Math.Log(leastScale, 1000));
@@ -30,6 +38,11 @@ internal static class Sentences
 
     public static string RateUnit(ModelSummary summary)
     {
+        if (summary.Unit is not null)
+        {
+            return "events per 1,000 person-years";
+        }
+
         double scale = RateScale(summary);
         string subjects = scale > 1 ? Invariant($"{scale:N0} subjects") : "subject";
         return $"events per {subjects} per unit of {summary.Time}";
@@ -39,7 +52,7 @@ internal static class Sentences
     {
         string exposure = Exposure(summary);
         string hazard = summary.IsCauseSpecific ? "cause-specific hazard" : "hazard";
-        string from = summary.Start > 0 ? $" from {summary.Time} {StartTime(summary.Start)}" : "";
+        string from = summary.Start > 0 ? $" from {TimeText.Of(summary, summary.Start)}" : "";
         string difference =
             $"The hazard difference is what {exposure} adds to the {hazard}, in {RateUnit(summary)}. "
             + "Below 0, it protects.";
@@ -70,6 +83,14 @@ internal static class Sentences
             + $"{coefficients}, penalty {Number(choice.Penalty ?? 0)}.{Budget(summary)}";
     }
 
+    /// <summary>The population's findings, or without one the cohort's average effect.</summary>
+    /// <param name="summary">The fit's.</param>
+    /// <param name="count">Writes a number of subjects, and may hide a small one.</param>
+    public static string[] Headline(ModelSummary summary, Func<long, string> count) =>
+        summary.Population is { } population
+            ? [.. PopulationText.Findings(summary, count), .. PopulationText.LeftOut(population)]
+            : Average(summary);
+
     /// <summary>The cohort's average effect at its point nearest to the last of the typical times.</summary>
     public static string[] Average(ModelSummary summary)
     {
@@ -84,12 +105,21 @@ internal static class Sentences
             return ["The arms are never at risk together in numbers, so there is no average effect to give."];
         }
 
+        if (summary.Overlap.IsPoor)
+        {
+            return
+            [
+                "Some subjects could hardly have had one of the treatments, so the average effect over the cohort is "
+                    + "partly an extrapolation. Fit again to those who could have had either.",
+            ];
+        }
+
         double lastTypicalTime = summary.TypicalEffects[0].Effects[^1].Time;
         var point = summary.AverageEffects.MinBy(average => Math.Abs(average.Time - lastTypicalTime))!;
         string when =
             summary.Start > 0
-                ? $"From {summary.Time} {StartTime(summary.Start)} to {Number(point.Time)}"
-                : $"By {summary.Time} {Number(point.Time)}";
+                ? $"From {TimeText.Of(summary, summary.Start)} to {TimeText.Short(summary, point.Time)}"
+                : $"By {TimeText.Of(summary, point.Time)}";
         string action = point.SurvivalRatio is null
             ? $"changes the cumulative cause-specific hazard of {summary.Event}"
             : $"multiplies the chance of staying free of {summary.Event}";
@@ -183,7 +213,7 @@ internal static class Sentences
         return ridge && choice.InteractionDf < choice.Df ? $"{lowered}." : "";
     }
 
-    private static string Evidence(string finding, double p)
+    public static string Evidence(string finding, double p)
     {
         string strength = p switch
         {

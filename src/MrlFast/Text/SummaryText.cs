@@ -20,6 +20,19 @@ internal sealed class SummaryText(ModelSummary summary)
 
     public static string Of(ModelSummary summary) => new SummaryText(summary).Write();
 
+    /// <summary>The methods paragraph, and its references.</summary>
+    public static string Methods(ModelSummary summary)
+    {
+        var methods = new MethodsText(summary, Subjects);
+        var writer = new SummaryText(summary);
+        writer.text.Append("Methods\n");
+        writer.Paragraph(methods.Paragraph);
+        writer.Section("References", [.. methods.References.Select((work, k) => Invariant($"[{k + 1}] {work}"))]);
+        return writer.text.ToString();
+    }
+
+    private static string Subjects(long count) => Invariant($"{count:N0}");
+
     private static string Names(IEnumerable<Covariate> covariates) =>
         covariates.Any() ? string.Join(", ", covariates.Select(covariate => covariate.Name)) : "none";
 
@@ -30,12 +43,11 @@ internal sealed class SummaryText(ModelSummary summary)
     private string Write()
     {
         text.Append(Printable($"Effect of {summary.Treatment} on {summary.Event}")).Append('\n');
+        Section("Answer", Sentences.Headline(summary, Subjects));
         WriteCohort();
+        WritePopulation();
         WriteModel();
-        Section(
-            "Findings",
-            [.. Sentences.Average(summary), .. Sentences.Tests(summary), .. RiskText.Findings(summary)]
-        );
+        Section("Findings", [.. Sentences.Tests(summary), .. RiskText.Findings(summary)]);
         Section("How to read the tables", [.. Sentences.HowToRead(summary), .. RiskText.HowToRead(summary)]);
         WriteAverageEffects();
         WriteRanking();
@@ -60,11 +72,43 @@ internal sealed class SummaryText(ModelSummary summary)
             string title = summary.IsDose ? "Doses" : armName;
             string counts = $"{Count(arm.Subjects, "subject")}, {Count(arm.Events, "event")}";
             string followUp = Number(arm.PersonTime / arm.Subjects);
+            if (summary.Unit is not null && arm.PersonTime > 0)
+            {
+                string rate = Number(Sentences.RateScale(summary) * arm.Events / arm.PersonTime);
+                followUp += $" {TimeText.Unit(summary)}, {rate} {Sentences.RateUnit(summary)}";
+            }
+
             Paragraph($"{title} ({summary.Treatment} = {arm.Label}): {counts}, mean follow-up {followUp}.");
         }
 
         Paragraph($"Adjusted for: {Names(summary.Covariates)}.");
         Paragraph($"Modifiers of the effect: {Names(Modifiers)}.");
+    }
+
+    private void WritePopulation()
+    {
+        if (summary.Population is null)
+        {
+            return;
+        }
+
+        Heading(PopulationText.TableTitle);
+        Grid(PopulationText.RiskTable(summary));
+        text.Append('\n');
+        Grid(PopulationText.ContrastTable(summary));
+        Section("Does targeting help?", TargetingText.Findings(summary));
+        if (summary.Targeting is not null)
+        {
+            Heading(TargetingText.FifthsTitle(summary));
+            Grid(TargetingText.FifthsTable(summary, Subjects));
+        }
+
+        if (summary.Subgroups.Count > 0)
+        {
+            Heading(TargetingText.SubgroupsTitle(summary));
+            Grid(TargetingText.SubgroupTable(summary, Subjects));
+            Paragraph(TargetingText.SubgroupCaution);
+        }
     }
 
     private void WriteModel()
@@ -82,11 +126,11 @@ internal sealed class SummaryText(ModelSummary summary)
         Paragraph($"Run with {run}, MrlFast {summary.Version}.");
     }
 
-    /// <summary>A few evenly spaced points, which end with the last.</summary>
+    /// <summary>A few evenly spaced points, which end with the last. A population's risks take their place.</summary>
     private void WriteAverageEffects()
     {
         var points = summary.AverageEffects;
-        if (points.Count == 0)
+        if (points.Count == 0 || summary.Population is not null)
         {
             return;
         }
@@ -141,7 +185,11 @@ internal sealed class SummaryText(ModelSummary summary)
         rows.Add([summary.Time, "hazard difference", CumulativeMeasure]);
         foreach (var effect in summary.TypicalEffects[0].Effects)
         {
-            rows.Add([Number(effect.Time), Interval(effect.HazardDifference, scale), CumulativeCell(effect)]);
+            rows.Add([
+                TimeText.Short(summary, effect.Time),
+                Interval(effect.HazardDifference, scale),
+                CumulativeCell(effect),
+            ]);
         }
 
         Grid(rows);

@@ -11,7 +11,7 @@ internal static class TypicalText
 
     /// <summary>A header with an empty corner, and then the times.</summary>
     public static string[] TimesHeader(ModelSummary summary) =>
-        ["", .. summary.TypicalEffects[0].Effects.Select(effect => $"at {Number(effect.Time)}")];
+        ["", .. summary.TypicalEffects[0].Effects.Select(effect => $"at {TimeText.Short(summary, effect.Time)}")];
 
     /// <summary>An estimate with its interval, and a star if the effect is an extrapolation.</summary>
     public static string Cell(Effect effect, Estimate estimate, double scale = 1) =>

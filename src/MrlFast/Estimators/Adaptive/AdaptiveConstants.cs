@@ -131,6 +131,12 @@ internal static class AdaptiveConstants
         /// </summary>
         public const int FineDiscardedSweeps = 7 * CovarianceStride;
 
+        /// <summary>The sweeps that the one chain of an out-of-fold fit discards. Chosen for speed.</summary>
+        public const int RoughDiscardedSweeps = 2 * CovarianceStride;
+
+        /// <summary>Those that it keeps, which give three solutions. Chosen for speed.</summary>
+        public const int RoughKeptSweeps = 2 * CovarianceStride + 1;
+
         /// <summary>Sweeps between exact solutions, up to <see cref="SmallBasis"/>. Set by hand.</summary>
         public const int SmallBasisStride = 6;
 

@@ -74,7 +74,14 @@ internal sealed class AdaptiveEstimator : Estimator
 
         ScoreVariance Residuals(EffectBasis part, double[] step) => source.ResidualVariance(part, step, Weighting);
         var origin = new double[basis.Size];
-        var equations = new LinearEquations(gram, score, variance, origin, source.NeedsResiduals ? Residuals : null);
+        var equations = new LinearEquations(
+            gram,
+            score,
+            variance,
+            origin,
+            source.NeedsResiduals ? Residuals : null,
+            sums
+        );
         var solution = new AdaptiveSolution(chosen, equations, LargeEffect(profile), profile, run);
         var uncertainty = solution.Assess(sums.Counts(basis));
         var choice = Describe(chosen, solution.Average, gram, solution.Dispersion);

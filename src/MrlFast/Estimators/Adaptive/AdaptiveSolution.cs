@@ -13,12 +13,14 @@ namespace MrlFast.Estimators.Adaptive;
 /// <param name="Residuals">
 /// The variance of h from each subject's residual, for any basis and any step from the origin. Null if M serves.
 /// </param>
+/// <param name="Sums">Each fold's G, and its score at the origin.</param>
 internal sealed record LinearEquations(
     Matrix Gram,
     double[] Score,
     Matrix Variance,
     double[] Origin,
-    Func<EffectBasis, double[], ScoreVariance>? Residuals
+    Func<EffectBasis, double[], ScoreVariance>? Residuals,
+    EquationSums Sums
 );
 
 /// <summary>The solution of some equations under the adaptive prior.</summary>
@@ -28,6 +30,7 @@ internal sealed class AdaptiveSolution
     private readonly LinearEquations equations;
     private readonly CohortProfile profile;
     private readonly FitRun run;
+    private readonly double unit;
 
     /// <param name="chosen">The basis and its terms.</param>
     /// <param name="equations">In that basis.</param>
@@ -42,7 +45,7 @@ internal sealed class AdaptiveSolution
         FitRun run
     )
     {
-        (Chosen, this.equations, this.profile, this.run) = (chosen, equations, profile, run);
+        (Chosen, this.equations, this.unit, this.profile, this.run) = (chosen, equations, unit, profile, run);
         Dispersion = FindDispersion();
         var score = new Matrix(equations.Score, 1, equations.Score.Length);
         using var timer = run.Time("solves");
@@ -74,6 +77,24 @@ internal sealed class AdaptiveSolution
         }
 
         return Math.Sqrt(trace / Gram[0, 0]);
+    }
+
+    /// <summary>A quick solution from some folds alone, which chooses its own scales. It runs on one thread.</summary>
+    public Expansion Refit(int[] folds)
+    {
+        var sums = equations.Sums.Over(folds);
+        var gram = sums.Gram(Chosen.Basis);
+        double[] score = sums.Score(Chosen.Basis);
+        kernels.AddScaled(score, 1, kernels.Product(gram, equations.Origin));
+        var averaging = new ScaleAveraging(
+            Chosen.Terms,
+            gram,
+            new(score, 1, score.Length),
+            Dispersion,
+            unit,
+            Chosen.Margins.IsFine
+        );
+        return new(Chosen.Basis, averaging.RoughMean(run, stream: folds[0]));
     }
 
     /// <summary>The intervals' covariance. It takes another pass if the variance comes from residuals.</summary>

@@ -42,7 +42,10 @@ internal sealed class ScaleAveraging
         int size = likelihood.Score.Length;
         int stride = size <= Sampler.SmallBasis ? Sampler.SmallBasisStride : Sampler.LargeBasisStride;
         var chains = run.Map("Averaging over the scales", Sampler.Chains, chain =>
-            new ScaleChain(likelihood, new(run.Options.Seed, chain)).Run(discardedSweeps, stride, run)
+            new ScaleChain(likelihood, new(run.Options.Seed, chain)).Run(
+                new(discardedSweeps, Sampler.KeptSweeps, stride, FindsCovariances: true),
+                run
+            )
         );
 
         int statesPerChain = Sampler.KeptSweeps / stride;
@@ -58,6 +61,25 @@ internal sealed class ScaleAveraging
         double shareOfEach = (double)Sampler.CovarianceStride / Sampler.KeptSweeps / Sampler.Chains;
         var within = rotation.Back(rotation.Back(covariances).Transposed(), shareOfEach);
         return new(mean, within, between);
+    }
+
+    /// <summary>The mean alone, from one short chain.</summary>
+    /// <param name="run">The seed and the solver.</param>
+    /// <param name="stream">Tells the chain's draws from those of other such chains.</param>
+    public double[] RoughMean(FitRun run, int stream)
+    {
+        var effort = new ChainEffort(
+            Sampler.RoughDiscardedSweeps,
+            Sampler.RoughKeptSweeps,
+            Sampler.CovarianceStride,
+            FindsCovariances: false
+        );
+        var (solutions, _) = new ScaleChain(likelihood, new(run.Options.Seed, Sampler.Chains + stream)).Run(
+            effort,
+            run
+        );
+        var byCoefficient = rotation.Back(solutions.Transposed());
+        return [.. Enumerable.Range(0, byCoefficient.Rows).Select(j => byCoefficient.Row(j).ToArray().Average())];
     }
 
     /// <summary>The mean and covariance of the columns of <paramref name="solutions"/>, which it overwrites.</summary>

@@ -3,6 +3,13 @@ using static MrlFast.Estimators.Adaptive.AdaptiveConstants;
 
 namespace MrlFast.Estimators.Adaptive;
 
+/// <summary>How long a chain runs, in sweeps.</summary>
+/// <param name="Discarded">Those before it has settled.</param>
+/// <param name="Kept">Those after.</param>
+/// <param name="Stride">Those between exact solutions.</param>
+/// <param name="FindsCovariances">Whether some of those come with their covariance.</param>
+internal readonly record struct ChainEffort(int Discarded, int Kept, int Stride, bool FindsCovariances);
+
 /// <summary>One chain of the Gibbs sampler over the terms' scales and coefficients.</summary>
 internal sealed class ScaleChain
 {
@@ -36,16 +43,17 @@ internal sealed class ScaleChain
     }
 
     /// <summary>
-    /// Returns a row for the exact solution at every <paramref name="stride"/>th kept sweep, and the sum of the
+    /// Returns a row for the exact solution at every <see cref="ChainEffort.Stride"/>th kept sweep, and the sum of the
     /// covariances at every <see cref="Sampler.CovarianceStride"/>th.
     /// </summary>
-    public (Matrix Solutions, Matrix Covariances) Run(int discardedSweeps, int stride, FitRun run)
+    public (Matrix Solutions, Matrix Covariances) Run(ChainEffort effort, FitRun run)
     {
+        var (discardedSweeps, keptSweeps, stride, findsCovariances) = effort;
         int size = information.Rows;
-        var solutions = Matrix.Zeros(Sampler.KeptSweeps / stride, size);
+        var solutions = Matrix.Zeros((keptSweeps + stride - 1) / stride, size);
         var covariances = Matrix.Zeros(size, size);
         var system = Matrix.Zeros(size, size);
-        for (int sweep = -discardedSweeps; sweep < Sampler.KeptSweeps; sweep++)
+        for (int sweep = -discardedSweeps; sweep < keptSweeps; sweep++)
         {
             bool kept = sweep >= 0;
             if (sweep % (kept ? stride : Sampler.CovarianceStride) == 0)
@@ -59,7 +67,7 @@ internal sealed class ScaleChain
                     LinearSolver.Backward(system, whitened).CopyTo(solutions.Row(sweep / stride));
                 }
 
-                if (kept && sweep % Sampler.CovarianceStride == 0)
+                if (kept && findsCovariances && sweep % Sampler.CovarianceStride == 0)
                 {
                     run.Solver.Invert(system);
                     kernels.AddScaled(covariances, 1, system);

@@ -71,7 +71,8 @@ internal sealed class ScoringFit
             score,
             AtLeastExpected(sums.Variance(basis), gram),
             Current.Coefficients,
-            source.NeedsResiduals ? Residuals : null
+            source.NeedsResiduals ? Residuals : null,
+            sums
         );
         var solution = new AdaptiveSolution(chosen, equations, problem.Unit, context.Profile, context.Run);
 

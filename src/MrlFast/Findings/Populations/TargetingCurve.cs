@@ -1,0 +1,44 @@
+using MathNet.Numerics.Distributions;
+using static MrlFast.Findings.Populations.PopulationConstants;
+
+namespace MrlFast.Findings.Populations;
+
+/// <summary>
+/// The targeting curve and its area, RATE (Yadlowsky and others, arXiv 2111.07966). At a share q the curve is the fall
+/// in risk among the q with the most predicted benefit, less the fall in the whole population.
+/// </summary>
+internal static class TargetingCurve
+{
+    private static readonly string[] FifthLabels = ["most benefit", "second", "middle", "fourth", "least benefit"];
+
+    /// <summary>Null if there are too few events, or too few subjects for every bin.</summary>
+    /// <param name="ranks">The sums by bin of the predicted risk difference, from the lowest.</param>
+    public static TargetingSummary? Of(PartSums ranks)
+    {
+        if (ranks.EventsIn(..) < Parts.FewestTargetingEvents || ranks.MassOf(..1) == 0)
+        {
+            return null;
+        }
+
+        var overall = ranks.Difference(..);
+        var gains = new GroupedMean[Parts.Ranks];
+        for (int bins = 1; bins <= gains.Length; bins++)
+        {
+            gains[bins - 1] = GroupedMean.Combine((1, overall), (-1, ranks.Difference(..bins)));
+        }
+
+        var area = GroupedMean.Combine([.. gains.Select(gain => (1.0 / gains.Length, gain))]);
+        const int PerFifth = Parts.Ranks / 5;
+        SubgroupEffect Fifth(string label, int k) =>
+            ranks.Effect((k * PerFifth)..((k + 1) * PerFifth), label, withPrediction: true);
+        TargetingPoint Point(GroupedMean gain, int k) =>
+            new() { Share = (k + 1.0) / gains.Length, Gain = gain.Within(-2, 2) };
+        return new()
+        {
+            Fifths = [.. FifthLabels.Select(Fifth)],
+            Curve = [.. gains.Select(Point)],
+            Area = area.Within(-2, 2),
+            PValue = area.Deviation > 0 ? StudentT.CDF(0, 1, area.DegreesOfFreedom, -area.Value / area.Deviation) : 1,
+        };
+    }
+}
