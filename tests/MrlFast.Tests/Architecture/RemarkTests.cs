@@ -1,4 +1,5 @@
 using MrlFast.Findings;
+using MrlFast.Findings.Populations;
 using MrlFast.Text;
 
 namespace MrlFast.Tests.Architecture;
@@ -30,6 +31,10 @@ public class RemarkTests
         (new NoDosesToCompare(), "Fit a table with --doses"),
         (new SeparateDifference(), "predicted from the modifiers alone"),
         (new UnsampledCompeting(3), "none of the 3 competing events"),
+        (new NoPopulation(PopulationObstacle.LateEntry), "no subgroups: subjects enter at different times"),
+        (new NarrowedPopulation(0.3, Population.Treated), "Of the treated, 30% could hardly have gone without"),
+        (new PopulationLacksOverlap(0.5), "50% of it could hardly have had one"),
+        (new UnreachedTimes([9, 12], 0.5, 8), "cannot be given at 9, 12, where"),
         (new OverlappingRows(1), "The rows of 1 subject overlap"),
         (new RepeatedEvents(20, Events: 310), "20 subjects had the event more than once. The fit uses all 310 events"),
     ];
@@ -37,7 +42,7 @@ public class RemarkTests
     [Fact]
     public void Every_kind_of_remark_is_put_into_words()
     {
-        var kinds = typeof(Remark).Assembly.GetTypes().Where(type => type.IsSubclassOf(typeof(Remark)));
+        var kinds = typeof(Remark).Assembly.GetTypes().Where(type => type.IsSubclassOf(typeof(Remark)) && !type.IsAbstract);
         Assert.Empty(kinds.Except(Examples.Select(example => example.Remark.GetType())));
         foreach (var (remark, words) in Examples)
         {
