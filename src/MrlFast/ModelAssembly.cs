@@ -62,8 +62,10 @@ internal static class ModelAssembly
             .. Remarks.OfDesign(profile, adjustment, uncertainty),
             .. population.Warnings,
         ];
-        bool poorOverlap =
-            options.Method == FitMethod.Adaptive && warnings.Any(remark => remark is PoorOverlap or Separation);
+        
+        // Before a start that was moved, an arm is all but absent whoever the subjects are.
+        bool LacksAnArm(Remark remark) => remark is Separation || (remark is PoorOverlap && !overlap.StartWasMoved);
+        bool poorOverlap = options.Method == FitMethod.Adaptive && warnings.Any(LacksAnArm);
         summary = summary with
         {
             Choice = estimate.Choice,
