@@ -16,7 +16,8 @@ internal static class BalanceTable
         var covariate = balance.Covariate;
         bool[] controlHidden = Hidden(balance, arm: 0);
         bool[] treatedHidden = Hidden(balance, arm: 1);
-        for (int level = 0; level < balance.Rows.Length; level++)
+        int[] levels = covariate.IsCategorical ? LevelOrder.Natural(covariate.Levels) : [0];
+        foreach (int level in levels)
         {
             var row = balance.Rows[level];
             bool eitherHidden = controlHidden[level] || treatedHidden[level];
@@ -31,6 +32,9 @@ internal static class BalanceTable
         }
     }
 
+    public static bool HidesAny(CovariateBalance balance) =>
+        Hidden(balance, arm: 0).Contains(true) || Hidden(balance, arm: 1).Contains(true);
+
     private static bool[] Hidden(CovariateBalance balance, int arm) =>
         SmallCounts.Hidden(Array.ConvertAll(balance.Rows, row => row.Arms[arm].Count));
 
@@ -38,8 +42,7 @@ internal static class BalanceTable
     {
         if (hidden)
         {
-            bool isSmallCount = covariate.IsCategorical && SmallCounts.Shown(arm.Count) is null;
-            return isSmallCount ? SmallCounts.Text(arm.Count) : "hidden";
+            return covariate.IsCategorical ? SmallCounts.Cell(arm.Count, hidden) : "hidden";
         }
 
         return covariate.IsCategorical

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using MrlFast.Effects;
 using MrlFast.Findings;
+using MrlFast.Reports.Sections;
 using MrlFast.Text;
 
 namespace MrlFast.Reports;
@@ -25,16 +26,22 @@ internal static class PageData
             new
             {
                 summary.Time,
+                Axis = TimeAxis.Of(summary),
+                Unit = summary.Unit is null ? null : TimeText.Unit(summary),
                 summary.Start,
                 End = overlap.TooFewFrom is { } last && last > summary.Start
                     ? last
                     : Math.Max(overlap.Times[^1], 1.1 * summary.Start),
                 summary.IsCauseSpecific,
                 summary.IsDose,
-                Arms = Sections.ArmNames(summary),
+                Arms = PageBody.ArmNames(summary),
                 Compared = RiskText.Compared(summary),
                 RateScale = Sentences.RateScale(summary),
                 Times = summary.TypicalEffects[0].Effects.Select(effect => effect.Time),
+                TimeWords = summary.TypicalEffects[0].Effects.Select(effect => TimeText.Short(summary, effect.Time)),
+                Population = summary.Population is null ? null : PopulationCurves(summary),
+                Targeting = summary.Targeting is { } targeting ? Targeting(summary, targeting) : null,
+                Tables = NumberTables.Of(summary, new(summary, cohort)),
                 Average = summary.AverageEffects.Select(point => new
                 {
                     point.Time,
@@ -52,29 +59,56 @@ internal static class PageData
                     ),
                 },
                 Propensities = new[] { overlap.ControlPropensities, overlap.TreatedPropensities }.Select(Shares),
-                Groups = cohort?.Groups.Select(group => Group(group, summary.IsCauseSpecific)),
+                Survival = cohort is null ? null : Survival(cohort, summary.IsCauseSpecific),
                 Model = PageModel.Of(model.Fitted),
             },
             Json
         );
     }
 
-    /// <summary>The curves are control and treated, and then the two again with overlap weights.</summary>
-    private static object Group(EffectGroup group, bool causeSpecific) =>
+    private static object PopulationCurves(ModelSummary summary)
+    {
+        var effects = summary.PopulationEffects;
+        var headline = PopulationText.Headline(summary);
+        string Words(Estimate risk) => $"{PopulationText.Points(risk.Value, PopulationText.Decimals(headline))}%";
+        return new
+        {
+            Times = effects.Select(effect => effect.Time),
+            Headline = effects.TakeWhile(effect => effect.Time != headline.Time).Count(),
+            HeadlineWords = new[] { Words(headline.RiskControl), Words(headline.RiskTreated) },
+            Risks = new[]
+            {
+                effects.Select(effect => effect.RiskControlBand),
+                effects.Select(effect => effect.RiskTreatedBand),
+            },
+            Difference = effects.Select(effect => effect.RiskDifferenceBand),
+        };
+    }
+
+    /// <summary>Without the fifths' counts, which may be small.</summary>
+    private static object Targeting(ModelSummary summary, TargetingSummary targeting) =>
         new
         {
-            Name = GroupName(group),
-            Times = group.Observed[0].Points().Select(point => point.Time),
-            Curves = group.Observed.Concat(group.Weighted).Select(table => Curve(table, causeSpecific)),
+            Fifths = targeting.Fifths.Select(fifth => new
+            {
+                fifth.Label,
+                Predicted = fifth.PredictedRiskDifference,
+                Observed = fifth.RiskDifference,
+            }),
+            targeting.Curve,
+            Area = PopulationText.PointsInterval(
+                targeting.Area,
+                PopulationText.Decimals(PopulationText.Headline(summary))
+            ),
+            targeting.PValue,
         };
 
-    private static string GroupName(EffectGroup group) =>
-        (group.From, group.Below) switch
+    /// <summary>The curves are control and treated, and then the two again with overlap weights.</summary>
+    private static object Survival(CohortDescription cohort, bool causeSpecific) =>
+        new
         {
-            (null, null) => "All subjects",
-            (null, { } below) => $"Predicted effect below {Wording.Number(below)}",
-            ({ } from, null) => $"Predicted effect from {Wording.Number(from)}",
-            ({ } from, { } below) => $"Predicted effect {Wording.Number(from)} to {Wording.Number(below)}",
+            Times = cohort.Observed[0].Points().Select(point => point.Time),
+            Curves = cohort.Observed.Concat(cohort.Weighted).Select(table => Curve(table, causeSpecific)),
         };
 
     /// <summary>
@@ -120,6 +154,7 @@ internal static class PageData
                 Index = index,
                 covariate.Name,
                 covariate.Levels,
+                Order = LevelOrder.Natural(covariate.Levels),
                 Typical = TypicalSubjects.Value(covariate),
                 Mean = TypicalSubjects.Value(covariate),
             };

@@ -23,6 +23,8 @@ internal static class PageShell
         "surfaces.js",
         "explorer.js",
         "figures.js",
+        "population.js",
+        "saving.js",
         "main.js",
     ];
 

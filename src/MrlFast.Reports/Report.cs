@@ -1,6 +1,7 @@
 using System.Text;
 using MrlFast.Findings;
 using MrlFast.IO.Writing;
+using MrlFast.Reports.Sections;
 
 namespace MrlFast.Reports;
 
@@ -33,10 +34,12 @@ public static class Report
     {
         ArgumentNullException.ThrowIfNull(model);
         var workers = new Workers(Environment.ProcessorCount, cancellation);
-        var description = cohort is null ? null : CohortDescriber.Describe(model.Fitted, model.Coding, cohort, workers);
+        var description = cohort is null
+            ? null
+            : CohortDescriber.Describe(model.Summary, model.Coding, cohort, workers);
         return PageShell.Wrap(
             $"Effect of {model.Summary.Treatment} on {model.Summary.Event}",
-            new Sections(model.Summary, description).Write(),
+            PageBody.Of(model.Summary, description),
             PageData.Of(model, description)
         );
     }

@@ -14,16 +14,18 @@ class Explorer {
       this.addControls(controls, data.otherCovariates);
     }
 
-    this.differences = Explorer.addPart("explorer-plots", "explorer-values", quantities(data).length);
-    this.risks = model.pair && Explorer.addPart("explorer-risk-plots", "explorer-risk-values", 4);
+    this.differences = Explorer.addPart("explorer-plots", "explorer-values", "patient_differences", quantities(data).length);
+    this.risks = model.pair && Explorer.addPart("explorer-risk-plots", "explorer-risk-values", "patient_risks", 4);
   }
 
   /** Empty figures and an empty table, in the elements with these ids. */
-  static addPart(plotsId, tableId, figures) {
+  static addPart(plotsId, tableId, csvName, figures) {
     const panels = add(document.getElementById(plotsId), "div", { className: "panels" });
+    const holder = add(document.getElementById(tableId), "div", { className: "scrolls" });
+    holder.dataset.csv = csvName;
     return {
       plots: Array.from({ length: figures }, () => add(panels, "div", { className: "figure" })),
-      table: add(add(document.getElementById(tableId), "div", { className: "scrolls" }), "table"),
+      table: add(holder, "table"),
     };
   }
 
@@ -39,7 +41,8 @@ class Explorer {
     };
     this.patient[covariate.index] = covariate.typical;
     if (covariate.levels.length) {
-      addSelect(controls, covariate.name, covariate.levels, covariate.typical, set).name = covariate.name;
+      const { name, levels, order, typical } = covariate;
+      addSelect(controls, name, order.map((level) => levels[level]), order.indexOf(typical), (place) => set(order[place])).name = name;
       return;
     }
 
@@ -82,10 +85,10 @@ class Explorer {
   fillTable(table, shown, effects) {
     table.replaceChildren();
     const header = add(table, "tr");
-    [this.data.time, ...shown.map((quantity) => quantity.name), "Supported"].forEach((textContent) => add(header, "th", { textContent }));
+    [this.data.unit ? "Time" : this.data.time, ...shown.map((quantity) => quantity.name), "Supported"].forEach((textContent) => add(header, "th", { textContent }));
     effects.forEach((effect, k) => {
       const row = add(table, "tr");
-      add(row, "td", { textContent: this.data.times[k] });
+      add(row, "td", { textContent: this.data.timeWords[k] }).dataset.exact = this.data.times[k];
       for (const { key, scale } of shown) {
         const { value, lower, upper } = effect[key];
         add(row, "td", { textContent: `${round(value * scale)} (${round(lower * scale)} to ${round(upper * scale)})` }).dataset.exact = `${value} ${lower} ${upper}`;

@@ -1,8 +1,8 @@
-/* global ARM_COLOURS, add, draw, drawBand, quantities */
-/* exported drawAverage, drawGroups, drawOverlap */
+/* global ARM_COLOURS, add, draw, drawBand, onAxis, quantities */
+/* exported drawAverage, drawOverlap, drawSurvival */
 
 function drawAverage(data) {
-  if (!data.average.length) return null;
+  if (data.population || !data.average.length) return null;
   const quantity = quantities(data).at(-1);
   const start = { value: quantity.neutral, lower: quantity.neutral, upper: quantity.neutral };
   const plot = add(document.getElementById("average"), "div", { className: "figure" });
@@ -10,24 +10,22 @@ function drawAverage(data) {
 }
 
 /** The arms differ in dashes as well as in colour, for print. */
-function armLine(data, arm, x, y, shape) {
-  return { x, y, name: data.arms[arm], mode: "lines", line: { color: ARM_COLOURS[arm], dash: arm ? "solid" : "dash", shape } };
+function armLine(data, arm, times, y, shape) {
+  return { x: onAxis(data, times), y, name: data.arms[arm], mode: "lines", line: { color: ARM_COLOURS[arm], dash: arm ? "solid" : "dash", shape } };
 }
 
-function drawGroups(data) {
-  if (!data.groups) return null;
-  const values = data.groups.flatMap((group) => group.curves.flat()).filter((value) => value !== null);
+function drawSurvival(data) {
+  if (!data.survival) return null;
+  const { times, curves } = data.survival;
+  const values = curves.flat().filter((value) => value !== null);
   const range = data.isCauseSpecific ? [0, 1.05 * Math.max(0, ...values)] : [Math.max(0, 1 - 1.05 * (1 - Math.min(1, ...values))), 1];
-  const jobs = ["Crude", "Weighted"].flatMap((kind, weighted) => {
-    add(document.getElementById("groups"), "h4", { textContent: kind });
-    const row = add(document.getElementById("groups"), "div", { className: "panels" });
-    return data.groups.map((group) => [add(row, "div", { className: "figure" }), group, weighted]);
-  });
-  return Promise.all(jobs.map(([plot, group, weighted]) => draw(
-    plot,
-    [0, 1].map((arm) => armLine(data, arm, group.times, group.curves[2 * weighted + arm], "hv")),
-    { title: { text: group.name, font: { size: 13 }, y: 0.97 }, margin: { l: 10, r: 10, t: 60, b: 10 }, showlegend: true, yaxis: { range } },
-    data.time, data.isCauseSpecific ? "Cumulative hazard" : "Share free of the event")));
+  const row = add(document.getElementById("survival"), "div", { className: "panels" });
+  const plots = [0, 1].map(() => add(row, "div", { className: "figure" }));
+  return Promise.all(["Crude", "Weighted"].map((text, weighted) => draw(
+    plots[weighted],
+    [0, 1].map((arm) => armLine(data, arm, times, curves[2 * weighted + arm], "hv")),
+    { title: { text, font: { size: 13 }, y: 0.97 }, margin: { l: 10, r: 10, t: 60, b: 10 }, showlegend: true, yaxis: { range } },
+    data.axis.title, data.isCauseSpecific ? "Cumulative hazard" : "Share free of the event")));
 }
 
 function drawOverlap(data) {
@@ -40,6 +38,6 @@ function drawOverlap(data) {
   const lines = data.atRisk.arms.map((counts, arm) => armLine(data, arm, data.atRisk.times, counts.map((count) => count || null), "linear"));
   return Promise.all([
     draw(entry, bars, { showlegend: true, xaxis: { range: [0, 1] } }, data.isDose ? "Expected dose, from lowest to highest" : "Propensity at entry", "Per cent of the arm"),
-    draw(later, lines, { showlegend: true, yaxis: { type: "log", dtick: 1 } }, data.time, "Number at risk"),
+    draw(later, lines, { showlegend: true, yaxis: { type: "log", dtick: 1 } }, data.axis.title, "Number at risk"),
   ]);
 }

@@ -1,9 +1,14 @@
 /* global Plotly */
-/* exported ARM_COLOURS, add, clear, addSelect, plain, round, spaced, quantities, riskQuantities, draw, drawBand, drawRisks */
+/* exported ARM_COLOURS, FIXED_LEGEND, add, clear, addSelect, plain, round, spaced, quantities, riskQuantities, onAxis, lineTrace, bandTraces, draw, drawBand, drawRisks */
 
 /** From Okabe and Ito's palette for colour-blind readers. */
 const ARM_COLOURS = ["#d55e00", "#0072b2"];
 const ARM_SHADES = ["rgba(213,94,0,.2)", "rgba(0,114,178,.2)"];
+
+const LEGEND = { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" };
+
+/** For curves with bands, where a click would hide a curve and leave its band. */
+const FIXED_LEGEND = { ...LEGEND, itemclick: false, itemdoubleclick: false };
 
 /** Makes a child element. Text goes in as textContent, so it is never markup. */
 function add(parent, tag, properties = {}) {
@@ -37,7 +42,8 @@ function spaced(low, high, count) {
 
 /** What can be drawn: its key in an effect, its name, its display scale, and the value that means no effect. */
 function quantities(data) {
-  const per = data.rateScale > 1 ? ` per ${data.rateScale.toLocaleString("en")}` : "";
+  const perSubjects = data.rateScale > 1 ? ` per ${data.rateScale.toLocaleString("en")}` : "";
+  const per = data.unit ? " per 1,000 person-years" : perSubjects;
   return [
     { key: "hazard", name: `Hazard difference${per}`, scale: data.rateScale, neutral: 0 },
     { key: "cumulative", name: "Cumulative hazard difference", scale: 1, neutral: 0 },
@@ -52,19 +58,24 @@ function riskQuantities(data) {
     { key: "riskTreated", name: `Risk ${data.compared[1]}, %`, scale: 100 },
     { key: "riskDifference", name: "Risk difference, % points", scale: 100, neutral: 0 },
     { key: "hazardRatio", name: "Hazard ratio", scale: 1, neutral: 1, isLog: true },
-    { key: "timeGained", name: "Time gained", scale: 1, neutral: 0 },
+    { key: "timeGained", name: data.unit ? `Time gained, ${data.unit}` : "Time gained", scale: 1, neutral: 0 },
   ];
+}
+
+/** Times in the unit of the figures' axis. */
+function onAxis(data, times) {
+  return times.map((time) => time / data.axis.step);
 }
 
 /** Flat figures are saved as SVG, and surfaces as large PNGs. */
 function draw(element, traces, layout, xTitle, yTitle) {
-  const axis = (title, more) => ({ title: { text: plain(title), standoff: 8 }, automargin: true, zeroline: false, gridcolor: "#ececec", showline: true, ...more });
+  const axis = (title, more) => ({ title: { text: plain(title).replace(" per 1,000 person", "<br>per 1,000 person"), standoff: 8 }, automargin: true, zeroline: false, gridcolor: "#ececec", showline: true, ...more });
   const flat = layout.scene ? {} : { xaxis: axis(xTitle, layout.xaxis), yaxis: axis(yTitle, layout.yaxis) };
   return Plotly.react(element, traces, {
     font: { family: "system-ui, sans-serif", size: 12, color: "#1a1a1a" },
     margin: { l: 10, r: 10, t: 30, b: 10 },
     showlegend: false,
-    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
+    legend: LEGEND,
     ...layout,
     ...flat,
   }, {
@@ -93,10 +104,11 @@ function bandTraces(times, estimates, supported, { scale, arm, name }) {
   const series = (part) => estimates.map((estimate) => estimate[part] * scale);
   const color = ARM_COLOURS[arm];
   const whereSupported = series("value").map((value, k) => (supported[k] ? value : null));
+  const dotted = { color, dash: "dot", width: supported.includes(false) ? 1 + arm : 0 };
   return [
     lineTrace(times, series("lower"), { line: { width: 0 } }),
     lineTrace(times, series("upper"), { line: { width: 0 }, fill: "tonexty", fillcolor: ARM_SHADES[arm] }),
-    lineTrace(times, series("value"), { line: { color, dash: "dot", width: arm ? 2 : 1 }, hoverinfo: "x+y" }),
+    lineTrace(times, series("value"), { line: dotted, hoverinfo: "x+y" }),
     lineTrace(times, whereSupported, { line: { color, dash: arm ? "solid" : "dash", width: 2.5 }, name, showlegend: Boolean(name) }),
   ];
 }
@@ -113,17 +125,18 @@ function logAxis(estimates) {
 
 /** A curve with its interval. Where it is unsupported it is dotted, on grey. */
 function drawBand(element, data, quantity, times, estimates, supported = times.map(() => true)) {
-  const neutral = lineTrace(times, times.map(() => quantity.neutral), { line: { color: "#444", width: 1 } });
-  const band = bandTraces(times, estimates, supported, { scale: quantity.scale, arm: 1 });
+  const x = onAxis(data, times);
+  const neutral = lineTrace(x, x.map(() => quantity.neutral), { line: { color: "#444", width: 1 } });
+  const band = bandTraces(x, estimates, supported, { scale: quantity.scale, arm: 1 });
   const yaxis = quantity.isLog ? logAxis(estimates) : {};
-  return draw(element, [neutral, ...band], { shapes: greyGaps(times, supported), yaxis }, data.time, quantity.name);
+  return draw(element, [neutral, ...band], { shapes: greyGaps(x, supported), yaxis }, data.axis.title, quantity.name);
 }
 
 /** Both arms' risks in one figure. A risk never falls, so the axis need not go above the last intervals. */
 function drawRisks(element, data, times, risks, supported) {
-  const traces = risks.flatMap((estimates, arm) => bandTraces(times, estimates, supported, { scale: 100, arm, name: data.compared[arm] }));
-  const legend = { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal", itemclick: false, itemdoubleclick: false };
+  const x = onAxis(data, times);
+  const traces = risks.flatMap((estimates, arm) => bandTraces(x, estimates, supported, { scale: 100, arm, name: data.compared[arm] }));
   const highest = 100 * Math.max(...risks.map((estimates) => estimates.at(-1).upper));
-  const layout = { shapes: greyGaps(times, supported), showlegend: true, legend, yaxis: { range: [0, 1.05 * highest] } };
-  return draw(element, traces, layout, data.time, data.isCauseSpecific ? "Cumulative incidence, %" : "Risk, %");
+  const layout = { shapes: greyGaps(x, supported), showlegend: true, legend: FIXED_LEGEND, yaxis: { range: [0, 1.05 * highest] } };
+  return draw(element, traces, layout, data.axis.title, data.isCauseSpecific ? "Cumulative incidence, %" : "Risk, %");
 }

@@ -1,4 +1,4 @@
-/* global add, addSelect, clear, draw, drawBand, plain, quantities, spaced */
+/* global add, addSelect, clear, draw, drawBand, onAxis, plain, quantities, spaced */
 /* exported Surfaces */
 
 /** The effect over time and one continuous modifier, with a row of panels for each stratum. */
@@ -15,6 +15,7 @@ class Surfaces {
     const few = this.factors.reduce((count, factor) => count * factor.levels.length, 1) <= 6;
     this.stratified = new Set(few ? this.factors : this.factors.slice(0, 1));
     this.times = model.drawnTimes(data.start, data.end, 41);
+    this.x = onAxis(data, this.times);
     this.points = this.times.map((time) => model.point(time));
     this.hasWebGl = Boolean(document.createElement("canvas").getContext("webgl"));
     this.flat = !this.hasWebGl;
@@ -53,7 +54,7 @@ class Surfaces {
     const names = [];
     this.data.modifiers.forEach((modifier) => { patient[modifier.index] = modifier.mean; });
     for (const factor of this.stratified) {
-      patient[factor.index] = number % factor.levels.length;
+      patient[factor.index] = factor.order[number % factor.levels.length];
       number = Math.floor(number / factor.levels.length);
       names.push(`${factor.name}: ${factor.levels[patient[factor.index]]}`);
     }
@@ -61,7 +62,14 @@ class Surfaces {
     return { patient, name: names.join(", ") };
   }
 
+  /** A browser prints a resized WebGL canvas blank, so paper gets the heat maps. */
+  setPrinting(isPrinting) {
+    this.isPrinting = isPrinting;
+    if (!this.flat && this.continuous.length) this.render();
+  }
+
   render() {
+    const flat = this.flat || this.isPrinting;
     const count = [...this.stratified].reduce((product, factor) => product * factor.levels.length, 1);
     const pages = Math.ceil(count / Surfaces.STRATA_PER_PAGE);
     const first = (this.page % pages) * Surfaces.STRATA_PER_PAGE;
@@ -80,7 +88,7 @@ class Surfaces {
     const jobs = strata.flatMap(({ name }, s) => {
       if (name) add(panels, "h4", { textContent: name });
       const row = add(panels, "div", { className: "panels" });
-      return quantities(this.data).slice(0, 2).map((quantity) => [add(row, "div", { className: modifier && !this.flat ? "figure tall" : "figure" }), quantity, grids[s]]);
+      return quantities(this.data).slice(0, 2).map((quantity) => [add(row, "div", { className: modifier && !flat ? "figure tall" : "figure" }), quantity, grids[s]]);
     });
     return Promise.all(jobs.map(([plot, quantity, grid]) => {
       if (!modifier) return drawBand(plot, this.data, quantity, this.times, grid[0].map((effect) => effect[quantity.key]), grid[0].map((effect) => effect.supported));
@@ -90,42 +98,42 @@ class Surfaces {
       const range = [Math.min(0, ...all), Math.max(0, ...all)];
       const panel = { plot, quantity, modifier, values, grid, range, limit: Math.max(-range[0], range[1]) || 1 };
       panel.z = grid.map((effects) => effects.map((effect) => effect[quantity.key].value * quantity.scale));
-      return this.flat ? this.drawHeatMap(panel) : this.drawSurface(panel);
+      return flat ? this.drawHeatMap(panel) : this.drawSurface(panel);
     }));
   }
 
   drawHeatMap({ plot, quantity, modifier, values, grid, z, limit }) {
-    const common = { type: "heatmap", x: this.times, y: values };
+    const common = { type: "heatmap", x: this.x, y: values };
     return draw(plot, [
       { ...common, z, zmin: -limit, zmax: limit, colorscale: Surfaces.DIVERGING.map((colour, k) => [k / 4, colour]), colorbar: { thickness: 12 }, hoverinfo: "x+y+z" },
       {
         ...common, z: grid.map((effects) => effects.map((effect) => (effect.supported ? null : 1))),
         colorscale: [[0, Surfaces.GREY], [1, Surfaces.GREY]], opacity: 0.85, showscale: false, hoverinfo: "skip",
       },
-    ], { title: { text: quantity.name, font: { size: 13 } } }, this.data.time, modifier.name);
+    ], { title: { text: quantity.name, font: { size: 13 } } }, this.data.axis.title, modifier.name);
   }
 
   drawSurface({ plot, quantity, modifier, values, grid, z, range, limit }) {
-    const common = { type: "surface", x: this.times, y: values, showscale: false, lighting: { ambient: 0.95, diffuse: 0.1, specular: 0 } };
+    const common = { type: "surface", x: this.x, y: values, showscale: false, lighting: { ambient: 0.95, diffuse: 0.1, specular: 0 } };
     const grey = [[0, Surfaces.GREY], [1, Surfaces.GREY]];
 
     // A point is drawn grey if it or a neighbour is unsupported, so that the two sheets meet.
     const near = (j, k) => [-1, 0, 1].some((dj) => [-1, 0, 1].some((dk) => grid[j + dj]?.[k + dk]?.supported === false));
     const sheet = (keep) => z.map((row, j) => row.map((value, k) => (keep(j, k) ? value : null)));
     const lines = values.flatMap((value, j) => (j % 5 ? [] : [{
-      type: "scatter3d", mode: "lines", x: this.times, y: this.times.map(() => value), z: z[j], line: { color: "#222", width: 2 }, hoverinfo: "skip",
+      type: "scatter3d", mode: "lines", x: this.x, y: this.times.map(() => value), z: z[j], line: { color: "#222", width: 2 }, hoverinfo: "skip",
     }]));
     const sheets = [
       { ...common, z: sheet((j, k) => grid[j][k].supported), cmin: -limit, cmax: limit, colorscale: Surfaces.DIVERGING.map((colour, k) => [k / 4, colour]), hoverinfo: "x+y+z" },
       { ...common, z: sheet(near), colorscale: grey, hoverinfo: "skip" },
     ].filter((trace) => trace.z.flat().some((value) => value !== null));
-    const plane = { ...common, x: [this.times[0], this.times.at(-1)], y: [values[0], values.at(-1)], z: [[0, 0], [0, 0]], colorscale: grey, opacity: 0.25, hoverinfo: "skip" };
+    const plane = { ...common, x: [this.x[0], this.x.at(-1)], y: [values[0], values.at(-1)], z: [[0, 0], [0, 0]], colorscale: grey, opacity: 0.25, hoverinfo: "skip" };
     const axis = (text, more) => ({ title: { text: plain(text), font: { size: 12 } }, tickfont: { size: 10 }, nticks: 5, ...more });
     return draw(plot, [...sheets, plane, ...lines], {
       title: { text: quantity.name, font: { size: 13 } },
       margin: { l: 0, r: 0, t: 30, b: 0 },
       scene: {
-        xaxis: axis(this.data.time), yaxis: axis(modifier.name), zaxis: axis("", { range }), aspectmode: "manual", aspectratio: { x: 1, y: 1, z: 0.75 },
+        xaxis: axis(this.data.axis.title), yaxis: axis(modifier.name), zaxis: axis("", { range }), aspectmode: "manual", aspectratio: { x: 1, y: 1, z: 0.75 },
         camera: { eye: { x: 1.1, y: -1.55, z: 0.6 }, center: { x: 0, y: 0, z: -0.15 } },
       },
     });

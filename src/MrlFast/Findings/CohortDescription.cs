@@ -6,21 +6,14 @@ namespace MrlFast.Findings;
 /// </summary>
 /// <param name="ArmSizes">The number of subjects in each arm.</param>
 /// <param name="Balances">Per covariate.</param>
-/// <param name="Time">The time at which the predicted cumulative effect sorts subjects into groups.</param>
-/// <param name="Groups">Thirds of the cohort, or fewer groups if many subjects have the same effect.</param>
+/// <param name="Observed">Per arm, with the sampling weights.</param>
+/// <param name="Weighted">Per arm, with the overlap weights too.</param>
 internal sealed record CohortDescription(
     long[] ArmSizes,
     CovariateBalance[] Balances,
-    double Time,
-    EffectGroup[] Groups
+    LifeTable[] Observed,
+    LifeTable[] Weighted
 );
-
-/// <summary>The subjects whose predicted cumulative effect lies in one interval.</summary>
-/// <param name="From">The interval's closed lower end. Null for the first group.</param>
-/// <param name="Below">Its open upper end. Null for the last group.</param>
-/// <param name="Observed">Per arm, with the sampling weights.</param>
-/// <param name="Weighted">Per arm, with the overlap weights too.</param>
-internal sealed record EffectGroup(double? From, double? Below, LifeTable[] Observed, LifeTable[] Weighted);
 
 /// <summary>One covariate in the two arms.</summary>
 /// <param name="Covariate">Its name and levels.</param>

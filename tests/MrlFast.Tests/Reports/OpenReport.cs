@@ -84,6 +84,22 @@ internal sealed class OpenReport : IAsyncDisposable
     /// <summary>The same for its risks.</summary>
     public Task<double[]> RisksAsync() => TableAsync("explorer-risk-values");
 
+    /// <summary>
+    /// Clicks the button that saves a table, and gives the file that the browser writes in the folder.
+    /// </summary>
+    public async Task<string> SaveAsync(string name, string folder)
+    {
+        await Page.Client.SendAsync("Page.setDownloadBehavior", new { behavior = "allow", downloadPath = folder });
+        await Page.ClickAsync($"[data-csv={name}] + button");
+        string path = Path.Combine(folder, $"{name}.csv");
+        for (int wait = 0; wait < 600 && new FileInfo(path) is not { Exists: true, Length: > 0 }; wait++)
+        {
+            await Task.Delay(100);
+        }
+
+        return path;
+    }
+
     public Task<int> CountAsync(string selector) =>
         Page.EvaluateFunctionAsync<int>("(selector) => document.querySelectorAll(selector).length", selector);
 

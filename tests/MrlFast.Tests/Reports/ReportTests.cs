@@ -69,7 +69,13 @@ public sealed class ReportTests : IDisposable
         );
         await report.Page.WaitForSelectorAsync("#surface-panels .hm");
         Assert.Equal(
-            ["finding", "surfaces", "explorer", "cohort", "diagnostics", "provenance"],
+            ["<=20", "20-50", ">50"],
+            await report.Page.EvaluateExpressionAsync<string[]>(
+                "[...document.querySelector('[name=size]').options].map((option) => option.textContent)"
+            )
+        );
+        Assert.Equal(
+            ["finding", "targeting", "model", "surfaces", "explorer", "cohort", "diagnostics", "methods", "provenance"],
             await report.Page.EvaluateExpressionAsync<string[]>(
                 "[...document.querySelectorAll('section')].map((s) => s.id)"
             )
@@ -106,6 +112,9 @@ public sealed class ReportTests : IDisposable
         Assert.Empty(report.Faults);
         Assert.Equal(await report.CountAsync(".figure"), await report.CountAsync(".figure.js-plotly-plot"));
         Assert.InRange(await report.CountAsync(".figure"), 9, 30);
+        bool hasPopulation = kind is not ("dose" or "age as time");
+        Assert.Equal(hasPopulation ? 1 : 0, await report.CountAsync("#population-risks .figure"));
+        Assert.Equal(hasPopulation ? 0 : 1, await report.CountAsync("#average .figure"));
 
         double age =
             kind.Contains("modifiers") || kind.Contains("factors")
@@ -278,7 +287,7 @@ public sealed class ReportTests : IDisposable
         var scenario = Simulation.Scenario.Named("C");
         var cohort = scenario.Simulate(20_000, 1).InMemory();
         var model = MartingaleRLearner.Fit(cohort, new() { Modifiers = [] });
-        var description = CohortDescriber.Describe(model.Fitted, model.Coding, cohort, Workers.Single);
+        var description = CohortDescriber.Describe(model.Summary, model.Coding, cohort, Workers.Single);
         var row = description.Balances[0].Rows.Single();
         double[][] arms =
         [
