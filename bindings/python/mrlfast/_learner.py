@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from . import _tables
+from . import _findings, _tables
 from ._engine import INTERRUPTIBLE, InputError, call, content, handle
 
 _ENDS = ("", "_lower", "_upper")
@@ -75,6 +75,9 @@ class MartingaleRLearner:
     backend: str | None = None
     threads: int | None = None
     checkpoint: str | None = None
+    unit: str | None = None
+    population: str | None = None
+    at: float | Sequence[float] | None = None
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
@@ -125,6 +128,25 @@ class MartingaleRLearner:
             result = result.drop(columns=_RATIO_COLUMNS)
         return result if has_risks.value else result.drop(columns=_RISK_COLUMNS)
 
+    def population_effects(self) -> Any:
+        """A frame of the population's doubly robust risks and their contrasts, by time, with 95% intervals and bands.
+
+        ``summary_["population"]`` says who is in it. This frame and the next three have no rows if the model lacks the result.
+        """
+        return _findings.frame(self._found("population_effects"), _findings.EFFECTS)
+
+    def subgroups(self) -> Any:
+        """The risks at the headline's time in parts of each modifier, and then by baseline risk, where ``modifier`` is None."""
+        return _findings.frame(self._found("subgroups"), _findings.SUBGROUPS)
+
+    def fifths(self) -> Any:
+        """The observed and the predicted risk difference in fifths of the out-of-fold prediction, from the most benefit."""
+        return _findings.frame((self._found("targeting") or {}).get("fifths"), _findings.FIFTHS)
+
+    def targeting_curve(self) -> Any:
+        """The extra fall in risk in each share with the most predicted benefit. ``summary_["targeting"]`` has its area and test."""
+        return _findings.frame((self._found("targeting") or {}).get("curve"), _findings.CURVE)
+
     def summary(self) -> str:
         """The cohort, the model and the findings in words. ``summary_`` has the same as a dictionary."""
         with self._model() as model:
@@ -161,7 +183,14 @@ class MartingaleRLearner:
         self.model_ = content("serialize", model)
         self.summary_: dict[str, Any] = json.loads(content("summary_json", model))
 
+    def _found(self, name: str) -> Any:
+        self._require_model()
+        return self.summary_.get(name)
+
     def _model(self) -> AbstractContextManager[int]:
+        self._require_model()
+        return handle("deserialize", self.model_, len(self.model_))
+
+    def _require_model(self) -> None:
         if not hasattr(self, "model_"):
             raise InputError("This learner has no model yet. Call fit, or load.")
-        return handle("deserialize", self.model_, len(self.model_))

@@ -32,7 +32,7 @@ print.summary.mrlfast <- function(x, ...) {
 
 print.mrlfast <- function(x, ...) {
   sections <- strsplit(x$text, "\n\n", fixed = TRUE)[[1]]
-  cat(sections[1], grep("^(Cohort|Findings|Warnings)\n", sections[-1], value = TRUE), sep = "\n\n")
+  cat(sections[1], grep("^(Answer|Cohort|Findings|Warnings)\n", sections[-1], value = TRUE), sep = "\n\n")
   cat("\n")
   invisible(x)
 }

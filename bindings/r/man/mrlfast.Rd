@@ -17,12 +17,14 @@ mrlfast(formula, treatment, data, weights = NULL, ..., id = NULL, cluster = NULL
   \item{...}{The options of the command \code{mrlfast fit}, with underscores for hyphens, such as \code{modifiers},
     \code{method}, \code{treated}, \code{competing}, \code{horizon}, \code{rounded}, \code{missing} and \code{backend}.
     \code{scale} is \code{"auto"}, \code{"difference"} or \code{"ratio"}. With \code{dose = TRUE}, \code{doses} gives the two
-    whose risks are compared, the control's first, as in \code{doses = c(0, 10)}.}
+    whose risks are compared, the control's first, as in \code{doses = c(0, 10)}.
+    \code{unit} names the times' unit: \code{"days"}, \code{"weeks"}, \code{"months"} or \code{"years"}. \code{population} is
+    \code{"all"}, \code{"treated"} or \code{"overlap"}, and \code{at} gives the times of its table, of which the latest is the headline's.}
   \item{id}{A column that says which rows are one subject's, as in (start, stop] data.}
   \item{cluster}{A column of groups, such as hospitals, within which subjects are not independent.}
 }
 \value{A model of class \code{"mrlfast"}. It holds no subject's row, and survives \code{saveRDS}.}
-\seealso{\code{\link{predict.mrlfast}}, \code{\link{write_mrlfast}}}
+\seealso{\code{\link{predict.mrlfast}}, \code{\link{population_effects}}, \code{\link{write_mrlfast}}}
 \examples{
 if (requireNamespace("survival", quietly = TRUE)) {
   fit <- mrlfast(Surv(dtime, death) ~ age + size + nodes, treatment = "hormon", data = survival::rotterdam)
