@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Installs what build.sh made outside the checkout, runs the examples of docs/languages.md and each binding's tests,
-# runs the callers of each release, and installs the Python and R packages from git too.
+# Installs what build.sh made outside the checkout, runs the examples of docs/languages.md and docs/tutorial.md,
+# each binding's tests and the callers of each release, and installs the Python and R packages from git too.
 # $PYTHON must have NumPy, pandas and pytest.
 set -euo pipefail
 repository=$(cd "$(dirname "$0")/.." && pwd)
@@ -12,7 +12,7 @@ cd "$work"
 cp "$repository/samples/rotterdam.csv" .
 mkdir csharp bin r-library r-from-git
 
-example() { sed -n "/^\`\`\`$1\$/,/^\`\`\`\$/p" "$repository/docs/languages.md" | sed '1d;$d'; }
+example() { sed -n "/^\`\`\`$1\$/,/^\`\`\`\$/p" "$repository/docs/${2:-languages}.md" | sed '/^```/d'; }
 
 # A PATH with every program but dotnet.
 ln -s /usr/bin/* bin/
@@ -25,6 +25,15 @@ tool/mrlfast fit rotterdam.csv --time dtime --event death --treatment hormon --c
 printf 'age,size,nodes\n60,20-50,3\n' >patient.csv
 ratio_from() { tool/mrlfast predict "$1" patient.csv --times 1826 -o out.csv && tail -n 1 out.csv | cut -d , -f 11; }
 ratio_from tool.mrl >ratios
+
+echo "The tutorial"
+mkdir -p tutorial/samples
+cp rotterdam.csv tutorial/samples/
+example sh tutorial >tutorial/commands.sh
+(cd tutorial && PATH="$work/tool:$PATH" bash -e commands.sh >log 2>&1) || { cat tutorial/log; exit 1; }
+for words in 'causes one event' 'prevents one event' 'those with nodes under 1' 'no clear evidence of a gain' References; do
+  tr -s ' \n' ' ' <tutorial/log | grep "$words" >/dev/null || { echo "The tutorial's output no longer says '$words'." >&2; exit 1; }
+done
 
 echo "A new C# project"
 nuget=$(dotnet nuget locals global-packages --list | sed 's/^[^:]*: //')
