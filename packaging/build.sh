@@ -9,7 +9,8 @@ trap 'rm -rf "$stage"' EXIT
 rm -rf "$out"
 mkdir -p "$out"
 
-dotnet pack src/MrlFast.Cli -c Release -o "$out" --verbosity quiet
+# The tool is a package that points at one for each system. That for Linux on x64 is compiled ahead, for a quick start.
+dotnet pack src/MrlFast.Cli -c Release -o "$out" --verbosity quiet -p:ToolPackages=true
 for library in kernels/* src/MrlFast src/MrlFast.{IO,Reports,Boosting}; do
   dotnet pack "$library" -c Release --no-build -o "$out" --verbosity quiet
 done

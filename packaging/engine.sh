@@ -16,7 +16,7 @@ case $(uname -sm) in
   *) echo "The C, Python and R packages are for Linux." >&2; exit 1 ;;
 esac
 
-dotnet publish src/MrlFast.Native -c Release -r $platform --self-contained false -o "$engine/managed" --artifacts-path artifacts/engine-build --disable-build-servers --verbosity quiet
+dotnet publish src/MrlFast.Native -c Release -r $platform --self-contained false -p:PublishReadyToRun=true -o "$engine/managed" --artifacts-path artifacts/engine-build --disable-build-servers --verbosity quiet
 rm "$engine"/managed/*.{pdb,xml}
 mkdir -p "$engine/dotnet/shared/Microsoft.NETCore.App"
 cp -R "$runtime" "$engine/dotnet/shared/Microsoft.NETCore.App/"

@@ -36,12 +36,16 @@ switch (args)
     case ["scales", var repeats, var subjects, var firstSeed]:
         ScaleStudy.Run(int.Parse(repeats, null), int.Parse(subjects, null), int.Parse(firstSeed, null));
         return 0;
-    case ["populations", var people, var results, var repeats, var subjects, var firstSeed]:
+    case ["populations", var people, var results, var repeats, var subjects, var firstSeed, .. var cells]:
         new PopulationStudy(people, int.Parse(subjects, null)).Run(
             results,
             int.Parse(repeats, null),
-            int.Parse(firstSeed, null)
+            int.Parse(firstSeed, null),
+            cells
         );
+        return 0;
+    case ["exact", .. var paths]:
+        Array.ForEach(paths, ExactStudy.Run);
         return 0;
     case ["caps"]:
         CapsStudy.Run();
@@ -75,10 +79,10 @@ switch (args)
         return 0;
     default:
         Console.Error.WriteLine(
-            "Usage: stages [BenchmarkDotNet options] | wide SUBJECTS OUT.csv | caps | "
+            "Usage: stages [BenchmarkDotNet options] | wide SUBJECTS OUT.csv | caps | exact FILES | "
                 + "nulls|nulls-all-modifiers REPEATS SUBJECTS FIRST_SEED [WORLDS] | "
                 + "rounding|hospitals REPEATS FIRST_SEED | risks FOLDER SCALE | scales REPEATS SUBJECTS FIRST_SEED | "
-                + "populations PEOPLE.csv RESULTS.csv REPEATS SUBJECTS FIRST_SEED | "
+                + "populations PEOPLE.csv RESULTS.csv REPEATS SUBJECTS FIRST_SEED [CELLS] | "
                 + "tests|bands|cohorts|boosting REPEATS | designs REPEATS SIZES | design NAME REPEATS SIZES"
         );
         return 2;

@@ -10,6 +10,9 @@ internal static class BlockSizes
     /// </summary>
     public const int Subjects = 8192;
 
+    /// <summary>Fewer subjects if each has so many nuisance values that they would fill L3.</summary>
+    public static int SubjectsWith(int nuisanceRows) => nuisanceRows > 256 ? Subjects / 4 : Subjects;
+
     /// <summary>Subjects in one work item of the per-subject stages.</summary>
     public const int SubjectRun = 512;
 

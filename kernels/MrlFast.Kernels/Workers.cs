@@ -48,6 +48,18 @@ internal sealed record Workers(int Threads, CancellationToken Cancellation = def
         }
     }
 
+    /// <summary>
+    /// For a few long items on every core: enough threads that no core idles through the last round, as one of two
+    /// would with five items.
+    /// </summary>
+    public Workers Evenly(int count) =>
+        Threads == Environment.ProcessorCount && count > Threads
+            ? this with
+            {
+                Threads = (count - 1) / (count / Threads) + 1,
+            }
+            : this;
+
     public T[] Map<T>(int count, Func<int, T> item)
     {
         var results = new T[count];

@@ -61,6 +61,13 @@ public static class ModelFile
             new ModelJson(new(ModelJson.Default.Options) { WriteIndented = true, TypeInfoResolver = null }).ModelSummary
         );
 
+    /// <summary>
+    /// Starts the serialiser on another thread. Its first use takes a few tenths of a second, which can pass during a
+    /// fit.
+    /// </summary>
+    internal static void WarmUp() =>
+        new Thread(() => _ = ModelJson.Default.ModelDocument) { IsBackground = true }.Start();
+
     private static byte[] FirstLine(int format, ReadOnlySpan<byte> body) =>
         Encoding.ASCII.GetBytes(
             string.Create(

@@ -53,7 +53,7 @@ public static class TableFile
         ArgumentNullException.ThrowIfNull(table);
         AtomicFile.Write(path, stream =>
         {
-            if (path.EndsWith(".parquet", StringComparison.OrdinalIgnoreCase))
+            if (ParquetOutput.IsNamed(path))
             {
                 ParquetOutput.Write(table, stream, cancellation);
             }
@@ -65,8 +65,8 @@ public static class TableFile
     }
 
     /// <summary>
-    /// Writes each row of <paramref name="patients"/> with its effect as CSV: at its own time, or once for each of
-    /// <paramref name="times"/>.
+    /// Writes each row of <paramref name="patients"/> with its effect: at its own time, or once for each of
+    /// <paramref name="times"/>. The file is CSV, or Parquet if its name ends in <c>.parquet</c>.
     /// </summary>
     /// <remarks>
     /// The risks' columns come last. They are left out if the model has no <see cref="ModelSummary.Scale"/>,
@@ -84,6 +84,23 @@ public static class TableFile
     {
         ArgumentNullException.ThrowIfNull(model);
         ArgumentNullException.ThrowIfNull(patients);
-        PredictionOutput.Write(model, patients, path, times, cancellation);
+        PredictionOutput.Write(model, patients, path, times, withIntervals: true, cancellation);
+    }
+
+    /// <summary>
+    /// The same as <see cref="WritePredictions"/> without the intervals' columns, which is several times faster.
+    /// </summary>
+    /// <exception cref="InputException">A row cannot be predicted. An existing file then stays as it was.</exception>
+    public static void WriteEstimates(
+        EffectModel model,
+        Table patients,
+        string path,
+        IReadOnlyList<double>? times = null,
+        CancellationToken cancellation = default
+    )
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        ArgumentNullException.ThrowIfNull(patients);
+        PredictionOutput.Write(model, patients, path, times, withIntervals: false, cancellation);
     }
 }

@@ -169,7 +169,8 @@ public sealed class EquationAccumulator : IDisposable
             estimate,
             estimate.Uncertainty(),
             hazards: null,
-            PopulationFindings.None
+            PopulationFindings.None,
+            adjustment: null
         );
     }
 

@@ -36,14 +36,17 @@ public static class MartingaleRLearner
         Limits.Check(options);
         var run = new FitRun(options, cancellation);
 
-        var scanned = run.Timed("first pass", () => FirstPass.Run(cohort, options, run.Workers));
-        scanned = SpreadingPilot.SpreadIfRounded(cohort, scanned, run);
+        using var spools = new Spools();
+        var scanned = run.Timed("first pass", () => FirstPass.Run(cohort, options, run.Workers, spools));
+        scanned = SpreadingPilot.SpreadIfRounded(cohort, scanned, run, spools);
         ClaimCheckpoint(options, scanned.Fingerprint);
         Estimator.RequireRoom(scanned.Profile, options);
         var scalePlan = ScalePlan.For(scanned.Profile, options);
 
         var nuisance = run.Timed("nuisance training", () => CrossFitting.Train(scanned.Profile, run));
         var context = new FitContext(scanned.Profile, nuisance, run);
+        var adjustment = run.Meanwhile(() => AdjustmentAudit.Of(context));
+        var analysis = options.Method == FitMethod.Ridge ? null : new PopulationAnalysis(scanned, context, alter);
         var estimator = Estimator.For(options.Method, context);
 
         var atRisk = run.Timed("nuisance training", () => new RiskCounts(scanned.Profile, context.Scores.Treatment));
@@ -54,17 +57,21 @@ public static class MartingaleRLearner
             ? null
             : new HazardEstimator(context, scalePlan, equations).Estimate(estimate.Solution!, estimator.Weighting);
         options.Team.Sum(atRisk.Changes);
-        var population =
-            options.Method == FitMethod.Ridge
-                ? PopulationFindings.None
-                : new PopulationAnalysis(scanned, context).Run(
-                    () => OutOfFoldEffect.ByFold(estimate.Solution!, hazards!, run),
-                    alter
-                );
+        var population = analysis?.Run(() => OutOfFoldEffect.ByFold(estimate.Solution!, hazards!, run))
+            ?? PopulationFindings.None;
 
         using var timer = run.Time("summary");
         var passes = new PassReport(equations.Backend!, equations.Bounded, atRisk, equations.NeedsResiduals);
-        return ModelAssembly.Assemble(cohort.Name, context, passes, estimate, uncertainty, hazards, population);
+        return ModelAssembly.Assemble(
+            cohort.Name,
+            context,
+            passes,
+            estimate,
+            uncertainty,
+            hazards,
+            population,
+            adjustment()
+        );
     }
 
     /// <summary>A checkpoint serves one version, one set of options, one number of ranks and one cohort.</summary>

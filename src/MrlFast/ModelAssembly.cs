@@ -23,7 +23,8 @@ internal static class ModelAssembly
         EffectEstimate estimate,
         Uncertainty uncertainty,
         HazardEstimate? hazards,
-        PopulationFindings population
+        PopulationFindings population,
+        AdjustmentCheck? adjustment
     )
     {
         var profile = context.Profile;
@@ -37,9 +38,10 @@ internal static class ModelAssembly
             estimate.Coefficients,
             uncertainty.Covariance,
             profile.DoseRange,
-            summary.Start
+            summary.Start,
+            context.MaySample ? estimate.Solution?.Gram : null
         );
-        var pair = hazards is null ? null : PairAssembly.Of(hazards, surface, profile);
+        var pair = hazards is null ? null : PairAssembly.Of(hazards, surface, profile, context.MaySample);
         var fitted = new FittedEffect(summary, surface, passes.AtRisk.ToMap(summary.Start), pair);
         var averages = AverageEffect.Of(
             surface,
@@ -51,7 +53,7 @@ internal static class ModelAssembly
         );
         var tests = new ScoreTests(profile, estimate.Basis, uncertainty, options.Method).Run(workers);
         var ranking = ModifierRanking.Of(profile, fitted, workers);
-        var adjustment = AdjustmentAudit.Of(context);
+
         var notices = Remarks
             .Notices(context, overlap)
             .Concat(Remarks.OfRisks(context, hazards))
@@ -62,7 +64,7 @@ internal static class ModelAssembly
             .. Remarks.OfDesign(profile, adjustment, uncertainty),
             .. population.Warnings,
         ];
-        
+
         // Before a start that was moved, an arm is all but absent whoever the subjects are.
         bool LacksAnArm(Remark remark) => remark is Separation || (remark is PoorOverlap && !overlap.StartWasMoved);
         bool poorOverlap = options.Method == FitMethod.Adaptive && warnings.Any(LacksAnArm);

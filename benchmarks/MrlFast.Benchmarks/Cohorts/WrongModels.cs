@@ -20,7 +20,13 @@ internal static class WrongModels
 
     /// <summary>Everyone has an even chance of treatment.</summary>
     public static WorkingModels Propensity(WorkingModels models) =>
-        Change(models, parts => parts with { Propensity = new AdditivePredictor(0, []), CorrectsPropensity = false });
+        Change(models with { Balance = null }, parts =>
+            parts with
+            {
+                Propensity = new AdditivePredictor(0, []),
+                CorrectsPropensity = false,
+            }
+        );
 
     public static WorkingModels Both(WorkingModels models) => Hazard(Propensity(models));
 

@@ -1,6 +1,7 @@
 using System.Globalization;
 using MrlFast.Benchmarks.Cohorts;
 using MrlFast.Findings.Populations;
+using MrlFast.Numerics;
 
 namespace MrlFast.Benchmarks.Studies;
 
@@ -10,11 +11,11 @@ namespace MrlFast.Benchmarks.Studies;
 internal sealed class PopulationStudy(string peoplePath, int subjects)
 {
     /// <summary>Each fit adds a line to the results' file, so a study that was stopped goes on from there.</summary>
-    public void Run(string resultsPath, int repeats, int firstSeed)
+    public void Run(string resultsPath, int repeats, int firstSeed, string[] names)
     {
         var results = File.Exists(resultsPath) ? File.ReadLines(resultsPath).Select(Result.Parse).ToList() : [];
         Console.WriteLine("cell              truth   bias     sd     se  covers  targeting");
-        foreach (var cell in Cells())
+        foreach (var cell in Cells().Where(cell => names.Length == 0 || names.Contains(cell.Name)))
         {
             var seeds = Enumerable.Range(firstSeed, repeats);
             int[] left =
@@ -72,7 +73,10 @@ internal sealed class PopulationStudy(string peoplePath, int subjects)
     {
         var options = cell.World.Options with { At = [cell.World.ScoredTime], Threads = 1 };
         options = cell.Alter is null ? options : options with { Modifiers = [], ConstantInTime = true };
-        var summary = MartingaleRLearner.Fit(cell.World.Simulate(subjects, seed), options, cell.Alter, default).Summary;
+
+        // Worlds with one seed would share their random numbers, and so their luck.
+        var cohort = cell.World.Simulate(subjects, seed + (long)(RowHash.OfText(cell.World.Name) >> 2));
+        var summary = MartingaleRLearner.Fit(cohort, options, cell.Alter, default).Summary;
         if (summary.Population is not { Kind: Population.All })
         {
             throw new InvalidOperationException($"Cohort {seed} of {cell.Name} has no risks for all its subjects.");

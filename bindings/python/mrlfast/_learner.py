@@ -78,6 +78,8 @@ class MartingaleRLearner:
     unit: str | None = None
     population: str | None = None
     at: float | Sequence[float] | None = None
+    exact: bool = False
+    no_spool: bool = False
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}

@@ -31,7 +31,7 @@ internal sealed class SimdBackend(VectorKernels kernels) : Backend
     }
 
     internal override IAccumulator Open(KernelPlan plan, BlockShape shape, Workers workers) =>
-        Open(plan, Math.Min(shape.MostSubjects, BlockSizes.Subjects), workers);
+        Open(plan, Math.Min(shape.MostSubjects, BlockSizes.SubjectsWith(shape.NuisanceRows)), workers);
 
     private IAccumulator Open(KernelPlan plan, int capacity, Workers workers) =>
         kernels.Bits switch

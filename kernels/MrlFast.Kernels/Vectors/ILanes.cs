@@ -31,6 +31,8 @@ internal unsafe interface ILanes<T>
     /// </summary>
     static abstract void AddScaled(ref T sum, T value, double* factors, int index);
 
+    static abstract T Sqrt(T value);
+
     static abstract T Min(T a, T b);
 
     static abstract T Max(T a, T b);

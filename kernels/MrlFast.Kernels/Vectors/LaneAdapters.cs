@@ -38,6 +38,9 @@ internal unsafe struct Lanes512(Vector512<double> lanes) : ILanes<Lanes512>
         sum.lanes = Vector512.MultiplyAddEstimate(value.lanes, Vector512.Create(factors[index]), sum.lanes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes512 Sqrt(Lanes512 value) => new(Vector512.Sqrt(value.lanes));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes512 Min(Lanes512 a, Lanes512 b) => new(Vector512.MinNative(a.lanes, b.lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -89,6 +92,9 @@ internal unsafe struct Lanes256(Vector256<double> lanes) : ILanes<Lanes256>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void AddScaled(ref Lanes256 sum, Lanes256 value, double* factors, int index) =>
         sum.lanes = Vector256.MultiplyAddEstimate(value.lanes, Vector256.Create(factors[index]), sum.lanes);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes256 Sqrt(Lanes256 value) => new(Vector256.Sqrt(value.lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes256 Min(Lanes256 a, Lanes256 b) => new(Vector256.MinNative(a.lanes, b.lanes));
@@ -144,6 +150,9 @@ internal unsafe struct Lanes128(Vector128<double> lanes) : ILanes<Lanes128>
         sum.lanes = Vector128.MultiplyAddEstimate(value.lanes, Vector128.Create(factors[index]), sum.lanes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes128 Sqrt(Lanes128 value) => new(Vector128.Sqrt(value.lanes));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes128 Min(Lanes128 a, Lanes128 b) => new(Vector128.MinNative(a.lanes, b.lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -196,6 +205,9 @@ internal unsafe struct Lanes64(double lane) : ILanes<Lanes64>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void AddScaled(ref Lanes64 sum, Lanes64 value, double* factors, int index) =>
         sum.lane = double.MultiplyAddEstimate(value.lane, factors[index], sum.lane);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes64 Sqrt(Lanes64 value) => new(Math.Sqrt(value.lane));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes64 Min(Lanes64 a, Lanes64 b) => a.lane < b.lane ? a : b;

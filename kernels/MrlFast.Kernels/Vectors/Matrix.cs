@@ -11,13 +11,30 @@ internal readonly record struct Matrix(double[] Data, int Offset, int Rows, int 
     public Matrix(double[] data, int rows, int columns)
         : this(data, 0, rows, columns, columns) { }
 
+    /// <summary>Every entry, of a matrix whose rows lie end to end.</summary>
+    public Span<double> All =>
+        Stride == Columns
+            ? Data.AsSpan(Offset, Rows * Columns)
+            : throw new InvalidOperationException("The rows have gaps.");
+
     public ref double this[int row, int column] => ref Data[Offset + row * Stride + column];
 
     /// <summary>Zeros, with every row on a cache line and rows spread over the cache's sets.</summary>
-    public static Matrix Zeros(int rows, int columns)
+    public static Matrix Zeros(int rows, int columns) => Aligned(rows, columns, StrideFor(columns));
+
+    /// <summary>Whole cache lines, and no multiple of a kilobyte.</summary>
+    public static int StrideFor(int columns)
     {
         int stride = RoundUp(columns, Line);
-        return Aligned(rows, columns, stride > 0 && stride % 128 == 0 ? stride + Line : stride);
+        return stride > 0 && stride % 128 == 0 ? stride + Line : stride;
+    }
+
+    /// <summary>A matrix that starts on a cache line, within an array that has a line to spare.</summary>
+    /// <remarks>Large arrays stay where they are. If the collector moves a small one, only speed is lost.</remarks>
+    public static unsafe Matrix Within(double[] data, int rows, int columns, int stride)
+    {
+        int misalignment = (int)((nuint)Unsafe.AsPointer(ref data[0]) / sizeof(double) % Line);
+        return new(data, (Line - misalignment) % Line, rows, columns, stride);
     }
 
     /// <summary>Zeros without gaps between the rows, starting on a cache line.</summary>
@@ -95,12 +112,16 @@ internal readonly record struct Matrix(double[] Data, int Offset, int Rows, int 
     public Matrix Transposed()
     {
         var result = Zeros(Columns, Rows);
+        TransposeTo(result);
+        return result;
+    }
+
+    public void TransposeTo(Matrix target)
+    {
         for (int top = 0; top < Rows; top += Line)
         {
-            CopyTurned(RowRange(top, Math.Min(Line, Rows - top)), result.ColumnRange(top, Math.Min(Line, Rows - top)));
+            CopyTurned(RowRange(top, Math.Min(Line, Rows - top)), target.ColumnRange(top, Math.Min(Line, Rows - top)));
         }
-
-        return result;
     }
 
     /// <summary>Copies the lower triangle over the upper one.</summary>
@@ -147,12 +168,10 @@ internal readonly record struct Matrix(double[] Data, int Offset, int Rows, int 
         }
     }
 
-    // Large arrays stay where they are. If the collector moves a small one, only speed is lost.
-    private static unsafe Matrix Aligned(int rows, int columns, int stride)
+    private static Matrix Aligned(int rows, int columns, int stride)
     {
         var data = new double[checked(rows * stride + Line)];
         HugePages.Request(data);
-        int misalignment = (int)((nuint)Unsafe.AsPointer(ref data[0]) / sizeof(double) % Line);
-        return new(data, (Line - misalignment) % Line, rows, columns, stride);
+        return Within(data, rows, columns, stride);
     }
 }

@@ -10,5 +10,12 @@ internal static class Scratch
     public static Matrix Rent(int rows, int columns) =>
         new(ArrayPool<double>.Shared.Rent(rows * columns), rows, columns);
 
+    /// <summary>With its rows laid out as by <see cref="Matrix.Zeros"/>, for work in whole vectors.</summary>
+    public static Matrix RentAligned(int rows, int columns)
+    {
+        int stride = Matrix.StrideFor(columns);
+        return Matrix.Within(ArrayPool<double>.Shared.Rent(rows * stride + Matrix.Line), rows, columns, stride);
+    }
+
     public static void Return(Matrix matrix) => ArrayPool<double>.Shared.Return(matrix.Data);
 }

@@ -173,4 +173,86 @@ internal sealed unsafe partial class VectorKernels<T> : VectorKernels
             }
         }
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void AddScaledProduct(
+        Span<double> target,
+        double scale,
+        ReadOnlySpan<double> a,
+        ReadOnlySpan<double> b,
+        ReadOnlySpan<double> c
+    )
+    {
+        nint length = target.Length;
+        Require(a.Length >= length && b.Length >= length && (c.IsEmpty || c.Length >= length));
+        fixed (
+            double* sums = target,
+                x = a,
+                y = b,
+                z = c
+        )
+        {
+            T factor = T.Of(scale);
+            nint i = 0;
+            for (; z == null && i + T.Count <= length; i += T.Count)
+            {
+                T.Store(T.MultiplyAdd(T.Load(x + i) * factor, T.Load(y + i), T.Load(sums + i)), sums + i);
+            }
+
+            for (; i + T.Count <= length; i += T.Count)
+            {
+                T.Store(
+                    T.MultiplyAdd(T.Load(x + i) * factor * T.Load(z + i), T.Load(y + i), T.Load(sums + i)),
+                    sums + i
+                );
+            }
+
+            for (; i < length; i++)
+            {
+                sums[i] = double.MultiplyAddEstimate(x[i] * scale * (z == null ? 1 : z[i]), y[i], sums[i]);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override double SumOfProducts(
+        ReadOnlySpan<double> a,
+        ReadOnlySpan<double> b,
+        ReadOnlySpan<double> c,
+        ReadOnlySpan<double> d
+    )
+    {
+        nint length = a.Length;
+        Require(b.Length >= length && c.Length >= length && (d.IsEmpty || d.Length >= length));
+        fixed (
+            double* w = a,
+                x = b,
+                y = c,
+                z = d
+        )
+        {
+            T first = default;
+            T second = default;
+            nint i = 0;
+            for (; z == null && i + 2 * T.Count <= length; i += 2 * T.Count)
+            {
+                nint next = i + T.Count;
+                first = T.MultiplyAdd(T.Load(w + i) * T.Load(x + i), T.Load(y + i), first);
+                second = T.MultiplyAdd(T.Load(w + next) * T.Load(x + next), T.Load(y + next), second);
+            }
+
+            for (; z != null && i + T.Count <= length; i += T.Count)
+            {
+                first = T.MultiplyAdd(T.Load(w + i) * T.Load(x + i), T.Load(y + i) * T.Load(z + i), first);
+            }
+
+            double sum = T.Sum(first + second);
+            for (; i < length; i++)
+            {
+                sum += w[i] * x[i] * y[i] * (z == null ? 1 : z[i]);
+            }
+
+            return sum;
+        }
+    }
 }

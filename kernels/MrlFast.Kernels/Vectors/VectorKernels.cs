@@ -37,6 +37,40 @@ internal abstract class VectorKernels
     /// <summary>target = a · b, element by element.</summary>
     public abstract void Multiply(Span<double> target, ReadOnlySpan<double> a, ReadOnlySpan<double> b);
 
+    /// <summary>target += scale · a · b · c, element by element. An empty c counts as ones.</summary>
+    public abstract void AddScaledProduct(
+        Span<double> target,
+        double scale,
+        ReadOnlySpan<double> a,
+        ReadOnlySpan<double> b,
+        ReadOnlySpan<double> c
+    );
+
+    /// <summary>Σ a · b · c · d. An empty d counts as ones.</summary>
+    public abstract double SumOfProducts(
+        ReadOnlySpan<double> a,
+        ReadOnlySpan<double> b,
+        ReadOnlySpan<double> c,
+        ReadOnlySpan<double> d
+    );
+
+    /// <summary>Each value's cell: the number of ascending <paramref name="edges"/> at or below it.</summary>
+    public abstract void FindCells(ReadOnlySpan<double> edges, ReadOnlySpan<double> values, Span<int> cells);
+
+    /// <summary>target += a piecewise cubic of each value.</summary>
+    /// <param name="target">Per value.</param>
+    /// <param name="values">The arguments.</param>
+    /// <param name="knots">Ascending.</param>
+    /// <param name="pieces">
+    /// Per cell: an origin, a scale, and a cubic in (value − origin) · scale, lowest power first.
+    /// </param>
+    public abstract void AddCubics(
+        Span<double> target,
+        ReadOnlySpan<double> values,
+        ReadOnlySpan<double> knots,
+        ReadOnlySpan<double> pieces
+    );
+
     /// <summary>target = max(slope · (source − knot), 0).</summary>
     public abstract void Hinge(Span<double> target, ReadOnlySpan<double> source, double knot, double slope);
 

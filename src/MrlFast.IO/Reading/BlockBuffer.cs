@@ -10,7 +10,9 @@ internal sealed class BlockBuffer
     private const long MostCharacters = 1 << 24;
 
     private readonly string?[]?[] texts;
-    private readonly HashSet<string> known = new(StringComparer.Ordinal);
+    private readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> known = new HashSet<string>(
+        StringComparer.Ordinal
+    ).GetAlternateLookup<ReadOnlySpan<char>>();
     private long characters;
 
     public BlockBuffer(int columns)
@@ -40,11 +42,11 @@ internal sealed class BlockBuffer
 
     public void SetText(int column, int row, ReadOnlySpan<char> text)
     {
-        if (!known.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(text, out string? kept))
+        if (!known.TryGetValue(text, out string? kept))
         {
             kept = text.ToString();
             characters += text.Length;
-            _ = known.Count < MostTexts && text.Length < 200 && known.Add(kept);
+            _ = known.Set.Count < MostTexts && text.Length < 200 && known.Set.Add(kept);
         }
 
         (texts[column] ??= new string?[Capacity])[row] = kept;
@@ -58,11 +60,7 @@ internal sealed class BlockBuffer
     {
         bool missing = CellParser.IsMissing(text);
         double number = Numbers[column][row] = missing ? double.NaN : parser.Number(text);
-        if (
-            double.IsNaN(number)
-                ? !missing
-                : verbatim && !text.ContainsAnyExcept(parser.DecimalMark == '.' ? "0123456789.eE+-" : "0123456789eE+-")
-        )
+        if (double.IsNaN(number) ? !missing : verbatim && parser.IsSimple(text))
         {
             SetText(column, row, text);
         }
@@ -74,6 +72,11 @@ internal sealed class BlockBuffer
         )
         {
             Progress = progress,
+            Frozen = () =>
+            {
+                long[] lines = Lines[..Count];
+                return row => place(lines[row]);
+            },
         };
 
     public static string Name(string text) => CellText.Printable(text).Trim();

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Globalization;
 using System.Text.RegularExpressions;
 using csFastFloat;
@@ -11,6 +12,9 @@ namespace MrlFast.IO.Reading;
 /// </param>
 internal readonly partial record struct CellParser(char DecimalMark, bool Grouped)
 {
+    private static readonly SearchValues<char> Whole = SearchValues.Create("0123456789eE+-");
+    private static readonly SearchValues<char> WithPoint = SearchValues.Create("0123456789.eE+-");
+
     /// <summary>
     /// R's NA, the dot of Stata and SAS with their lettered kinds, SQL's NULL, and spreadsheets' spellings.
     /// </summary>
@@ -90,6 +94,9 @@ internal readonly partial record struct CellParser(char DecimalMark, bool Groupe
         && used == field.Length
             ? number
             : double.NaN;
+
+    /// <summary>Whether a number's spelling means the same in a file that we write.</summary>
+    public bool IsSimple(ReadOnlySpan<char> text) => !text.ContainsAnyExcept(DecimalMark == '.' ? WithPoint : Whole);
 
     /// <summary>The number in cleaned text, or NaN.</summary>
     public double Number(ReadOnlySpan<char> text)

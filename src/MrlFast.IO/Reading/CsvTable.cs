@@ -23,6 +23,8 @@ internal sealed class CsvTable(TextSource source, CsvDialect dialect, (double Fr
             .. source.Notice is { } notice ? [notice] : Array.Empty<string>(),
         ];
 
+    internal override bool IsParsed => true;
+
     public override IEnumerable<TableBlock> Read(IReadOnlyList<int> columns) => Read([.. columns], verbatim: false);
 
     internal override IEnumerable<TableBlock> ReadVerbatim(IReadOnlyList<int> columns) =>
@@ -106,9 +108,16 @@ internal sealed class CsvTable(TextSource source, CsvDialect dialect, (double Fr
             for (int c = 0; c < columns.Length; c++)
             {
                 var field = columns[c] < row.ColCount ? row[columns[c]].Span : [];
-                if (verbatim || double.IsNaN(buffer.Numbers[c][index] = parser.Plain(field)))
+                if (
+                    double.IsNaN(buffer.Numbers[c][index] = parser.Plain(field))
+                    || (verbatim && !parser.IsSimple(field))
+                )
                 {
                     buffer.Parse(c, index, CellParser.Clean(field), parser, verbatim);
+                }
+                else if (verbatim)
+                {
+                    buffer.SetText(c, index, field);
                 }
             }
         }

@@ -68,6 +68,8 @@ internal sealed class ExcelTable : Table
             CultureInfo.InvariantCulture
         );
 
+    internal override bool IsParsed => true;
+
     public override IEnumerable<TableBlock> Read(IReadOnlyList<int> columns) => Read(columns, verbatim: false);
 
     internal override IEnumerable<TableBlock> ReadVerbatim(IReadOnlyList<int> columns) => Read(columns, verbatim: true);

@@ -22,6 +22,8 @@ internal sealed class JoinedTable : Table
 
     public override IReadOnlyList<string> Notices => [.. parts.SelectMany(part => part.Table.Notices).Take(10)];
 
+    internal override bool IsParsed => true;
+
     public override IEnumerable<TableBlock> Read(IReadOnlyList<int> columns) =>
         Join(parts, columns, (table, places) => table.Read(places));
 

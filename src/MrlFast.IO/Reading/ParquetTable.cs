@@ -46,6 +46,8 @@ internal sealed class ParquetTable : Table
 
     public override string Name => Path.GetFileName(path);
 
+    internal override bool IsParsed => true;
+
     public override IEnumerable<TableBlock> Read(IReadOnlyList<int> columns) => Read(columns, verbatim: false);
 
     internal override IEnumerable<TableBlock> ReadVerbatim(IReadOnlyList<int> columns) => Read(columns, verbatim: true);

@@ -5,16 +5,16 @@ using System.Text;
 namespace MrlFast.IO.Writing;
 
 /// <summary>Writes UTF-8 CSV in which numbers round-trip and no text can act as a formula in a spreadsheet.</summary>
-internal sealed class CsvOutput(Stream stream) : IDisposable
+internal sealed class CsvOutput
 {
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",\";\t\r\n");
 
-    private readonly StreamWriter writer = new(stream, new UTF8Encoding(false), 1 << 16, leaveOpen: true);
+    private readonly ArrayBufferWriter<byte> bytes = new();
     private bool inRow;
 
     public static void WriteTable(Table table, Stream stream, CancellationToken cancellation)
     {
-        using var output = new CsvOutput(stream);
+        var output = new CsvOutput();
         output.Header(table.Columns);
         foreach (var block in table.ReadVerbatim([.. Enumerable.Range(0, table.Columns.Count)]))
         {
@@ -28,7 +28,11 @@ internal sealed class CsvOutput(Stream stream) : IDisposable
 
                 output.EndRow();
             }
+
+            output.MoveTo(stream);
         }
+
+        output.MoveTo(stream);
     }
 
     public void Header(IEnumerable<string> names)
@@ -60,12 +64,13 @@ internal sealed class CsvOutput(Stream stream) : IDisposable
     /// <summary>NaN is an empty cell.</summary>
     public void Number(double number)
     {
-        Span<char> digits = stackalloc char[32];
-        Field(
-            !double.IsNaN(number) && number.TryFormat(digits, out int length, provider: CultureInfo.InvariantCulture)
-                ? digits[..length]
-                : []
-        );
+        const int LongestNumber = 32;
+        Field([]);
+        if (!double.IsNaN(number))
+        {
+            number.TryFormat(bytes.GetSpan(LongestNumber), out int length, provider: CultureInfo.InvariantCulture);
+            bytes.Advance(length);
+        }
     }
 
     /// <summary>An apostrophe goes before text that a spreadsheet would take for a formula.</summary>
@@ -77,20 +82,35 @@ internal sealed class CsvOutput(Stream stream) : IDisposable
 
     public void EndRow()
     {
-        writer.Write('\n');
+        Put((byte)'\n');
         inRow = false;
     }
 
-    public void Dispose() => writer.Dispose();
+    /// <summary>Writes what has gathered, and forgets it.</summary>
+    public void MoveTo(Stream stream)
+    {
+        stream.Write(bytes.WrittenSpan);
+        bytes.ResetWrittenCount();
+    }
+
+    private void Put(byte character)
+    {
+        bytes.GetSpan(1)[0] = character;
+        bytes.Advance(1);
+    }
 
     private void Field(ReadOnlySpan<char> field)
     {
         if (inRow)
         {
-            writer.Write(',');
+            Put((byte)',');
         }
 
-        writer.Write(field);
+        bytes.Advance(
+            field.IsEmpty
+                ? 0
+                : Encoding.UTF8.GetBytes(field, bytes.GetSpan(Encoding.UTF8.GetMaxByteCount(field.Length)))
+        );
         inRow = true;
     }
 }

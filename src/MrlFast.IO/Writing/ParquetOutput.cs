@@ -7,6 +7,8 @@ internal static class ParquetOutput
 {
     private const int GroupRows = 1 << 17;
 
+    public static bool IsNamed(string path) => path.EndsWith(".parquet", StringComparison.OrdinalIgnoreCase);
+
     public static void Write(Table table, Stream stream, CancellationToken cancellation)
     {
         using var file = new ParquetFileWriter(

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using MrlFast.Numerics;
 
 namespace MrlFast.Basis;
@@ -6,9 +5,6 @@ namespace MrlFast.Basis;
 /// <summary>A known function βᵀb(t, z), which is evaluated for many subjects at once.</summary>
 internal sealed class Expansion
 {
-    /// <summary>Per column, its place in <see cref="TimeFunctions"/>.</summary>
-    private readonly int[] groups;
-
     /// <param name="basis">b.</param>
     /// <param name="coefficients">β.</param>
     public Expansion(EffectBasis basis, double[] coefficients)
@@ -16,7 +12,7 @@ internal sealed class Expansion
         Basis = basis;
         Coefficients = coefficients;
         TimeFunctions = [.. basis.Columns.Select(column => column.Time).Distinct()];
-        groups = Array.ConvertAll(basis.Columns, column => Array.IndexOf(TimeFunctions, column.Time));
+        TimeGroups = Array.ConvertAll(basis.Columns, column => Array.IndexOf(TimeFunctions, column.Time));
     }
 
     public EffectBasis Basis { get; }
@@ -26,6 +22,9 @@ internal sealed class Expansion
     /// <summary>The distinct factors in time, in the order of the columns.</summary>
     public Factor[] TimeFunctions { get; }
 
+    /// <summary>Per column, its place in <see cref="TimeFunctions"/>.</summary>
+    public int[] TimeGroups { get; }
+
     /// <summary>The times at which the function bends.</summary>
     public IEnumerable<double> Knots =>
         Basis.Margins.Where(margin => margin.Variable == Margin.Time).SelectMany(margin => margin.Knots);
@@ -33,9 +32,30 @@ internal sealed class Expansion
     /// <summary>The function that is the same everywhere.</summary>
     public static Expansion Constant(double value) => new(EffectBasis.Constant, [value]);
 
+    /// <summary>
+    /// The same function, without the columns whose coefficient is 0 or the margins that it then lacks.
+    /// </summary>
+    public Expansion WithoutZeros()
+    {
+        int[] kept = [.. Enumerable.Range(0, Basis.Size).Where(c => c == 0 || Coefficients[c] != 0)];
+        var smaller = Basis with { Columns = Array.ConvertAll(kept, c => Basis.Columns[c]) };
+        return new(smaller.Trimmed(), Array.ConvertAll(kept, c => Coefficients[c]));
+    }
+
     /// <summary>The function for each subject, at their own exit.</summary>
-    public double[] AtExits(Matrix subjects) =>
-        VectorKernels.Best.Product(Basis.Features(subjects, atExit: true), Coefficients);
+    public double[] AtExits(Matrix subjects)
+    {
+        var coefficients = TimeCoefficients(subjects);
+        var times = TimeTable(subjects.Row(SubjectBlock.Exit).ToArray()).Transposed();
+        var values = new double[subjects.Columns];
+
+        for (int group = 0; group < TimeFunctions.Length; group++)
+        {
+            VectorKernels.Best.AddScaledProduct(values, 1, coefficients.Row(group), times.Row(group), []);
+        }
+
+        return values;
+    }
 
     /// <summary>
     /// The coefficient of each of <see cref="TimeFunctions"/>, a row each, with a column per subject.
@@ -43,42 +63,49 @@ internal sealed class Expansion
     /// <param name="subjects">In the rows of a <see cref="SubjectBlock"/>.</param>
     public Matrix TimeCoefficients(Matrix subjects)
     {
-        var margins = Array.ConvertAll(Basis.Margins, margin => FunctionValues(margin, subjects));
+        using var margins = new MarginRows(Basis, subjects);
         var result = Matrix.Zeros(TimeFunctions.Length, subjects.Columns);
-        var product = new double[subjects.Columns];
-        foreach (var (c, column) in Basis.Columns.Index())
-        {
-            Array.Fill(product, Coefficients[c]);
-            foreach (var factor in (ReadOnlySpan<Factor>)[column.First, column.Second, column.Third])
-            {
-                if (!factor.IsOne)
-                {
-                    TensorPrimitives.Multiply(product, margins[factor.Margin].Row(factor.Function), product);
-                }
-            }
-
-            TensorPrimitives.Add(result.Row(groups[c]), product, result.Row(groups[c]));
-        }
-
+        margins.AddColumns(Coefficients, TimeGroups, result);
         return result;
+    }
+
+    /// <summary>
+    /// A table's rows of weights on <see cref="TimeFunctions"/>, applied to each subject. It is scratch, to be
+    /// returned.
+    /// </summary>
+    /// <param name="timeTable">Such as <see cref="TimeTable"/> or <see cref="Cubics"/>.</param>
+    /// <param name="margins">The subjects' functions of the covariates.</param>
+    /// <param name="subjects">Their number.</param>
+    public Matrix RentValues(Matrix timeTable, MarginRows margins, int subjects)
+    {
+        var coefficients = Scratch.RentAligned(TimeFunctions.Length, subjects);
+        coefficients.Clear();
+        margins.AddColumns(Coefficients, TimeGroups, coefficients);
+        var values = Scratch.RentAligned(timeTable.Rows, subjects);
+        values.Clear();
+        VectorKernels.Best.AddProduct(values, timeTable, coefficients);
+        Scratch.Return(coefficients);
+        return values;
     }
 
     /// <summary><see cref="TimeFunctions"/>, a column each, with a row for each of the times.</summary>
     public Matrix TimeTable(double[] times)
     {
-        var table = Matrix.Zeros(times.Length, TimeFunctions.Length);
-        foreach (var (group, factor) in TimeFunctions.Index())
+        var byFunction = Matrix.Zeros(TimeFunctions.Length, times.Length);
+        var values = default(Matrix);
+        if (Array.Find(Basis.Margins, margin => margin.Variable == Margin.Time) is { } inTime)
         {
-            var margin = factor.IsOne ? null : Basis.Margins[factor.Margin];
-            double[] values = margin is null ? [1] : new double[margin.Size];
-            for (int k = 0; k < times.Length; k++)
-            {
-                margin?.Evaluate(times[k], values);
-                table[k, group] = values[factor.Function];
-            }
+            values = Matrix.Zeros(inTime.Size, times.Length);
+            inTime.EvaluateAll(times, values);
         }
 
-        return table;
+        foreach (var (group, factor) in TimeFunctions.Index())
+        {
+            byFunction.Row(group).Fill(1);
+            (factor.IsOne ? [] : values.Row(factor.Function)).CopyTo(byFunction.Row(group));
+        }
+
+        return byFunction.Transposed();
     }
 
     /// <summary>
@@ -103,23 +130,5 @@ internal sealed class Expansion
         }
 
         return cubics;
-    }
-
-    /// <summary>A row for each of a margin's functions. A margin in time has none.</summary>
-    private Matrix FunctionValues(Margin margin, Matrix subjects)
-    {
-        if (margin.Variable == Margin.Time)
-        {
-            return default;
-        }
-
-        double[] values = Basis.Values(margin.Variable, subjects);
-        var bySubject = Matrix.Packed(values.Length, margin.Size);
-        for (int i = 0; i < values.Length; i++)
-        {
-            margin.Evaluate(values[i], bySubject.Row(i));
-        }
-
-        return bySubject.Transposed();
     }
 }

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using MrlFast.Numerics;
 using MrlFast.Regression.Additive;
 
@@ -27,10 +28,8 @@ internal sealed record Score(AdditivePredictor Predictor, bool Exponentiated)
         Predictor.Evaluate(subjects, values);
         if (Exponentiated)
         {
-            for (int i = 0; i < values.Length; i++)
-            {
-                values[i] = Math.Exp(Math.Min(values[i], LargestExponent));
-            }
+            TensorPrimitives.MinNumber(values, LargestExponent, values);
+            TensorPrimitives.Exp(values, values);
         }
 
         return values;

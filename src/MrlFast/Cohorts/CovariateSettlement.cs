@@ -2,12 +2,36 @@ using MrlFast.Numerics;
 
 namespace MrlFast.Cohorts;
 
+/// <summary>What takes rows of the first pass to the covariates as they were settled.</summary>
+/// <param name="Kept">The candidates that are covariates.</param>
+/// <param name="Levels">For each of those, what gives a value's level. Null for a continuous one.</param>
+internal sealed record SettledCoding(int[] Kept, Func<double, int>?[] Levels)
+{
+    /// <summary>Recodes a batch that has only the kept candidates.</summary>
+    public void Apply(Subjects batch)
+    {
+        for (int c = 0; c < Levels.Length; c++)
+        {
+            if (Levels[c] is { } levelOf)
+            {
+                foreach (ref double value in batch.Covariate(c))
+                {
+                    value = levelOf(value);
+                }
+            }
+        }
+    }
+}
+
 /// <summary>After the first pass, decides what each candidate column is, and puts the sample in those terms.</summary>
 internal sealed class CovariateSettlement
 {
     /// <summary>The samples, with a covariate for every candidate. Levels are recoded in place.</summary>
     private readonly TrainingSample raw;
     private readonly Subjects rawUniform;
+
+    /// <summary>Per candidate: what takes a value of the first pass to its level. Null for a continuous one.</summary>
+    private readonly Func<double, int>?[] recodings;
 
     /// <param name="table">Gives the columns' names.</param>
     /// <param name="roles">Gives the candidates.</param>
@@ -33,6 +57,7 @@ internal sealed class CovariateSettlement
         );
 
         Candidates = new Covariate?[seenLevels.Length];
+        recodings = new Func<double, int>?[seenLevels.Length];
         for (int c = 0; c < Candidates.Length; c++)
         {
             var role = roles.Covariates[c];
@@ -57,6 +82,7 @@ internal sealed class CovariateSettlement
         }
 
         int[] kept = [.. Enumerable.Range(0, Candidates.Length).Where(c => Candidates[c] is not null)];
+        Coding = new(kept, Array.ConvertAll(kept, c => recodings[c]));
         Sample = raw with { Cases = Keep(raw.Cases, kept), Others = Keep(raw.Others, kept) };
         Uniform = Keep(rawUniform, kept);
         Sorted = Array.ConvertAll(kept, c => sorted[c]);
@@ -67,6 +93,8 @@ internal sealed class CovariateSettlement
     public Covariate?[] Candidates { get; }
 
     public TrainingSample Sample { get; }
+
+    public SettledCoding Coding { get; }
 
     public Subjects Uniform { get; }
 
@@ -135,6 +163,7 @@ internal sealed class CovariateSettlement
 
     private void Recode(int candidate, Func<double, int> levelOf)
     {
+        recodings[candidate] = levelOf;
         Subjects[] samples = [rawUniform, raw.Cases, raw.Others];
         foreach (var sample in samples)
         {

@@ -12,12 +12,14 @@ internal sealed class FirstPass
     private readonly CohortShare share;
     private readonly Roster roster;
     private readonly CohortReader reader;
+    private readonly RowSpool? spool;
 
-    private FirstPass(Table table, FitOptions options, Workers workers)
+    private FirstPass(Table table, FitOptions options, Workers workers, Spools? spools)
     {
         (this.table, this.options, this.workers) = (table, options, workers);
         roles = ColumnRoles.Resolve(table, options);
         share = new(table, roles, options, workers);
+        spool = table.IsParsed && !options.NoSpool ? spools?.Open(share.Coders.Length) : null;
         roster = Roster.Read(share, roles, options, workers);
         reader = new(share.Table, roles, options, share.Coders, workers.Cancellation)
         {
@@ -27,16 +29,24 @@ internal sealed class FirstPass
     }
 
     /// <summary>If the pass finds near ties, it is made again with the times snapped.</summary>
-    public static ScannedCohort Run(Table table, FitOptions options, Workers workers)
+    /// <param name="table">The rows.</param>
+    /// <param name="options">How to read them.</param>
+    /// <param name="workers">The threads.</param>
+    /// <param name="spools">Owns any copy of the rows. Without it, later passes parse them again.</param>
+    public static ScannedCohort Run(Table table, FitOptions options, Workers workers, Spools? spools = null)
     {
-        var scanned = AsRecorded(table, options, workers);
-        return NearTies.Find(scanned.Profile.Sample) is { } negligible
-            ? AsRecorded(table, options with { NegligibleTime = negligible }, workers)
-            : scanned;
+        var scanned = new FirstPass(table, options, workers, spools).Scan();
+        if (NearTies.Find(scanned.Profile.Sample) is not { } negligible)
+        {
+            return scanned;
+        }
+
+        scanned.Spooled?.Rows.Dispose();
+        return new FirstPass(table, options with { NegligibleTime = negligible }, workers, spools).Scan();
     }
 
     public static ScannedCohort AsRecorded(Table table, FitOptions options, Workers workers) =>
-        new FirstPass(table, options, workers).Scan();
+        new FirstPass(table, options, workers, spools: null).Scan();
 
     private ScannedCohort Scan()
     {
@@ -44,6 +54,7 @@ internal sealed class FirstPass
         foreach (var batch in Prefetch.Ahead(reader.Read(Prefetch.Buffers), workers))
         {
             survey.Add(batch);
+            spool?.Add(batch);
             options.Progress?.Report(new("Checking the data", batch.Progress));
         }
 
@@ -82,10 +93,22 @@ internal sealed class FirstPass
             Uniform = settled.Uniform,
             Sorted = settled.Sorted,
             EventTimes = Quantiles.Distinct(Quantiles.Sorted(settled.Sample.Events.Exits)),
-            Notices = [.. table.Notices, .. roles.Notices, .. tally.Notices(), .. settled.Notices],
+            Notices = [.. table.Notices, .. roles.Notices, .. tally.Notices(), .. settled.Notices, .. SpoolNotices()],
         };
-        return new(profile, options, share, roles, roster, settled.Candidates, survey.Totals, survey.Fingerprint);
+        return new(profile, options, share, roles, roster, settled.Candidates, survey.Totals, survey.Fingerprint)
+        {
+            Spooled = spool is { HasFailed: false } ? (spool, settled.Coding) : null,
+        };
     }
+
+    private string[] SpoolNotices() =>
+        spool is { HasFailed: true }
+            ?
+            [
+                "The temporary folder could not hold a copy of the rows, so each pass parsed them again, which is "
+                    + "slower and changes no result. Set TMPDIR to a folder with room, or give --no-spool.",
+            ]
+            : [];
 
     private void RequireUsable(CohortTotals totals, RowTally tally)
     {

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using MrlFast.Numerics;
 
 namespace MrlFast.Cohorts;
@@ -34,7 +33,7 @@ internal static class FoldBlocks
                 members[fold].Add(i);
                 if (block.Count + members[fold].Count == capacity)
                 {
-                    Move(batch, members[fold], block);
+                    block.Take(batch, members[fold]);
                     yield return (fold, block);
                     block.Count = 0;
                 }
@@ -42,7 +41,7 @@ internal static class FoldBlocks
 
             for (int fold = 0; fold < hash.Folds; fold++)
             {
-                Move(batch, members[fold], waiting[fold]);
+                waiting[fold]?.Take(batch, members[fold]);
             }
         }
 
@@ -53,11 +52,5 @@ internal static class FoldBlocks
                 yield return (fold, rest);
             }
         }
-    }
-
-    private static void Move(Subjects batch, List<int> members, Subjects? block)
-    {
-        block?.Append(batch, CollectionsMarshal.AsSpan(members));
-        members.Clear();
     }
 }

@@ -23,6 +23,9 @@ internal sealed record ScannedCohort(
     /// <summary>The source of the rows, if their times are not the recorded ones.</summary>
     public RewrittenRows? Rewritten { get; init; }
 
+    /// <summary>The first pass's copy of the rows, if it kept one.</summary>
+    public (RowSpool Rows, SettledCoding Coding)? Spooled { get; init; }
+
     /// <summary>Takes doses to the kernels' range, from 0 to 1.</summary>
     public static void ScaleDoses(Subjects subjects, Extent doses)
     {
@@ -56,8 +59,20 @@ internal sealed record ScannedCohort(
     public static InputException Changed() =>
         new("The data changed while they were being read. Fit again when nothing is writing to them.");
 
-    /// <summary>The rows with their recorded times, which must add up to what the first pass saw.</summary>
+    /// <summary>The rows with their recorded times.</summary>
     public IEnumerable<Subjects> ReadUnchanged(Action<Subjects>? observe, CancellationToken cancellation)
+    {
+        foreach (var batch in Spooled?.Rows.Read(Spooled.Value.Coding.Kept, Prefetch.Buffers) ?? Parse(cancellation))
+        {
+            Spooled?.Coding.Apply(batch);
+            ScaleDoses(batch, Profile.Doses);
+            observe?.Invoke(batch);
+            yield return batch;
+        }
+    }
+
+    /// <summary>Reads the table again, which must add up to what the first pass saw.</summary>
+    private IEnumerable<Subjects> Parse(CancellationToken cancellation)
     {
         var coders = Array.ConvertAll(Candidates, covariate =>
             covariate is null ? null : new CovariateCoder(covariate)
@@ -77,8 +92,6 @@ internal sealed record ScannedCohort(
                 throw Changed();
             }
 
-            ScaleDoses(batch, Profile.Doses);
-            observe?.Invoke(batch);
             yield return batch;
         }
 

@@ -221,6 +221,13 @@ public sealed record FitOptions
     [Option("The most subjects that choose the hazard's terms", Value = "N", Min = 100)]
     public int SelectionSample { get; init; } = 10_000;
 
+    /// <summary>
+    /// Takes every sum over the whole cohort. Otherwise a cohort of over 150,000 takes its curvature from a sample,
+    /// which is several times faster and moves predictions by a small part of a standard error.
+    /// </summary>
+    [Option("Take every sum over the whole cohort, which is slower")]
+    public bool Exact { get; init; }
+
     /// <summary>The number of folds, for cross-fitting and cross-validation.</summary>
     [Option("Folds for cross-fitting and cross-validation", Value = "K", Min = 2, Max = Limits.Folds)]
     public int Folds { get; init; } = 5;
@@ -243,6 +250,10 @@ public sealed record FitOptions
         Recorded = false
     )]
     public int? Threads { get; init; }
+
+    /// <summary>Parses the files again in each pass, and keeps no temporary copy of their rows.</summary>
+    [Option("Keep no temporary copy of the rows, and parse them in each pass", Recorded = false)]
+    public bool NoSpool { get; init; }
 
     /// <summary>Receives the stage and its progress, on any thread.</summary>
     public IProgress<FitProgress>? Progress { get; init; }

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace MrlFast;
 
 /// <summary>
@@ -83,6 +85,13 @@ internal sealed class Subjects(int capacity, int covariates)
         }
 
         Count += indices.Length;
+    }
+
+    /// <summary>The same, and empties the list.</summary>
+    public void Take(Subjects source, List<int> indices)
+    {
+        Append(source, CollectionsMarshal.AsSpan(indices));
+        indices.Clear();
     }
 
     public Subjects Select(ReadOnlySpan<int> indices)

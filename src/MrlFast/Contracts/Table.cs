@@ -15,6 +15,9 @@ public abstract class Table
     /// <summary>What the reader settled about the data that a user should know, such as skipped title lines.</summary>
     public virtual IReadOnlyList<string> Notices => [];
 
+    /// <summary>Whether it is parsed from files, so that a fit gains by keeping a copy of its rows.</summary>
+    internal virtual bool IsParsed => false;
+
     /// <summary>
     /// Reads the given columns, by index, from the first row. A block need only stay valid until the next is asked for.
     /// </summary>
@@ -58,6 +61,13 @@ public sealed class TableBlock(int count, IReadOnlyList<Cells> columns, Func<int
 
     /// <summary>Names a row of the block for an error message.</summary>
     public string Locate(int row) => locate(row);
+
+    /// <summary>A block that stays valid while later ones are read.</summary>
+    internal TableBlock Copy() =>
+        new(count, [.. columns.Select(cells => cells.Copy(count))], Frozen?.Invoke() ?? locate) { Progress = Progress };
+
+    /// <summary>Gives a <c>locate</c> that stays true, if the block's own reads storage that is used again.</summary>
+    internal Func<Func<int, string>>? Frozen { get; init; }
 }
 
 /// <summary>
@@ -75,6 +85,9 @@ public readonly struct Cells(ReadOnlyMemory<double> numbers, ReadOnlyMemory<stri
 
     /// <summary>How the source wrote the cell, if it kept that.</summary>
     internal string? Spelling(int row) => texts.IsEmpty ? null : texts.Span[row];
+
+    internal Cells Copy(int count) =>
+        new(numbers[..count].ToArray(), texts.IsEmpty ? default : texts[..count].ToArray());
 
     internal bool IsMissing(int row) => double.IsNaN(numbers.Span[row]) && Text(row) is null;
 }

@@ -6,7 +6,7 @@ internal static class EffectColumns
     public const string Supported = "supported";
 
     /// <summary>An estimate is its value, its lower bound and its upper bound.</summary>
-    private const int NumbersPerEstimate = 3;
+    public const int NumbersPerEstimate = 3;
 
     private static readonly string[] Quantities =
     [
@@ -24,7 +24,7 @@ internal static class EffectColumns
         WithBounds(summary.IsCauseSpecific ? Quantities[..^1] : Quantities);
 
     /// <summary>Writes the numbers in the order of <see cref="Names"/>.</summary>
-    public static void Write(Effect effect, Span<double> row)
+    public static void Write(in Effect effect, Span<double> row)
     {
         Put(effect.HazardDifference, row, 0);
         Put(effect.CumulativeHazardDifference, row, 1);
@@ -35,7 +35,7 @@ internal static class EffectColumns
     }
 
     /// <summary>Writes the numbers in the order of <see cref="RiskNames"/>, with NaN for absent ones.</summary>
-    public static void WriteRisks(Effect effect, Span<double> row)
+    public static void WriteRisks(in Effect effect, Span<double> row)
     {
         Put(effect.HazardRatio, row, 0);
         Put(effect.RiskControl, row, 1);

@@ -5,8 +5,10 @@ namespace MrlFast.Effects;
 /// <summary>Gives the effects for the rows of a table, a block at a time.</summary>
 internal sealed class Predictor
 {
-    /// <summary>Patients whose features are multiplied by the covariance together.</summary>
-    private const int PatientsPerRun = 64;
+    /// <summary>
+    /// Patients whose features are multiplied by the covariance together. Rows of 128 would share cache sets.
+    /// </summary>
+    private const int PatientsPerRun = 112;
 
     /// <summary>The most effects that are held at once.</summary>
     private const int MostEffects = 1 << 16;
@@ -16,7 +18,7 @@ internal sealed class Predictor
     private readonly PatientReader reader;
 
     /// <summary>Null if each row has a time of its own.</summary>
-    private readonly Instant[]? times;
+    private readonly double[]? times;
 
     /// <param name="model">The fit.</param>
     /// <param name="table">The patients.</param>
@@ -37,7 +39,7 @@ internal sealed class Predictor
         );
         this.model = model;
         this.workers = workers;
-        this.times = times?.Select(model.At).ToArray();
+        this.times = times?.ToArray();
         bool canGiveRisks = wantsRisks && model.Hazards is not null;
         reader = new(table, model.Summary.Covariates, times is null ? model.Summary.Time : null, canGiveRisks);
         GivesRisks = canGiveRisks && reader.AbsentCovariates.Count == 0;
@@ -45,6 +47,9 @@ internal sealed class Predictor
 
     /// <summary>The table's columns that predictions need.</summary>
     public int[] Columns => reader.Columns;
+
+    /// <summary>If not, every bound is NaN, and a prediction costs q where it would cost q².</summary>
+    public bool WithIntervals { get; init; } = true;
 
     public int TimesPerRow => times?.Length ?? 1;
 
@@ -58,7 +63,7 @@ internal sealed class Predictor
     /// The rows so far that got no risks in spite of <see cref="GivesRisks"/>: a covariate that is no modifier had a
     /// value that cannot be used.
     /// </summary>
-    public long RowsWithoutRisks { get; private set; }
+    public long RowsWithoutRisks { get; set; }
 
     /// <summary>
     /// The effects for consecutive runs of a block's rows. <paramref name="cells"/> are those of <see cref="Columns"/>.
@@ -77,10 +82,8 @@ internal sealed class Predictor
             workers.ForRanges(rows, PatientsPerRun, (first, count) =>
             {
                 var patients = subjects.ColumnRange(start + first, count);
-                Instant[] TimesOf(int patient) => times ?? [model.At(patients[SubjectBlock.Exit, patient])];
-                model
-                    .Effects(patients, TimesOf, getsRisks.AsSpan(start + first, count))
-                    .CopyTo(effects, first * TimesPerRow);
+                var own = effects.AsSpan(first * TimesPerRow, count * TimesPerRow);
+                model.Write(patients, times, getsRisks.AsSpan(start + first, count), WithIntervals, own);
             });
             yield return effects;
         }

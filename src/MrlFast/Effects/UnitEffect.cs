@@ -11,13 +11,15 @@ internal static class UnitEffect
     /// <param name="covariance">Var β. It is rescaled in place, since it may be large.</param>
     /// <param name="doseRange">The range of the doses, or 1 for two arms.</param>
     /// <param name="start">The time from which the effect is cumulated.</param>
+    /// <param name="loosenBy">If given, G, for <see cref="SplitCovariance.Loosen"/>.</param>
     /// <exception cref="InputException">A coefficient or a covariance is not finite.</exception>
     public static EffectSurface Of(
         EffectBasis basis,
         double[] coefficients,
         Matrix covariance,
         double doseRange,
-        double start
+        double start,
+        Matrix? loosenBy
     )
     {
         bool finite = Array.TrueForAll(coefficients, double.IsFinite);
@@ -34,6 +36,11 @@ internal static class UnitEffect
             finite,
             "The fit's sums overflowed. Rescale the time, the weights or the dose, or look for extreme values in them."
         );
+        if (loosenBy is { } gram)
+        {
+            SplitCovariance.Loosen(covariance, gram);
+        }
+
         return new(basis, Array.ConvertAll(coefficients, value => value / doseRange), covariance, start);
     }
 }

@@ -21,6 +21,7 @@ internal sealed class BlockAccumulator : IDisposable
 
     /// <summary>Per fold. Null if the equations are the difference's.</summary>
     private readonly TiltedTable[]? tilted;
+    private readonly bool readsNuisance;
     private readonly RowHash hash;
     private readonly Workers workers;
     private readonly IAccumulator backend;
@@ -31,6 +32,9 @@ internal sealed class BlockAccumulator : IDisposable
     private readonly Subjects[] waiting;
     private readonly long[] summed;
     private readonly long[] toSkip;
+
+    /// <summary>Per fold: the subjects of the present batch who are not yet among the waiting.</summary>
+    private readonly List<int>[] dealt;
 
     /// <summary>Per waiting subject, the span in which they exit.</summary>
     private readonly int[] exitSpans;
@@ -60,13 +64,14 @@ internal sealed class BlockAccumulator : IDisposable
     {
         plan = sums.Kernels;
         scores = sums.Scores;
+        readsNuisance = sums.ReadsNuisance;
         this.nuisance = nuisance;
         this.hash = hash;
         this.workers = workers;
 
         int folds = nuisance.Length;
         tilted = sums.Tilt is { } tilt
-            ? [.. nuisance.Zip(plan.Grids, (model, grid) => new TiltedTable(tilt, model, grid))]
+            ? [.. nuisance.Zip(plan.Grids, (model, grid) => new TiltedTable(new(tilt, grid), model, plan.Integrates))]
             : null;
         var form = tilted is null ? nuisance[0].Form : NuisanceForm.Table;
         int sourceRows = SubjectBlock.FirstCovariate + covariates + Subjects.ExtraRows;
@@ -80,6 +85,7 @@ internal sealed class BlockAccumulator : IDisposable
         int capacity = this.backend.Capacity;
         block = new(shape with { MostSubjects = capacity }, form) { SourceRows = sourceRows };
         waiting = Array.ConvertAll(nuisance, _ => new Subjects(capacity, covariates));
+        dealt = Array.ConvertAll(nuisance, _ => new List<int>());
         summed = new long[folds];
         toSkip = new long[folds];
         exitSpans = new int[capacity];
@@ -99,7 +105,7 @@ internal sealed class BlockAccumulator : IDisposable
     public void Add(Subjects batch)
     {
         var clusters = batch.Clusters;
-        for (int i = 0; i < batch.Count; i++)
+        for (int i = 0; i < clusters.Length; i++)
         {
             int fold = hash.Fold((long)clusters[i]);
             if (toSkip[fold] > 0)
@@ -108,11 +114,17 @@ internal sealed class BlockAccumulator : IDisposable
                 continue;
             }
 
-            waiting[fold].Append(batch, i);
-            if (waiting[fold].Count == waiting[fold].Capacity)
+            dealt[fold].Add(i);
+            if (waiting[fold].Count + dealt[fold].Count == waiting[fold].Capacity)
             {
+                waiting[fold].Take(batch, dealt[fold]);
                 Flush(fold);
             }
+        }
+
+        for (int fold = 0; fold < waiting.Length; fold++)
+        {
+            waiting[fold].Take(batch, dealt[fold]);
         }
     }
 
@@ -192,10 +204,11 @@ internal sealed class BlockAccumulator : IDisposable
     private void SortBySpan(ReadOnlySpan<double> exits, TimeGrid grid)
     {
         var nextColumn = new int[grid.Spans + 1];
-        for (int i = 0; i < exits.Length; i++)
+
+        // A span holds its end.
+        VectorKernels.Best.FindCells(Array.ConvertAll(grid.Breaks[1..^1], Math.BitIncrement), exits, exitSpans);
+        foreach (int span in exitSpans.AsSpan(0, exits.Length))
         {
-            int span = grid.SpanOf(exits[i]);
-            exitSpans[i] = span;
             nextColumn[span + 1]++;
         }
 
@@ -248,6 +261,7 @@ internal sealed class BlockAccumulator : IDisposable
         var bounded = nuisance[fold] switch
         {
             _ when tilted is not null => tilted[fold].Fill(block, first, count),
+            _ when !readsNuisance => default,
             CurveModel curves => curves.Fill(block, grid, first, block.Nuisance.ColumnRange(first, count)),
             var model => Tabulation.Fill(model, block, grid, first, count),
         };

@@ -12,6 +12,9 @@ internal sealed class FitContext(CohortProfile profile, CrossFitting nuisance, F
     /// <summary>Subjects in the sums that only guide the choice of terms.</summary>
     private const int GuidingSubjects = 20_000;
 
+    /// <summary>With fewer subjects, the further passes and solves cost more than a sample saves.</summary>
+    private const int SampledAbove = 150_000;
+
     public CohortProfile Profile => profile;
 
     public CrossFitting Nuisance => nuisance;
@@ -19,6 +22,13 @@ internal sealed class FitContext(CohortProfile profile, CrossFitting nuisance, F
     public FitRun Run => run;
 
     public ModifierScores Scores { get; } = new(profile, run.Options, run.Workers.Cancellation);
+
+    /// <summary>
+    /// Whether G and M may come from a sample. That takes more passes, which pay only in a large cohort, and only if
+    /// the nuisance functions are cheap to evaluate.
+    /// </summary>
+    public bool MaySample =>
+        !run.Options.Exact && profile.Totals.Count > SampledAbove && nuisance.Models[0] is CurveModel;
 
     /// <summary>Per fold: where its nuisance functions bend or jump.</summary>
     public IEnumerable<IReadOnlyList<double>> NuisanceBreaks => nuisance.Models.Select(model => model.Breaks);
@@ -29,6 +39,20 @@ internal sealed class FitContext(CohortProfile profile, CrossFitting nuisance, F
         SumLayout layout = SumLayout.Cheapest,
         Tilt? tilt = null
     ) => SumPlan.Create(requests, profile.Covariates, profile.LastExit, BreaksUnder(tilt), weighting, layout, tilt);
+
+    /// <summary>A pass for <see cref="ScoreBackend.Requests"/> on the CPU.</summary>
+    public (SumPlan Plan, Backend Backend) PlanScores(EffectBasis basis, Tilt tilt, bool withCounts)
+    {
+        var backend = new ScoreBackend(tilt, ofFit: ReferenceEquals(basis, tilt.Functions[0].Basis), withCounts);
+        var spans = SumPlan.WithGrids(
+            new([], profile.Covariates),
+            profile.LastExit,
+            BreaksUnder(tilt),
+            Tilt.Weighting,
+            tilt
+        );
+        return (backend.Plan(spans) with { ReadsNuisance = tilt.UsesNuisance }, backend);
+    }
 
     /// <summary>Starts a plan's sums over about so many <paramref name="subjects"/>.</summary>
     public BlockAccumulator Open(SumPlan plan, long subjects, Backend backend) =>

@@ -130,7 +130,7 @@ internal sealed class RowResiduals : Backend
                 information[first + i] = owner.ToResidual(features.Row(i), integrals, first + i);
             }
 
-            features.Transposed().CopyTo(residuals.ColumnRange(first, count));
+            features.TransposeTo(residuals.ColumnRange(first, count));
         }
     }
 }

@@ -31,6 +31,9 @@ internal sealed record SumPlan(KernelPlan Kernels, Readout[] Readouts, Score[] S
     /// <summary>The equations, if they are not the difference's.</summary>
     public Tilt? Tilt { get; init; }
 
+    /// <summary>If not, the blocks need no nuisance values.</summary>
+    public bool ReadsNuisance { get; init; } = true;
+
     /// <param name="requests">Their bases share one list of margins.</param>
     /// <param name="covariates">The cohort's.</param>
     /// <param name="longestTime">The latest exit.</param>

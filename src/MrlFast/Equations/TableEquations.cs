@@ -2,6 +2,7 @@ using System.Diagnostics;
 using MrlFast.Basis;
 using MrlFast.Cohorts;
 using MrlFast.Equations.Tilts;
+using MrlFast.Kernels.Simd;
 using MrlFast.Numerics;
 
 namespace MrlFast.Equations;
@@ -26,28 +27,60 @@ internal sealed class TableEquations(ScannedCohort cohort, FitContext context, A
 
     public bool NeedsResiduals => context.Profile.Totals.WeightsDiffer || context.Profile.IsClustered;
 
+    public long Rows => context.Profile.SubjectRows?.Rows ?? context.Profile.Totals.Count;
+
     private FitRun Run => context.Run;
 
     private Team Team => Run.Options.Team;
 
     public EquationSums Sum(string stage, IReadOnlyList<SumRequest> requests, Weighting weighting) =>
-        Sum(stage, requests, weighting, tilt: null);
+        Sum(stage, requests, weighting, thinning: null);
 
-    public EquationSums Sum(string stage, IReadOnlyList<SumRequest> requests, Tilt tilt) =>
-        Sum(stage, requests, Tilt.Weighting, tilt);
+    /// <summary>The same from the rows that a thinning draws.</summary>
+    public EquationSums Sum(
+        string stage,
+        IReadOnlyList<SumRequest> requests,
+        Weighting weighting,
+        Thinning? thinning
+    ) => Sum(stage, requests, context.Plan(requests, weighting, Layout), thinning);
+
+    public EquationSums Sum(string stage, IReadOnlyList<SumRequest> requests, Tilt tilt, Thinning? thinning = null) =>
+        Sum(stage, requests, context.Plan(requests, Tilt.Weighting, Layout, tilt), thinning);
+
+    /// <summary>Another backend than the CPU's takes them as it does any sums.</summary>
+    public EquationSums SumScores(string stage, EffectBasis basis, Tilt tilt, bool withCounts = false)
+    {
+        var requests = ScoreBackend.Requests(basis, withCounts);
+        if (Backend is not SimdBackend)
+        {
+            return Sum(stage, requests, tilt);
+        }
+
+        var (plan, backend) = context.PlanScores(basis, tilt, withCounts);
+        return Sum(stage, requests, plan, thinning: null, backend);
+    }
+
+    public Thinning Thin(int size, Thinned purpose) =>
+        new(context.Profile.Uniform, Rows, context.Profile.Covariates, size, purpose, context.Profile.Sample.Hash);
 
     public ScoreVariance ResidualVariance(EffectBasis basis, double[] coefficients, Weighting weighting) =>
-        ResidualVariance(basis, coefficients, weighting, tilt: null);
+        ResidualVariance(basis, coefficients, weighting, tilt: null, thinning: null);
 
-    public ScoreVariance ResidualVariance(EffectBasis basis, double[] step, Tilt tilt) =>
-        ResidualVariance(basis, step, Tilt.Weighting, tilt);
+    public ScoreVariance ResidualVariance(EffectBasis basis, double[] step, Tilt tilt, Thinning? thinning = null) =>
+        ResidualVariance(basis, step, Tilt.Weighting, tilt, thinning);
 
-    private EquationSums Sum(string stage, IReadOnlyList<SumRequest> requests, Weighting weighting, Tilt? tilt)
+    private EquationSums Sum(
+        string stage,
+        IReadOnlyList<SumRequest> requests,
+        SumPlan plan,
+        Thinning? thinning,
+        Backend? standIn = null
+    )
     {
         long start = Stopwatch.GetTimestamp();
-        var plan = context.Plan(requests, weighting, Layout, tilt);
-        Backend ??= BackendChoice.Settle(context, plan, cohort.OwnTotals.Count);
-        using var accumulator = context.Open(plan, cohort.OwnTotals.Count, Backend);
+        long rows = thinning is null ? cohort.OwnTotals.Count : thinning.Rows / Team.Size;
+        Backend ??= BackendChoice.Settle(context, plan, rows);
+        using var accumulator = context.Open(plan, rows, standIn ?? Backend);
 
         passes++;
         var counts = CountsBySubject(requests);
@@ -56,7 +89,10 @@ internal sealed class TableEquations(ScannedCohort cohort, FitContext context, A
             Run.Workers,
             (passes == 1 ? observe : null) + (counts is null ? null : counts.Add)
         );
-        var folds = new ResumablePass(Run.Options, passes, Backend, plan).Sum(batches, accumulator);
+        var folds = new ResumablePass(Run.Options, passes, Backend, plan).Sum(
+            thinning?.Thin(batches) ?? batches,
+            accumulator
+        );
         foreach (var fold in folds)
         {
             Team.Sum(fold.Span);
@@ -64,20 +100,34 @@ internal sealed class TableEquations(ScannedCohort cohort, FitContext context, A
 
         long[] bounded = [accumulator.Bounded.Propensities, accumulator.Bounded.Hazards];
         Team.Sum(bounded);
-        Bounded = tilt is null ? new(bounded[0], bounded[1]) : Bounded;
+        Bounded = thinning is null ? new(bounded[0], bounded[1]) : Bounded;
 
-        RecordTimes(accumulator, Stopwatch.GetElapsedTime(start));
+        RecordTimes(accumulator, Stopwatch.GetElapsedTime(start), standIn is null ? "accumulation" : "scores");
         Team.Sum(counts?.Sums);
         return new(requests, plan.Readouts, folds) { CountsBySubject = counts?.Sums };
     }
 
     /// <summary>The pass saves no checkpoint.</summary>
-    private ScoreVariance ResidualVariance(EffectBasis basis, double[] coefficients, Weighting weighting, Tilt? tilt)
+    private ScoreVariance ResidualVariance(
+        EffectBasis basis,
+        double[] coefficients,
+        Weighting weighting,
+        Tilt? tilt,
+        Thinning? thinning
+    )
     {
         using var timer = Run.Time("residuals");
         var totals = context.NewResidualTotals(basis.Size);
         var batches = cohort.Read("Summing the residuals", Run.Workers);
-        context.SumResiduals(batches, cohort.OwnTotals.Count, basis, coefficients, weighting, totals, tilt);
+        context.SumResiduals(
+            thinning?.Thin(batches) ?? batches,
+            cohort.OwnTotals.Count,
+            basis,
+            coefficients,
+            weighting,
+            totals,
+            tilt
+        );
         return totals.Finish(Team, Run.Workers);
     }
 
@@ -88,12 +138,12 @@ internal sealed class TableEquations(ScannedCohort cohort, FitContext context, A
         return asked is null || cohort.Roster.Ids is null ? null : new(asked.Basis, cohort.Roster);
     }
 
-    private void RecordTimes(BlockAccumulator accumulator, TimeSpan whole)
+    private void RecordTimes(BlockAccumulator accumulator, TimeSpan whole, string sumsStage)
     {
         var times = accumulator.Times;
         Run.Record("nuisance values", accumulator.NuisanceTime);
         Run.Record("time moments", times.Moments);
-        Run.Record("accumulation", times.Sums);
+        Run.Record(sumsStage, times.Sums);
         Run.Record("transfer", times.Transfer);
 
         // A device works while the host reads, so the stages may add up to more than the pass.

@@ -37,20 +37,20 @@ internal sealed class RidgeEstimator : Estimator
 
     public override EffectEstimate Estimate(IEquationSource source, CohortProfile profile)
     {
-        SumRequest[] requests =
-        [
-            .. Bases.Select(basis => new SumRequest(basis, Measure.Gram)),
-            .. Bases.Select(basis => new SumRequest(basis, Measure.Score)),
-        ];
-        var sums = source.Sum("Summing the estimating equations", requests, Weighting);
+        var shortlist =
+            context.MaySample && candidates.Length > 1 && source is TableEquations table
+                ? new RidgeShortlist(candidates, table, context)
+                : null;
+        var kept = shortlist?.Kept ?? candidates;
+        var sums = source.Sum("Summing the estimating equations", RidgeSearch.Requests(kept), Weighting);
 
         using var timer = context.Run.Time("solves");
         double subjects = profile.Totals.Weighted.Subjects;
-        var search = new RidgeSearch(candidates, sums, subjects, context.Run);
+        var search = new RidgeSearch(kept, sums, subjects, context.Run);
         var results = search.Run();
         int best = Enumerable.Range(0, results.Length).MinBy(c => results[c].Loss);
 
-        var chosen = candidates[best];
+        var chosen = kept[best];
         var equations = search.Totals[best];
         double shift = results[best].Penalty * subjects;
         var factor = Factorise(equations.Gram, shift);
@@ -62,7 +62,7 @@ internal sealed class RidgeEstimator : Estimator
             InteractionDf = chosen.PairDf,
             PairsLeftOut = chosen.PairsLeftOut,
             Penalty = results[best].Penalty,
-            Candidates = results,
+            Candidates = shortlist?.Complete(results) ?? results,
         };
         var solution = new Solution(chosen.Basis, equations, shift, factor, coefficients);
         return new(chosen.Basis.Trimmed(), coefficients, () => Assess(source, solution), choice);

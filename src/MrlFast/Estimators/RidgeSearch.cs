@@ -48,21 +48,34 @@ internal sealed class RidgeSearch
     /// <summary>Per candidate, over all folds.</summary>
     public NormalEquations[] Totals { get; }
 
+    /// <summary>What the search needs summed.</summary>
+    public static SumRequest[] Requests(PairwiseBases.Candidate[] candidates) =>
+        [
+            .. candidates.Select(candidate => new SumRequest(candidate.Basis, Measure.Gram)),
+            .. candidates.Select(candidate => new SumRequest(candidate.Basis, Measure.Score)),
+        ];
+
     /// <summary>Each candidate's best penalty and its loss.</summary>
-    public CandidateScore[] Run()
+    public CandidateScore[] Run() => [.. Paths().Select((path, c) => ScoreOf(c, path))];
+
+    /// <summary>The same, each with the part of its loss that is the fit's own noise.</summary>
+    public (CandidateScore Score, double Noise)[] RunWithNoise() =>
+        [.. Paths().Select((path, c) => (ScoreOf(c, path), Noise(Totals[c].Gram, path.Solutions, path.Best)))];
+
+    private LossPath[] Paths()
     {
         bool nothingToChoose = candidates.Length == 1 && shifts[0].Length == 1;
         int folds = nothingToChoose ? 0 : run.Options.Folds;
 
         // The largest systems go first, and the smaller ones reuse their memory.
         int last = candidates.Length - 1;
-        double[][] losses = run.Map(
+        var byFold = run.Map(
             "Cross-validating",
             candidates.Length * folds,
-            item => HeldOutLosses(last - item / folds, item % folds),
+            item => FoldLosses(last - item / folds, item % folds),
             MostSolves
         );
-        return [.. candidates.Select((_, c) => Best(c, losses[((last - c) * folds)..((last - c + 1) * folds)]))];
+        return [.. candidates.Select((_, c) => PerSubject(c, byFold[((last - c) * folds)..((last - c + 1) * folds)]))];
     }
 
     /// <summary>The paper's grid: log-spaced from 1e-6 to 1e2 times the mean penalised diagonal.</summary>
@@ -77,26 +90,40 @@ internal sealed class RidgeSearch
         return [.. Enumerable.Range(0, Penalties).Select(k => mean * Math.Pow(10, -6 + 8.0 * k / (Penalties - 1)))];
     }
 
-    private CandidateScore Best(int candidate, double[][] foldLosses)
+    /// <summary>The mean of δβᵀ G δβ per subject, for a fit's error δβ, by the jackknife over the folds.</summary>
+    private double Noise(Matrix gram, Matrix[] solutions, int shift)
     {
-        double MeanLoss(int shift)
+        var deviations = Matrix.Zeros(solutions.Length, gram.Rows);
+        for (int fold = 0; fold < solutions.Length; fold++)
         {
-            double sum = foldLosses.Sum(losses => losses[shift]);
-            return double.IsFinite(sum) ? sum / subjects : double.MaxValue;
+            solutions[fold].Row(shift).CopyTo(deviations.Row(fold));
+            foreach (var other in solutions)
+            {
+                kernels.AddScaled(deviations.Row(fold), -1.0 / solutions.Length, other.Row(shift));
+            }
         }
 
-        int best = Enumerable.Range(0, shifts[candidate].Length).MinBy(MeanLoss);
-        return new()
+        return kernels.QuadraticForms(deviations, gram).Sum() / subjects;
+    }
+
+    private LossPath PerSubject(int candidate, (double[] Losses, Matrix Solutions)[] folds)
+    {
+        var sums = shifts[candidate].Select((_, shift) => folds.Sum(fold => fold.Losses[shift]));
+        double[] losses = [.. sums.Select(sum => double.IsFinite(sum) ? sum / subjects : double.MaxValue)];
+        return new(losses, Array.ConvertAll(folds, fold => fold.Solutions));
+    }
+
+    private CandidateScore ScoreOf(int candidate, LossPath path) =>
+        new()
         {
             Df = candidates[candidate].Df,
             Coefficients = candidates[candidate].Basis.Size,
-            Penalty = run.Options.Penalty ?? shifts[candidate][best] / subjects,
-            Loss = MeanLoss(best),
+            Penalty = run.Options.Penalty ?? shifts[candidate][path.Best] / subjects,
+            Loss = path.HeldOut[path.Best],
         };
-    }
 
-    /// <summary>A fold's loss at each shift.</summary>
-    private double[] HeldOutLosses(int candidate, int fold)
+    /// <summary>A fold's loss at each shift, and the solutions without it.</summary>
+    private (double[] Losses, Matrix Solutions) FoldLosses(int candidate, int fold)
     {
         var basis = candidates[candidate].Basis;
         int size = basis.Size;
@@ -118,7 +145,7 @@ internal sealed class RidgeSearch
         }
 
         workspaces.Add(workspace);
-        return losses;
+        return (losses, solutions);
     }
 
     /// <summary>
@@ -165,4 +192,11 @@ internal sealed class RidgeSearch
 
     /// <summary>G and h.</summary>
     public sealed record NormalEquations(Matrix Gram, double[] Score);
+
+    /// <param name="HeldOut">Per shift, the loss per subject.</param>
+    /// <param name="Solutions">Per fold, a row for each shift.</param>
+    private sealed record LossPath(double[] HeldOut, Matrix[] Solutions)
+    {
+        public int Best => Enumerable.Range(0, HeldOut.Length).MinBy(shift => HeldOut[shift]);
+    }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using MrlFast.Basis;
 using MrlFast.Equations;
 using MrlFast.Nuisance;
@@ -112,10 +113,15 @@ internal sealed class AdjustmentAudit
     /// <summary>Σ over groups of (Σ weight · value)², where a row's weight is a function of its expansion.</summary>
     private double SumOfSquares(double[] byRow, ReadOnlySpan<double> groups, Func<double, double> weight)
     {
+        if (context.Profile is { Clusters: null, SubjectRows: null })
+        {
+            return byRow.Select((value, i) => weight(expansions[i]) * value).Sum(part => part * part);
+        }
+
         var sums = new Dictionary<long, double>(byRow.Length);
         for (int i = 0; i < byRow.Length; i++)
         {
-            System.Runtime.InteropServices.CollectionsMarshal.GetValueRefOrAddDefault(sums, (long)groups[i], out _) +=
+            CollectionsMarshal.GetValueRefOrAddDefault(sums, (long)groups[i], out _) +=
                 weight(expansions[i]) * byRow[i];
         }
 

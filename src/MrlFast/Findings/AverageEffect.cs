@@ -37,31 +37,39 @@ internal static class AverageEffect
             return [];
         }
 
-        var curve = MeanCurve(surface, estimate.Basis, sums.Counts);
+        var (means, covariance) = MeanCurve(surface, estimate.Basis, sums.Counts);
         var bias = ShrinkageBias(surface.TimeFunctions, estimate, sums, doseRange);
 
         // The band is for the mean squared error: the covariance plus bias · biasᵀ.
-        VectorKernels.Best.AddDots(curve.Covariance, bias, bias);
+        VectorKernels.Best.AddDots(covariance, bias, bias);
 
         var points = RoundTimes(surface, end);
         double criticalValue = SimultaneousBand.CriticalValue(
-            curve.Covariance,
+            covariance,
             Array.ConvertAll(points, point => point.Integrals)
         );
         return Array.ConvertAll(points, point =>
         {
-            var average = curve.Combine(point.Integrals, criticalValue);
+            var kernels = VectorKernels.Best;
+            double value = kernels.Dot(point.Integrals, means);
+            double variance = kernels.Dot(point.Integrals, kernels.Product(covariance, point.Integrals));
+            double reach = criticalValue * Math.Sqrt(Math.Max(0, variance));
+            var average = new Estimate(value, value - reach, value + reach);
             return new AverageEffectPoint
             {
                 Time = point.Time,
                 CumulativeHazardDifference = average,
-                SurvivalRatio = causeSpecific ? null : EffectCurve.Ratio(average),
+                SurvivalRatio = causeSpecific ? null : SurvivalRatio.Of(average),
             };
         });
     }
 
     /// <summary>τ is linear in the features, so the mean of the subjects' curves is the curve of their means.</summary>
-    private static EffectCurve MeanCurve(EffectSurface surface, EffectBasis basis, double[] featureSums)
+    private static (double[] Means, Matrix Covariance) MeanCurve(
+        EffectSurface surface,
+        EffectBasis basis,
+        double[] featureSums
+    )
     {
         var features = basis.WithoutTime().Columns;
         double interceptSum = featureSums[0];
@@ -71,8 +79,17 @@ internal static class AverageEffect
             means.Add(features[f], featureSums[f] / interceptSum);
         }
 
-        double[] row = Array.ConvertAll(surface.Basis.Columns, column => means[column with { Time = Factor.One }]);
-        return surface.Curves(new Matrix(row, 1, row.Length))[0];
+        // A row for each function of time, with the mean features of its own columns.
+        var byGroup = Matrix.Zeros(surface.TimeFunctions.Length, surface.Basis.Size);
+        foreach (var (c, column) in surface.Basis.Columns.Index())
+        {
+            byGroup[surface.Function.TimeGroups[c], c] = means[column with { Time = Factor.One }];
+        }
+
+        return (
+            VectorKernels.Best.Product(byGroup, surface.Coefficients),
+            Sandwich.Of(byGroup, surface.Covariance, Workers.Single)
+        );
     }
 
     /// <summary>

@@ -32,7 +32,7 @@ internal static class PairAverage
             return point with
             {
                 CumulativeHazardDifference = moved,
-                SurvivalRatio = point.SurvivalRatio is null ? null : EffectCurve.Ratio(moved),
+                SurvivalRatio = point.SurvivalRatio is null ? null : SurvivalRatio.Of(moved),
             };
         });
     }

@@ -27,8 +27,9 @@ internal static class TypicalSubjects
     {
         var changes = Changes(model.Summary);
         var subjects = SubjectsWith(changes, model.Summary.Covariates);
-        var times = Array.ConvertAll(TimesFor(model.Summary, eventTimes), model.At);
-        var effects = model.Effects(subjects, _ => times, [.. changes.Select(_ => true)]);
+        double[] times = TimesFor(model.Summary, eventTimes);
+        var effects = new Effect[changes.Count * times.Length];
+        model.Write(subjects, times, [.. changes.Select(_ => true)], withIntervals: true, effects);
         return
         [
             .. changes.Zip(effects.Chunk(times.Length), (change, own) =>

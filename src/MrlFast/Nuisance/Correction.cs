@@ -7,8 +7,9 @@ namespace MrlFast.Nuisance;
 /// What is added, at all times and in both arms, to a fold's logit of treatment and to its log hazard.
 /// </summary>
 /// <param name="HazardTerms">The main effects that the hazard regression's search left out.</param>
+/// <param name="Risk">The log event rate whatever the treatment. It is not added, but the search saw it.</param>
 /// <param name="Interactions">Null if none were found.</param>
-internal sealed record Correction(AdditivePredictor HazardTerms, Interactions? Interactions)
+internal sealed record Correction(AdditivePredictor HazardTerms, AdditivePredictor Risk, Interactions? Interactions)
 {
     /// <param name="subjects">In the rows of a <see cref="SubjectBlock"/>.</param>
     public Both<double[]> Evaluate(Matrix subjects)

@@ -59,7 +59,12 @@ internal sealed class CorrectionSearch
         var hazardTerms = FitRate(Array.ConvertAll(uncorrected, Math.Exp));
         VectorKernels.Best.AddScaled(targets.Hazard.Predictors, 1, Values(hazardTerms));
 
-        var correction = new Correction(hazardTerms, terms.Length < 2 ? null : FindInteractions(smooth, targets));
+        var risk = FitRate(FollowUps());
+        var correction = new Correction(
+            hazardTerms,
+            risk,
+            terms.Length < 2 ? null : FindInteractions(smooth, risk, targets)
+        );
 
         var hazard = smooth.Hazard;
         if (correction.Interactions is not null)
@@ -78,15 +83,23 @@ internal sealed class CorrectionSearch
     }
 
     /// <summary>A cluster's rows are held out together.</summary>
-    private Interactions? FindInteractions(SmoothFit smooth, Both<Target> targets)
+    private Interactions? FindInteractions(SmoothFit smooth, AdditivePredictor risk, Both<Target> targets)
     {
         var hash = new RowHash(data.Options.Seed, data.Options.Folds);
-        var rows = Enumerable
-            .Range(0, subjects.Count)
-            .ToLookup(row => hash.Uniform((long)subjects.Clusters[row], HeldOutDraw) < HeldOutShare);
-        var split = new RowSplit(Training: [.. rows[false]], Judging: [.. rows[true]]);
+        List<int>[] rows =
+        [
+            [],
+            [],
+        ];
+        ReadOnlySpan<double> clusters = subjects.Clusters;
+        for (int row = 0; row < clusters.Length; row++)
+        {
+            rows[hash.Uniform((long)clusters[row], HeldOutDraw) < HeldOutShare ? 1 : 0].Add(row);
+        }
+
+        var split = new RowSplit(Training: [.. rows[0]], Judging: [.. rows[1]]);
         var draws = new Draws(data.Options.Seed, FirstStream + data.Fold);
-        var indices = Indices(smooth, targets);
+        var indices = Indices(smooth, risk, targets);
         return Interactions.Fit(values, data.AllCovariates, indices, targets, split, draws, data.Cancellation);
     }
 
@@ -121,9 +134,8 @@ internal sealed class CorrectionSearch
     /// sums: the odds of treatment and the event rate. Each comes also without its strongest covariate, often age,
     /// which would drown the rest.
     /// </summary>
-    private AdditivePredictor[] Indices(SmoothFit smooth, Both<Target> targets)
+    private AdditivePredictor[] Indices(SmoothFit smooth, AdditivePredictor risk, Both<Target> targets)
     {
-        var risk = FitRate(FollowUps());
         var odds = smooth.Propensity is RiskSetPropensity overTime
             ? overTime.Steady
             : (AdditivePredictor)smooth.Propensity;
@@ -162,11 +174,7 @@ internal sealed class CorrectionSearch
         return memorised ? new(0, []) : index;
     }
 
-    private AdditivePredictor WithoutStrongest(AdditivePredictor index)
-    {
-        var strongest = index.Functions.MaxBy(function => Values(new(0, [function])).Sum(value => value * value));
-        return index with { Functions = [.. index.Functions.Where(function => function != strongest)] };
-    }
+    private AdditivePredictor WithoutStrongest(AdditivePredictor index) => index.SplitAtStrongest(values).Others;
 
     private AdditivePredictor FitRate(double[] exposures) =>
         AdditivePredictor.Fit(

@@ -102,12 +102,12 @@ internal sealed class CurveModel(CurveParts parts) : NuisanceModel
     public void WriteCurves(Matrix subjects, double[] times, Matrix curves) =>
         Write(subjects, counted: 0, times, curves);
 
-    /// <summary>The propensity's curve at time 0, as a chance.</summary>
-    public double[] PropensitiesAtEntry(Matrix subjects)
+    /// <summary>The propensity's curve at time 0.</summary>
+    public double[] LogitsAtEntry(Matrix subjects)
     {
         var curves = Matrix.Zeros(SubjectBlock.CurveRows, subjects.Columns);
         WriteCurves(subjects, PiecesThrough(0), curves);
-        return Array.ConvertAll(curves.Row(LogitPropensity).ToArray(), logit => 1 / (1 + Math.Exp(-logit)));
+        return curves.Row(LogitPropensity).ToArray();
     }
 
     /// <summary>

@@ -19,7 +19,7 @@ internal static class SpreadingPilot
     private const double SettledShift = 0.001;
 
     /// <summary>The cohort with its rounded times spread, or <paramref name="scanned"/> if they are to stay.</summary>
-    public static ScannedCohort SpreadIfRounded(Table table, ScannedCohort scanned, FitRun run)
+    public static ScannedCohort SpreadIfRounded(Table table, ScannedCohort scanned, FitRun run, Spools? spools = null)
     {
         var options = run.Options;
         bool mayBeRounded = options.Rounded is null
@@ -34,7 +34,7 @@ internal static class SpreadingPilot
         using var timer = run.Time("rounded times");
         var recorded = options.Horizon is null
             ? scanned
-            : FirstPass.Run(table, options with { Horizon = null }, run.Workers);
+            : FirstPass.Run(table, options with { Horizon = null }, run.Workers, spools);
         if (RoundedTimes.Of(recorded.Profile, options) is not { } rounded)
         {
             return scanned;

@@ -1,3 +1,7 @@
+using System.Buffers;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
 namespace MrlFast.Numerics;
 
 /// <summary>What a margin does beyond its boundary knots.</summary>
@@ -18,6 +22,10 @@ internal sealed class BSplines
     /// <summary>[cell][spline of the cell][power].</summary>
     private readonly double[][][] pieces;
 
+    /// <summary>[cell][power]: the same, with a spline in each lane.</summary>
+    private readonly Vector256<double>[] byPower;
+    private readonly (double Origin, double PerWidth, int Offset)[] cells;
+
     public BSplines(double[] knots, Tails tails)
     {
         Knots = knots;
@@ -29,6 +37,15 @@ internal sealed class BSplines
 
         pieces[0] = Array.ConvertAll(pieces[1], piece => LowerTail(piece, tails));
         pieces[^1] = Array.ConvertAll(pieces[^2], piece => UpperTail(piece, tails));
+        byPower =
+        [
+            .. pieces.SelectMany(cell =>
+                Enumerable
+                    .Range(0, Order)
+                    .Select(power => Vector256.Create(cell[0][power], cell[1][power], cell[2][power], cell[3][power]))
+            ),
+        ];
+        cells = [.. Enumerable.Range(0, Cells).Select(cell => (Origin(cell), 1 / Width(cell), Offset(cell)))];
     }
 
     public double[] Knots { get; }
@@ -67,6 +84,33 @@ internal sealed class BSplines
         }
 
         return Offset(cell);
+    }
+
+    /// <summary>Writes every spline at many values: a row for each spline, and a column for each value.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void EvaluateAll(ReadOnlySpan<double> values, Matrix splines)
+    {
+        splines.Clear();
+        int[] cellOf = ArrayPool<int>.Shared.Rent(values.Length);
+        VectorKernels.Best.FindCells(Knots, values, cellOf);
+        var target = splines.Data.AsSpan(splines.Offset);
+        int stride = splines.Stride;
+        for (int i = 0; i < values.Length; i++)
+        {
+            int cell = cellOf[i];
+            var (origin, perWidth, offset) = cells[cell];
+            var x = Vector256.Create((values[i] - origin) * perWidth);
+            var powers = byPower.AsSpan(Order * cell, Order);
+            var four = Vector256.MultiplyAddEstimate(powers[3], x, powers[2]);
+            four = Vector256.MultiplyAddEstimate(Vector256.MultiplyAddEstimate(four, x, powers[1]), x, powers[0]);
+            int first = offset * stride + i;
+            target[first] = four[0];
+            target[first + stride] = four[1];
+            target[first + 2 * stride] = four[2];
+            target[first + 3 * stride] = four[3];
+        }
+
+        ArrayPool<int>.Shared.Return(cellOf);
     }
 
     /// <summary>

@@ -15,6 +15,27 @@ internal sealed class FitRun(FitOptions options, CancellationToken cancellation)
 
     public void Record(string stage, TimeSpan time) => Timings[stage] = Timings.GetValueOrDefault(stage) + time;
 
+    /// <summary>
+    /// Work on the sample that is not needed yet. If the fit has every core, it starts now on a thread of its own, and
+    /// fills the gaps that serial stages leave. Otherwise it runs when it is asked for. It must use no team and no
+    /// clock.
+    /// </summary>
+    public Func<T> Meanwhile<T>(Func<T> work)
+    {
+        if (Workers.Threads == 1 || Workers.Threads < Environment.ProcessorCount)
+        {
+            return work;
+        }
+
+        var task = Task.Factory.StartNew(
+            work,
+            Workers.Cancellation,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
+        return () => task.GetAwaiter().GetResult();
+    }
+
     /// <summary>Counts the time toward a stage until the result is disposed.</summary>
     public StageTimer Time(string stage) => new(this, stage, Stopwatch.GetTimestamp());
 
@@ -36,7 +57,7 @@ internal sealed class FitRun(FitOptions options, CancellationToken cancellation)
         }
 
         options.Progress?.Report(new(stage, 0));
-        var workers = Workers with { Threads = Math.Min(Workers.Threads, mostThreads) };
+        var workers = Workers with { Threads = Math.Min(Workers.Evenly(count).Threads, mostThreads) };
         return workers.Map(count, Reported);
     }
 

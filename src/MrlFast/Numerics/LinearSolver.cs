@@ -9,12 +9,10 @@ internal abstract class LinearSolver
     /// <summary>Names a LAPACK library by path, or <c>managed</c> for the built-in solver.</summary>
     public const string Variable = "MRLFAST_LAPACK";
 
-    private static readonly string[] Libraries =
+    private static readonly string[] MklNames = ["libmkl_rt.so.2", "libmkl_rt.so", "mkl_rt.2.dll", "libmkl_rt.2.dylib"];
+
+    private static readonly string[] OpenBlasNames =
     [
-        "libmkl_rt.so.2",
-        "libmkl_rt.so",
-        "mkl_rt.2.dll",
-        "libmkl_rt.2.dylib",
         "libopenblas.so.0",
         "libopenblas.so",
         "libopenblas.dll",
@@ -27,7 +25,9 @@ internal abstract class LinearSolver
 
     public static LinearSolver Managed { get; } = new ManagedSolver(VectorKernels.Best);
 
-    /// <summary>The library that the environment names; else MKL; else OpenBLAS; else <see cref="Managed"/>.</summary>
+    /// <summary>
+    /// The library that the environment names; else MKL; else OpenBLAS, without AVX-512; else <see cref="Managed"/>.
+    /// </summary>
     public static LinearSolver Default => Installed.Value;
 
     public abstract string Name { get; }
@@ -36,9 +36,9 @@ internal abstract class LinearSolver
     {
         if (string.IsNullOrEmpty(choice))
         {
-            return Libraries
-                .Select(name => LapackSolver.TryLoad(name, out _))
-                .FirstOrDefault(solver => solver is not null)
+            // With AVX-512 the built-in solver is faster than OpenBLAS at these sizes.
+            string[] names = VectorKernels.Best.Bits == 512 ? MklNames : [.. MklNames, .. OpenBlasNames];
+            return names.Select(name => LapackSolver.TryLoad(name, out _)).FirstOrDefault(solver => solver is not null)
                 ?? Managed;
         }
 

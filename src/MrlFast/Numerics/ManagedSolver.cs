@@ -11,7 +11,8 @@ internal sealed class ManagedSolver(VectorKernels kernels) : LinearSolver
     public override bool TryFactor(Matrix a)
     {
         int size = a.Rows;
-        var columns = Matrix.Zeros(Math.Min(Panel, size), size);
+        using var bench = new Workbench(Matrix.StrideFor(size));
+        var columns = bench.Rent(Math.Min(Panel, size));
         for (int start = 0; start < size; start += Panel)
         {
             int width = Math.Min(Panel, size - start),
@@ -56,7 +57,8 @@ internal sealed class ManagedSolver(VectorKernels kernels) : LinearSolver
     {
         // X = L⁻¹ by rows, and then Xᵀ X.
         int size = factor.Rows;
-        var inverse = Matrix.Zeros(size, size);
+        using var bench = new Workbench(Matrix.StrideFor(size));
+        var inverse = bench.Zeros(size).ColumnRange(0, size);
         for (int start = 0; start < size; start += Panel)
         {
             int height = Math.Min(Panel, size - start);
@@ -86,7 +88,8 @@ internal sealed class ManagedSolver(VectorKernels kernels) : LinearSolver
             }
         }
 
-        var columns = inverse.Transposed();
+        var columns = bench.Rent(size).ColumnRange(0, size);
+        inverse.TransposeTo(columns);
         factor.Clear();
         for (int start = 0; start < size; start += Panel)
         {

@@ -57,6 +57,30 @@ internal sealed class Margin
         }
     }
 
+    /// <summary>Writes the functions at many values: a row for each function, and a column for each value.</summary>
+    public void EvaluateAll(ReadOnlySpan<double> values, Matrix functions)
+    {
+        if (Splines is null)
+        {
+            for (int function = 0; function < Size; function++)
+            {
+                var row = functions.Row(function);
+                for (int i = 0; i < values.Length; i++)
+                {
+                    row[i] = Transform[(int)values[i], function];
+                }
+            }
+
+            return;
+        }
+
+        var splines = Scratch.RentAligned(Splines.Count, values.Length);
+        Splines.EvaluateAll(values, splines);
+        functions.Clear();
+        VectorKernels.Best.AddProduct(functions, Transform, splines, transposeA: true);
+        Scratch.Return(splines);
+    }
+
     /// <summary>
     /// A spline margin's integrals from <paramref name="from"/> to <paramref name="to"/>, in closed form.
     /// </summary>

@@ -40,7 +40,11 @@ internal static class PopulationText
             + $"was {Points(effect.RiskControl.Value, decimals)}% untreated and "
             + $"{Points(effect.RiskTreated.Value, decimals)}% treated: a difference of {Points(value, decimals)} "
             + $"points (95% interval {Points(lower, decimals)} to {Points(upper, decimals)}).";
-        return [headline, .. Meaning(summary, effect), .. EValue(summary.Population)];
+        string[] caution =
+            summary.Covariates.Count == 0
+                ? ["No covariate was adjusted for, so this is the effect of treatment only in a randomised trial."]
+                : [];
+        return [headline, .. caution, .. Meaning(summary, effect), .. EValue(summary.Population)];
     }
 
     /// <summary>The population and its size, to follow "among".</summary>

@@ -138,7 +138,7 @@ internal static class Sentences
     {
         if (summary.Tests.NoEffect is { } noEffect)
         {
-            yield return Evidence("an effect", noEffect);
+            yield return Evidence("an effect on the hazard, over all times and subjects", noEffect);
         }
 
         if (summary.Tests.NoChangeOverTime is { } noChange)

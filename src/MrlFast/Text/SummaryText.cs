@@ -182,7 +182,7 @@ internal sealed class SummaryText(ModelSummary summary)
 
         double scale = Sentences.RateScale(summary);
         var rows = new List<string[]>();
-        rows.Add([summary.Time, "hazard difference", CumulativeMeasure]);
+        rows.Add([summary.Unit is null ? summary.Time : "at", "hazard difference", CumulativeMeasure]);
         foreach (var effect in summary.TypicalEffects[0].Effects)
         {
             rows.Add([

@@ -26,8 +26,9 @@ internal static class TargetingText
         return
         [
             Sentences.Evidence("a gain from treating first those with the most predicted benefit", targeting.PValue)
-                + $" Out of fold, their risk falls by {area} points more than the population's, on average over the "
-                + "share that is treated (RATE).",
+                + $" Out of fold, the area under the targeting curve (RATE) is {area} points. "
+                + "Above 0, their risk falls "
+                + "by that much more than the population's.",
         ];
     }
 

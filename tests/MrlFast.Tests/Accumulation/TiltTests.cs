@@ -34,10 +34,12 @@ public class TiltTests
         var logRatio = new Expansion(basis, [.. basis.Columns.Select(_ => 0.2 * random.NextDouble() - 0.1)]);
 
         var tilt = new RatioTilt(logRatio, doseDispersion: null);
-        var sums = new TableEquations(scanned, context).Sum("", SumRequest.All(basis), tilt);
+        var source = new TableEquations(scanned, context);
+        var sums = source.Sum("", SumRequest.All(basis), tilt);
         var (gram, score, variance) = ByDefinition(context, logRatio);
         Check.Close(gram, sums.Gram(basis), 1e-3);
         Check.Close(score, new Matrix(sums.Score(basis), 1, basis.Size), 1e-3);
+        Check.Close(score, new Matrix(source.SumScores("", basis, tilt).Score(basis), 1, basis.Size), 3e-3);
         Check.Close(variance, sums.Variance(basis), 1e-10);
     }
 

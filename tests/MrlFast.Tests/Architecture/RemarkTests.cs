@@ -42,7 +42,9 @@ public class RemarkTests
     [Fact]
     public void Every_kind_of_remark_is_put_into_words()
     {
-        var kinds = typeof(Remark).Assembly.GetTypes().Where(type => type.IsSubclassOf(typeof(Remark)) && !type.IsAbstract);
+        var kinds = typeof(Remark)
+            .Assembly.GetTypes()
+            .Where(type => type.IsSubclassOf(typeof(Remark)) && !type.IsAbstract);
         Assert.Empty(kinds.Except(Examples.Select(example => example.Remark.GetType())));
         foreach (var (remark, words) in Examples)
         {

@@ -74,6 +74,21 @@ public sealed class MpiTests : IDisposable
 
     [Fact]
     [LongSuite]
+    public void Ranks_draw_the_same_rows_for_the_curvature()
+    {
+        string data = files.Write("large.csv", Estimators.SampledCurvatureTests.Cohort());
+        string[] fit = ["fit", data, "--nuisance-sample", "5000", "--max-coefficients", "150", "-o"];
+        Programs.MrlFast([.. fit, files["alone"]]).Succeeded();
+        Programs.Finish(Start(2, [.. fit, files["shared"], "--mpi"])).Succeeded();
+        EffectModel alone = ModelFile.Load(files["alone"]),
+            shared = ModelFile.Load(files["shared"]);
+        var patients = ExponentialCohort.Patients(-0.5, 0.5).Add("rare", new[] { 0.0, 1 });
+        Check.Close(alone.Predict(patients, [1, 4]).Numbers(), shared.Predict(patients, [1, 4]).Numbers(), 1e-9);
+        Assert.Equal(alone.Describe(), shared.Describe());
+    }
+
+    [Fact]
+    [LongSuite]
     public void Ranks_share_subjects_clusters_and_corrections()
     {
         string data = files.Write("clustered.csv", ClusteredCohort.Simulate());

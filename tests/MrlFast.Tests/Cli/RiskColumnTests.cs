@@ -117,7 +117,14 @@ public sealed class RiskColumnTests : IDisposable
     private string? Predict(EffectModel model, params string[] lines)
     {
         var patients = TableFile.Open(files.Write("patients.csv", lines));
-        return PredictionOutput.Write(model, patients, Output, [0.1], TestContext.Current.CancellationToken);
+        return PredictionOutput.Write(
+            model,
+            patients,
+            Output,
+            [0.1],
+            withIntervals: true,
+            TestContext.Current.CancellationToken
+        );
     }
 
     private double Only(string column) => Files.Column(Output, column).Single();

@@ -29,10 +29,10 @@ public class ModelFileTests
         var model = ModelFile.Load(Files.Fixture($"models/{name}.mrl"));
         var stored = TableFile.Open(Files.Fixture($"models/{name}.csv"));
         Effect[] effects = [.. model.Predict(stored)];
-        Check.Close(
-            [.. stored.Cells().SelectMany(row => row[3..12]).Select(cell => CellText.Parse(cell!))],
+        Assert.Equal(
+            stored.Cells().SelectMany(row => row[3..12]).Select(cell => CellText.Parse(cell!)),
             effects.Numbers(),
-            1e-12
+            (a, b) => Math.Abs(a - b) <= 1e-12 * Math.Max(1, Math.Abs(a))
         );
         Assert.Equal(stored.Cells().Select(row => row[12] == "true"), effects.Select(effect => effect.Supported));
         foreach (var (row, effect) in stored.Cells().Zip(effects))
@@ -41,7 +41,7 @@ public class ModelFileTests
             double[] expected = [.. row[13..].Select(cell => CellText.Parse(cell!))];
             var risks = new double[EffectRows.RiskCount];
             EffectColumns.WriteRisks(effect, risks);
-            Assert.Equal(expected, risks.Where(double.IsFinite), (a, b) => Math.Abs(a - b) <= 1e-9 * Math.Abs(a));
+            Assert.Equal(expected, risks.Where(double.IsFinite), (a, b) => Math.Abs(a - b) <= 1e-9 * Math.Abs(a) + 1e-15);
         }
 
         var summary = JsonNode.Parse(ModelFile.ToJson(model.Summary))!;

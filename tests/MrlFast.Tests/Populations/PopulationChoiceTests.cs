@@ -67,13 +67,20 @@ public class PopulationChoiceTests
         Says(cohort, Quick with { Dose = true }, "the treatment is a dose");
         Says(cohort.With("id", row => row / 2), Quick with { Id = "id" }, "one treatment");
         Says(cohort.With("event", row => events[row] * (1 - treatments[row])), Quick, "too few events");
-        Check.Refused(() => MartingaleRLearner.Fit(cohort, new() { Method = FitMethod.Ridge, At = [1] }), "--at", "adaptive");
+        Check.Refused(
+            () => MartingaleRLearner.Fit(cohort, new() { Method = FitMethod.Ridge, At = [1] }),
+            "--at",
+            "adaptive"
+        );
     }
 
     [Fact]
     public void A_time_beyond_the_follow_up_is_warned_of_and_the_model_keeps_the_rest()
     {
-        var model = MartingaleRLearner.Fit(ExponentialCohort.Proportional.Draw(1000, seed: 4), new() { At = [1.234, 40] });
+        var model = MartingaleRLearner.Fit(
+            ExponentialCohort.Proportional.Draw(1000, seed: 4),
+            new() { At = [1.234, 40] }
+        );
         Assert.Equal([1.234], model.Summary.Population!.Times);
         Check.Mentions(string.Join(' ', model.Summary.Warnings), "cannot be given at 40");
         Assert.Equal(model.Describe(), ModelFile.FromBytes(ModelFile.ToBytes(model)).Describe());

@@ -48,7 +48,11 @@ public class PopulationRiskTests
             Assert.Equal(control, effect.RiskControl.Value, 0.15 * controlError);
             Assert.Equal(treated, effect.RiskTreated.Value, 0.15 * treatedError);
             Assert.Equal(error, Error(effect.RiskDifference), 0.05 * error);
-            Assert.Equal(controlLost - treatedLost, effect.RmstDifference.Value, 0.002 + 0.3 * Error(effect.RmstDifference));
+            Assert.Equal(
+                controlLost - treatedLost,
+                effect.RmstDifference.Value,
+                0.002 + 0.3 * Error(effect.RmstDifference)
+            );
         }
     }
 
@@ -68,7 +72,15 @@ public class PopulationRiskTests
     public void They_match_the_closed_form_with_competing_events(Population population)
     {
         var world = ExponentialCohort.Proportional with { Competing = (x, d) => 0.1 * Math.Exp(x + 0.5 * d) };
-        var effect = Headline(world.Draw(12_000, seed: 2), Quick with { Competing = ["2"], At = [3], Population = population });
+        var effect = Headline(
+            world.Draw(12_000, seed: 2),
+            Quick with
+            {
+                Competing = ["2"],
+                At = [3],
+                Population = population,
+            }
+        );
         double Density(double x) => population == Population.Treated ? 0.5 + 0.2 * x : 1;
         Holds(effect.RiskControl, Mean(x => world.Risk(x, 0, 3), Density));
         Holds(effect.RiskTreated, Mean(x => world.Risk(x, 1, 3), Density));
@@ -138,7 +150,11 @@ public class PopulationRiskTests
         var summary = MartingaleRLearner.Fit(ExponentialCohort.Proportional.Draw(3000, seed: 6), Quick).Summary;
         foreach (var (earlier, effect) in summary.PopulationEffects.Zip(summary.PopulationEffects.Skip(1)))
         {
-            var (difference, ratio, needed) = (effect.RiskDifference, effect.RiskRatio!.Value, effect.NumberNeededToTreat!);
+            var (difference, ratio, needed) = (
+                effect.RiskDifference,
+                effect.RiskRatio!.Value,
+                effect.NumberNeededToTreat!
+            );
             Assert.InRange(effect.RiskTreated.Value, earlier.RiskTreated.Value, 1);
             Assert.Equal(effect.RiskTreated.Value - effect.RiskControl.Value, difference.Value, 1e-12);
             Assert.Equal(effect.RiskTreated.Value / effect.RiskControl.Value, ratio.Value, 1e-12);
@@ -160,7 +176,8 @@ public class PopulationRiskTests
     internal static double Error(Estimate estimate) => (estimate.Upper - estimate.Lower) / (2 * 1.959964);
 
     /// <summary>Within three standard errors.</summary>
-    internal static void Holds(Estimate estimate, double truth) => Assert.Equal(truth, estimate.Value, 3 * Error(estimate));
+    internal static void Holds(Estimate estimate, double truth) =>
+        Assert.Equal(truth, estimate.Value, 3 * Error(estimate));
 
     /// <summary>Over x from −1 to 1, with a density up to a factor.</summary>
     internal static double Mean(Func<double, double> value, Func<double, double> density)
@@ -185,7 +202,10 @@ public class PopulationRiskTests
             foreach (var (time, value, error) in times.Zip(expected.Column(name), expected.Column($"{name}_se")))
             {
                 var estimate = ours(summary.PopulationEffects.Single(effect => effect.Time == time));
-                Check.Report($"{name} at {time}: {(estimate.Value - value) / error:F2} errors, {Error(estimate) / error:F2} as wide");
+                Check.Report(
+                    $"{name} at {time}: {(estimate.Value - value) / error:F2} errors, {Error(estimate) / error:F2} "
+                        + "as wide"
+                );
                 Assert.Equal(value, estimate.Value, 0.5 * error);
             }
         }
@@ -195,15 +215,22 @@ public class PopulationRiskTests
         Compare("difference", effect => effect.RiskDifference);
     }
 
-    /// <summary>A tenth of the treated die within weeks, and the rest have 0.6 of the hazard. All leave by time 6.</summary>
+    /// <summary>
+    /// A tenth of the treated die within weeks, and the rest have 0.6 of the hazard. All leave by time 6.
+    /// </summary>
     private static MemoryTable Trial(int subjects, bool tied)
     {
         var random = new Random(subjects);
-        double[] times = new double[subjects], events = new double[subjects], treatments = new double[subjects];
+        double[] times = new double[subjects],
+            events = new double[subjects],
+            treatments = new double[subjects];
         for (int i = 0; i < subjects; i++)
         {
             treatments[i] = random.Next(2);
-            double rate = treatments[i] == 0 ? 0.2 : random.NextDouble() < 0.1 ? 20 : 0.12;
+            double rate =
+                treatments[i] == 0 ? 0.2
+                : random.NextDouble() < 0.1 ? 20
+                : 0.12;
             double failure = -Math.Log(1 - random.NextDouble()) / rate;
             double censoring = Math.Min(6, 1 + (8 + 4 * treatments[i]) * random.NextDouble());
             double exit = Math.Min(failure, censoring);
@@ -217,12 +244,17 @@ public class PopulationRiskTests
     /// <summary>One minus the curve, Greenwood's standard error, and the area above the curve.</summary>
     private static (double Risk, double Error, double Lost) KaplanMeier(Table trial, int arm, double time)
     {
-        var rows = trial.Column("time").Zip(trial.Column("event"), trial.Column("treatment")).Where(row => row.Third == arm);
+        var rows = trial
+            .Column("time")
+            .Zip(trial.Column("event"), trial.Column("treatment"))
+            .Where(row => row.Third == arm);
         double atRisk = rows.Count();
         double survival = 1;
         double variance = 0;
         double lost = 0;
-        foreach (var exits in rows.Where(row => row.First <= time).GroupBy(row => row.First).OrderBy(exits => exits.Key))
+        foreach (
+            var exits in rows.Where(row => row.First <= time).GroupBy(row => row.First).OrderBy(exits => exits.Key)
+        )
         {
             double deaths = exits.Sum(row => row.Second);
             lost += survival * deaths / atRisk * (time - exits.Key);

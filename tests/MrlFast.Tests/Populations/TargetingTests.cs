@@ -32,7 +32,12 @@ public class TargetingTests
         Assert.Equal(["under -0.3", "-0.3 to under 0.3", "0.3 or more"], thirds.Select(third => third.Label));
         Holds(thirds[0].RiskDifference!.Value, Difference(-1, -0.3));
         Holds(thirds[2].RiskDifference!.Value, Difference(0.3, 1));
-        Assert.Equal(8000, summary.Subgroups.Where(part => part.Modifier is null).Sum(part => part.ControlSubjects + part.TreatedSubjects));
+        Assert.Equal(
+            8000,
+            summary
+                .Subgroups.Where(part => part.Modifier is null)
+                .Sum(part => part.ControlSubjects + part.TreatedSubjects)
+        );
     }
 
     [Theory]

@@ -32,7 +32,7 @@ public sealed class SummaryTextTests
             Wording.Interval(other.RiskDifference!.Value, 100),
         ];
         Check.Mentions(Words(Model.Value.Summary), expected);
-        Check.Mentions(WebUtility.HtmlDecode(Report.ToHtml(Model.Value)), expected);
+        Check.Mentions(WebUtility.HtmlDecode(Regex.Replace(Report.ToHtml(Model.Value), "</?span[^>]*>", "")), expected);
     }
 
     [Theory]

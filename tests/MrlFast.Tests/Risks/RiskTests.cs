@@ -20,12 +20,19 @@ public class RiskTests
     {
         var known = new ExponentialCohort((_, _) => 0.5) { Competing = (_, _) => competing };
         double[] times = HazardGrid.Place([0.1, 3], firstEntry: 0, lastExit: 5, start: 1);
-        var incidence = new Incidence(new(times, 1), [.. times.Select(_ => 0.5)], [.. times.Select(_ => competing)]);
-        Assert.Equal(0, incidence.At(0.5).Risk);
-        foreach (double time in new[] { 1.01, 3, 4.321, 9 })
+        double[] asked = [0.5, 1.01, 3, 4.321, 9];
+        var incidence = Follow(
+            new(times, 1),
+            [
+                [.. times.Select(_ => 0.5)],
+                [.. times.Select(_ => competing)],
+            ],
+            asked
+        );
+        foreach (var (i, time) in asked.Index())
         {
-            Assert.Equal(known.Risk(0, 0, time - 1), incidence.At(time).Risk, 1e-12);
-            Assert.Equal(known.TimeLost(0, 0, time - 1), incidence.At(time).Lost, 1e-12);
+            Assert.Equal(known.Risk(0, 0, Math.Max(0, time - 1)), incidence.Risks[i], 1e-12);
+            Assert.Equal(known.TimeLost(0, 0, Math.Max(0, time - 1)), incidence.TimesLost[i], 1e-12);
         }
     }
 
@@ -40,19 +47,19 @@ public class RiskTests
             [.. times.Select(t => 0.2 + 0.1 * t)],
             [.. times.Select(t => 0.3 * Math.Exp(-t))],
         ];
-        var incidence = new Incidence(grid, hazards[0], hazards[1]);
-        var end = incidence.At(3.3);
-        double[][] ofRisk = Gradient.PerArm(times.Length),
-            ofLost = Gradient.PerArm(times.Length);
-        incidence.AddRiskGradient(end, 1, ofRisk[0], ofRisk[1]);
-        incidence.AddLostGradient(end, 1, ofLost[0], ofLost[1]);
+        var incidence = Follow(grid, hazards, 3.3);
+        using var bench = new Workbench(Matrix.Line);
+        Matrix[] ofRisk = [bench.Zeros(times.Length), bench.Zeros(times.Length)],
+            ofLost = [bench.Zeros(times.Length), bench.Zeros(times.Length)];
+        incidence.AddRiskGradient(1, ofRisk[0], ofRisk[1]);
+        incidence.AddLostGradient(1, ofLost[0], ofLost[1]);
         foreach (var (kind, k) in new[] { (0, 3), (0, 20), (1, 3), (1, 12), (0, 35) })
         {
             hazards[kind][k] += Nudge;
-            var moved = new Incidence(grid, hazards[0], hazards[1]).At(3.3);
+            var moved = Follow(grid, hazards, 3.3);
             hazards[kind][k] -= Nudge;
-            Assert.Equal((moved.Risk - end.Risk) / Nudge, ofRisk[kind][k], 5e-4);
-            Assert.Equal((moved.Lost - end.Lost) / Nudge, ofLost[kind][k], 5e-4);
+            Assert.Equal((moved.Risks[0] - incidence.Risks[0]) / Nudge, ofRisk[kind][k, 0], 5e-4);
+            Assert.Equal((moved.TimesLost[0] - incidence.TimesLost[0]) / Nudge, ofLost[kind][k, 0], 5e-4);
         }
     }
 
@@ -251,5 +258,23 @@ public class RiskTests
             lower / unit,
             upper / unit,
         ];
+    }
+
+    /// <summary>Patients with the same two hazards, and a time each.</summary>
+    private static Incidence<Lanes256> Follow(HazardGrid grid, double[][] hazards, params double[] times)
+    {
+        var bench = new Workbench(Matrix.Line);
+        var rows = bench.Pair(grid.Times.Length);
+        for (int k = 0; k < grid.Times.Length; k++)
+        {
+            rows[0].Row(k).Fill(hazards[0][k]);
+            rows[1].Row(k).Fill(hazards[1][k]);
+        }
+
+        var until = new GridTimes<Lanes256>(grid, bench);
+        until.Set(times);
+        var incidence = new Incidence<Lanes256>(grid.Times.Length, bench);
+        incidence.Follow(until, rows[0], rows[1]);
+        return incidence;
     }
 }

@@ -71,7 +71,7 @@ internal sealed class HazardGrid(double[] times, double start)
     /// <summary>
     /// The weights of a step's two ends in a hazard's integral from its beginning to <paramref name="to"/>.
     /// </summary>
-    public (int Last, double OfFirst, double OfLast) Integral(int step, double to)
+    private (int Last, double OfFirst, double OfLast) Integral(int step, double to)
     {
         int last = Math.Min(step + 1, times.Length - 1);
         double length = to - times[step];
@@ -80,14 +80,15 @@ internal sealed class HazardGrid(double[] times, double start)
     }
 
     /// <summary>Adds those weights, times a <paramref name="factor"/>.</summary>
-    public void AddIntegral(double[] weights, int step, double to, double factor)
+    private void AddIntegral(double[] weights, int step, double to, double factor)
     {
         var (last, ofFirst, ofLast) = Integral(step, to);
         weights[step] += factor * ofFirst;
         weights[last] += factor * ofLast;
     }
 
-    private (int First, int Last, double Share) Locate(double time)
+    /// <summary>The two times between which a time lies, and how far it is from the one to the other.</summary>
+    public (int First, int Last, double Share) Locate(double time)
     {
         int first = StepOf(time);
         int last = Math.Min(first + 1, times.Length - 1);

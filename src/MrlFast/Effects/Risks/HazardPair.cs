@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MrlFast.Equations.Tilts;
 using MrlFast.Regression.Additive;
 
@@ -34,17 +35,18 @@ internal sealed record PairRecipe(
     /// α at one point, where the ratio's fit has these hazards. The difference's fit is about as noisy everywhere, so
     /// it says little where the higher hazard λ is below that noise, and keeps only λ² / (λ² + σ²) of its share.
     /// </summary>
-    public double WeightAt(double control, double treated)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public T WeightAt<T>(T control, T treated)
+        where T : unmanaged, ILanes<T>
     {
-        double relativeNoise = DifferenceNoise / Math.Max(control, treated);
-        return 1 - (1 - RatioWeight) / (1 + relativeNoise * relativeNoise);
+        T relativeNoise = T.Of(DifferenceNoise) / T.Max(control, treated);
+        return T.Of(1) - T.Of(1 - RatioWeight) / (T.Of(1) + relativeNoise * relativeNoise);
     }
 }
 
 /// <summary>Both arms' hazards for any patient, from which their risks follow.</summary>
 internal sealed class HazardPair
 {
-    /// <summary>Per surface, a row for each of its functions of time and a column for each of the grid's.</summary>
     private readonly Dictionary<EffectSurface, Matrix> timeTables = [];
 
     /// <param name="recipe">How the surfaces combine.</param>
@@ -75,24 +77,8 @@ internal sealed class HazardPair
     /// <summary>The compared doses' difference, in the data's unit. It is 1 for two arms.</summary>
     public double DoseGap => (Recipe.Compared.Treated - Recipe.Compared.Control) * Recipe.DoseRange;
 
-    /// <param name="patients">In the rows of a <see cref="SubjectBlock"/>, with every covariate.</param>
-    public PatientHazards[] Of(Matrix patients)
-    {
-        var logOdds = new double[patients.Columns];
-        Recipe.Propensity.Evaluate(patients, logOdds);
-        var differences = Courses(Difference, patients);
-        var events = Courses(Event, patients);
-        var competing = Competing is null ? null : Courses(Competing, patients);
-
-        var hazards = new PatientHazards[patients.Columns];
-        for (int i = 0; i < hazards.Length; i++)
-        {
-            double propensity = 1 / (1 + Math.Exp(-logOdds[i]));
-            hazards[i] = new(Recipe, propensity, differences[i], events[i], competing?[i]);
-        }
-
-        return hazards;
-    }
+    /// <summary>A row for each of a surface's functions of time, and a column for each of the grid's times.</summary>
+    public Matrix TimeTableOf(EffectSurface surface) => timeTables[surface];
 
     /// <summary>
     /// τ per unit of treatment, without its uncertainty: a row for each patient, and a column for each of the grid's
@@ -109,7 +95,7 @@ internal sealed class HazardPair
             {
                 double control = Tilt.Hazard(logHazards[i, k], logRatios[i, k], Recipe.Compared.Control);
                 double treated = Tilt.Hazard(logHazards[i, k], logRatios[i, k], Recipe.Compared.Treated);
-                double weight = Recipe.WeightAt(control, treated);
+                double weight = Lanes64.Sum(Recipe.WeightAt(Lanes64.Of(control), Lanes64.Of(treated)));
                 differences[i, k] = double.Lerp(differences[i, k], (treated - control) / DoseGap, weight);
             }
         }
@@ -119,15 +105,6 @@ internal sealed class HazardPair
 
     private Matrix Values(EffectSurface surface, Matrix patients) =>
         VectorKernels.Best.Product(surface.Function.TimeCoefficients(patients), timeTables[surface], transposeA: true);
-
-    private LogCourses[] Courses(LogHazards hazards, Matrix patients) =>
-        [.. Courses(hazards.Control, patients).Zip(Courses(hazards.Ratio, patients), (a, b) => new LogCourses(a, b))];
-
-    private Course[] Courses(EffectSurface surface, Matrix patients) =>
-        Array.ConvertAll(surface.Curves(surface.Basis.Features(patients)), curve => new Course(
-            curve,
-            timeTables[surface]
-        ));
 
     private Matrix TimeTable(EffectSurface surface)
     {

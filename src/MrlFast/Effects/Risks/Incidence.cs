@@ -1,109 +1,146 @@
-using MrlFast.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace MrlFast.Effects.Risks;
 
-/// <summary>Where a patient stands at one time, under one treatment.</summary>
-/// <param name="Time">t.</param>
-/// <param name="Free">S, the chance of no event of any kind.</param>
-/// <param name="Risk">F, the chance that the event has come.</param>
-/// <param name="Other">C, the chance that a competing one has.</param>
-/// <param name="Lost">L = ∫ F dt, the mean time since the event.</param>
-internal readonly record struct Standing(double Time, double Free, double Risk, double Other, double Lost)
+/// <summary>
+/// One arm's cumulative incidence F = ∫ S λ dt from the start, where S = exp(−∫ (λ + μ) dt), for a run of patients who
+/// each have a time of their own. Nothing has happened until the start.
+/// </summary>
+internal sealed class Incidence<T>
+    where T : unmanaged, ILanes<T>
 {
-    /// <summary>1 − F, which keeps its digits when F is near 1.</summary>
-    public double Spared => Free + Other;
-}
+    // Where a patient stands after each step: S; F; the chance C of a competing event; and L = ∫ F dt.
+    private const int Free = 0;
+    private const int Risk = 1;
+    private const int Other = 2;
+    private const int Lost = 3;
+    private const int RowsPerStep = 4;
 
-/// <summary>One arm's cumulative incidence F = ∫ S λ dt from the start, where S = exp(−∫ (λ + μ) dt).</summary>
-internal sealed class Incidence
-{
-    private readonly HazardGrid grid;
-    private readonly double[] hazards;
-    private readonly double[] competing;
+    /// <summary>Below this cumulative hazard, a series gives the chance of leaving without cancellation.</summary>
+    private const double Small = 0.01;
 
-    /// <summary>At each of the grid's times from the start on.</summary>
-    private readonly Standing[] standings;
+    private readonly Matrix standings;
+    private GridTimes<T>? times;
 
-    /// <param name="grid">The times.</param>
-    /// <param name="hazards">λ at each.</param>
-    /// <param name="competing">μ at each.</param>
-    public Incidence(HazardGrid grid, double[] hazards, double[] competing)
+    /// <param name="gridTimes">The number of the grid's times.</param>
+    /// <param name="bench">Holds the rows.</param>
+    public Incidence(int gridTimes, Workbench bench) => standings = bench.Rent(RowsPerStep * (gridTimes + 1));
+
+    /// <summary>F, at each patient's time.</summary>
+    public Span<double> Risks => Row(times!.End, Risk);
+
+    /// <summary>L: the mean time since the event.</summary>
+    public Span<double> TimesLost => Row(times!.End, Lost);
+
+    /// <summary>Follows the patients up to their times.</summary>
+    /// <param name="until">The times.</param>
+    /// <param name="hazards">λ, with a row for each of the grid's times.</param>
+    /// <param name="competing">μ, if there is one.</param>
+    public void Follow(GridTimes<T> until, Matrix hazards, Matrix? competing)
     {
-        (this.grid, this.hazards, this.competing) = (grid, hazards, competing);
-        standings = new Standing[grid.Times.Length];
-        standings[grid.First] = new(grid.Times[grid.First], Free: 1, Risk: 0, Other: 0, Lost: 0);
-        for (int step = grid.First; step + 1 < standings.Length; step++)
+        times = until;
+        standings.RowRange(RowsPerStep * until.First, RowsPerStep).Clear();
+        Row(until.First, Free).Fill(1);
+        for (int step = until.First; step < until.End; step++)
         {
-            standings[step + 1] = Advance(step, grid.Times[step + 1]);
+            Advance(step, hazards, competing);
         }
     }
-
-    /// <summary>Nothing has happened until the start.</summary>
-    public Standing At(double time) =>
-        time <= grid.Times[grid.First] ? standings[grid.First] : Advance(grid.StepOf(time), time);
 
     /// <summary>
     /// Adds a multiple of the derivatives of F(t). In the hazard's integral over a step about u it is
     /// 1 − F(t) − C(u), and in the competing one's F(u) − F(t).
     /// </summary>
-    public void AddRiskGradient(Standing end, double factor, double[] byHazard, double[] byCompeting)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void AddRiskGradient(double factor, Matrix byHazard, Matrix? byCompeting)
     {
-        for (int step = grid.First; step < standings.Length && grid.Times[step] < end.Time; step++)
+        var (ofHazard, ofCompeting) = (new T[standings.Columns / T.Count], new T[standings.Columns / T.Count]);
+        for (int step = times!.First; step < times.End; step++)
         {
-            var (to, middle) = Within(step, end);
-            grid.AddIntegral(byHazard, step, to, factor * (end.Spared - middle.Other));
-            grid.AddIntegral(byCompeting, step, to, factor * (middle.Risk - end.Risk));
+            for (int v = 0; v < ofHazard.Length; v++)
+            {
+                // S + C is 1 − F, and keeps its digits when F is near 1.
+                ofHazard[v] =
+                    T.Of(factor) * (At(times.End, Free, v) + At(times.End, Other, v) - Middle(step, Other, v));
+                ofCompeting[v] = T.Of(factor) * (Middle(step, Risk, v) - At(times.End, Risk, v));
+            }
+
+            times.AddIntegral(step, ofHazard, byHazard);
+            times.AddIntegral(step, ofCompeting, byCompeting);
         }
     }
 
     /// <summary>The same for L(t): those derivatives, integrated over the times from u to t.</summary>
-    public void AddLostGradient(Standing end, double factor, double[] byHazard, double[] byCompeting)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void AddLostGradient(double factor, Matrix byHazard, Matrix? byCompeting)
     {
-        for (int step = grid.First; step < standings.Length && grid.Times[step] < end.Time; step++)
+        var (ofHazard, ofCompeting) = (new T[standings.Columns / T.Count], new T[standings.Columns / T.Count]);
+        for (int step = times!.First; step < times.End; step++)
         {
-            var (to, middle) = Within(step, end);
-            double remaining = end.Time - middle.Time;
-            double lostLater = end.Lost - middle.Lost;
-            grid.AddIntegral(byHazard, step, to, factor * (remaining * (1 - middle.Other) - lostLater));
-            grid.AddIntegral(byCompeting, step, to, factor * (remaining * middle.Risk - lostLater));
+            for (int v = 0; v < ofHazard.Length; v++)
+            {
+                T remaining = times.AfterMiddleOf(step, v);
+                T lostLater = At(times.End, Lost, v) - Middle(step, Lost, v);
+                ofHazard[v] = T.Of(factor) * (remaining * (T.Of(1) - Middle(step, Other, v)) - lostLater);
+                ofCompeting[v] = T.Of(factor) * (remaining * Middle(step, Risk, v) - lostLater);
+            }
+
+            times.AddIntegral(step, ofHazard, byHazard);
+            times.AddIntegral(step, ofCompeting, byCompeting);
         }
     }
 
-    /// <summary>Where a step's part before <paramref name="end"/> stops, and the mean of its two ends.</summary>
-    private (double To, Standing Middle) Within(int step, Standing end)
-    {
-        var from = standings[step];
-        var to = step + 1 < standings.Length && grid.Times[step + 1] < end.Time ? standings[step + 1] : end;
-        var middle = new Standing(
-            (from.Time + to.Time) / 2,
-            (from.Free + to.Free) / 2,
-            (from.Risk + to.Risk) / 2,
-            (from.Other + to.Other) / 2,
-            (from.Lost + to.Lost) / 2
-        );
-        return (to.Time, middle);
-    }
+    private Span<double> Row(int step, int kind) => standings.Row(RowsPerStep * step + kind);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ref T At(int step, int kind, int vector) =>
+        ref Unsafe.As<double, T>(ref standings[RowsPerStep * step + kind, vector * T.Count]);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private T Middle(int step, int kind, int vector) =>
+        T.Of(0.5) * (At(step, kind, vector) + At(step + 1, kind, vector));
 
     /// <summary>
-    /// From a step's beginning to a time within it. S is exact. Those who leave are shared between the kinds of event
-    /// as in the whole step, so F never falls, and for L they leave at a steady hazard.
+    /// Through each patient's part of a step. S is exact. Those who leave are shared between the kinds of event as in
+    /// the whole step, so F never falls, and for L they leave at a steady hazard.
     /// </summary>
-    private Standing Advance(int step, double time)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Advance(int step, Matrix hazards, Matrix? competing)
     {
-        var from = standings[step];
-        var (last, ofFirst, ofLast) = grid.Integral(step, time);
-        double cumulative = ofFirst * (hazards[step] + competing[step]) + ofLast * (hazards[last] + competing[last]);
-        double own = hazards[step] + hazards[last];
-        double share = own / (own + competing[step] + competing[last]);
+        int next = Math.Min(step + 1, hazards.Rows - 1);
+        var first = hazards.Row(step).As<T>();
+        var last = hazards.Row(next).As<T>();
+        var firstOthers = competing.HasValue ? competing.Value.Row(step).As<T>() : [];
+        var lastOthers = competing.HasValue ? competing.Value.Row(next).As<T>() : [];
+        var ofFirst = times!.OfFirst(step);
+        var ofLast = times.OfLast(step);
+        T one = T.Of(1);
+        for (int v = 0; v < first.Length; v++)
+        {
+            T firstOther = firstOthers.IsEmpty ? default : firstOthers[v];
+            T lastOther = lastOthers.IsEmpty ? default : lastOthers[v];
+            T cumulative = ofFirst[v] * (first[v] + firstOther) + ofLast[v] * (last[v] + lastOther);
+            T own = first[v] + last[v];
+            T share = firstOthers.IsEmpty ? one : own / (own + firstOther + lastOther);
 
-        double leaving = NearZero.RiskOf(cumulative);
-        double meanLeft = cumulative > 0 ? 1 - leaving / cumulative : 0;
-        return new(
-            time,
-            from.Free * Math.Exp(-cumulative),
-            Math.Min(1, from.Risk + share * from.Free * leaving),
-            from.Other + (1 - share) * from.Free * leaving,
-            from.Lost + (time - from.Time) * (from.Risk + share * from.Free * meanLeft)
-        );
+            // The mean chance of having left is 1 − (1 − exp(−H)) / H = H/2 − H²/6 + H³/24 − …
+            T staying = Lanes.Exp(T.Of(0) - cumulative);
+            T series = T.MultiplyAdd(
+                cumulative,
+                T.MultiplyAdd(cumulative, T.Of(-1.0 / 5040), T.Of(1.0 / 720)),
+                T.Of(-1.0 / 120)
+            );
+            series = T.MultiplyAdd(cumulative, T.MultiplyAdd(cumulative, series, T.Of(1.0 / 24)), T.Of(-1.0 / 6));
+            series = cumulative * T.MultiplyAdd(cumulative, series, T.Of(0.5));
+            T leaving = T.IfLess(cumulative, T.Of(Small), cumulative * (one - series), one - staying);
+            T meanLeft = T.IfLess(cumulative, T.Of(Small), series, one - leaving / cumulative);
+
+            T free = At(step, Free, v);
+            T risk = At(step, Risk, v);
+            At(step + 1, Free, v) = free * staying;
+            At(step + 1, Risk, v) = T.Min(one, risk + share * free * leaving);
+            At(step + 1, Other, v) = At(step, Other, v) + (one - share) * free * leaving;
+            At(step + 1, Lost, v) = At(step, Lost, v) + (ofFirst[v] + ofLast[v]) * (risk + share * free * meanLeft);
+        }
     }
 }

@@ -7,10 +7,17 @@ namespace MrlFast.Effects.Risks;
 internal static class PairAssembly
 {
     /// <exception cref="InputException">A coefficient or a covariance is not finite.</exception>
-    public static HazardPair Of(HazardEstimate estimate, EffectSurface difference, CohortProfile profile)
+    public static HazardPair Of(HazardEstimate estimate, EffectSurface difference, CohortProfile profile, bool loosens)
     {
         EffectSurface Surface(LogFit fit) =>
-            UnitEffect.Of(fit.Function.Basis, fit.Function.Coefficients, fit.Covariance, 1, difference.Start);
+            UnitEffect.Of(
+                fit.Function.Basis,
+                fit.Function.Coefficients,
+                fit.Covariance,
+                1,
+                difference.Start,
+                loosens ? fit.Solution?.Gram : null
+            );
         LogHazards Surfaces(LogHazardFits fits) => new(Surface(fits.Control), Surface(fits.Ratio));
 
         // The ratio has the control's knots, if it varies with time at all.

@@ -1,15 +1,20 @@
+using System.Runtime.CompilerServices;
 using MrlFast.Equations.Tilts;
 
 namespace MrlFast.Effects.Risks;
 
-/// <summary>A quantity's derivatives in each arm's hazards: [arm][time of the grid].</summary>
+/// <summary>A quantity's derivatives in each arm's hazards: per arm, a row for each of the grid's times.</summary>
 /// <param name="Event">In the event's hazard.</param>
-/// <param name="Competing">In the competing hazard.</param>
-internal sealed record Gradient(double[][] Event, double[][] Competing)
+/// <param name="Competing">In the competing hazard. Null without competing events.</param>
+internal sealed record Gradient(Matrix[] Event, Matrix[]? Competing)
 {
-    public static Gradient Zero(int times) => new(PerArm(times), PerArm(times));
-
-    public static double[][] PerArm(int times) => [new double[times], new double[times]];
+    public void Clear()
+    {
+        foreach (var rows in (Matrix[])[.. Event, .. Competing ?? []])
+        {
+            rows.All.Clear();
+        }
+    }
 }
 
 /// <summary>A quantity's standard deviation, in two independent parts.</summary>
@@ -21,7 +26,7 @@ internal readonly record struct Doubt(double Multiplying, double Adding)
 }
 
 /// <summary>
-/// One patient's hazards at the times of a grid, and how each fit's error reaches them. For a treatment x,
+/// A run of patients' hazards at the times of a grid, and how each fit's error reaches them. For a treatment x,
 /// λ = α exp(η + xθ) + (1 − α) (m + (x − p) τ), where p is the propensity and m the hazard of those with it.
 /// </summary>
 /// <remarks>
@@ -29,7 +34,8 @@ internal readonly record struct Doubt(double Multiplying, double Adding)
 /// The rest of its error is independent of θ's, and is the relative error of m. The effect's variance is that of a
 /// mixture in which the ratio's fit is right with chance α: α V_ratio + (1 − α) V_difference + α (1 − α) (their gap)².
 /// </remarks>
-internal sealed class PatientHazards
+internal sealed class PatientHazards<T>
+    where T : unmanaged, ILanes<T>
 {
     /// <summary>
     /// A difference may leave an arm no hazard at all. Both are then raised, which keeps the difference, until each has
@@ -37,139 +43,199 @@ internal sealed class PatientHazards
     /// </summary>
     private const double LeastShare = 0.05;
 
+    private readonly VectorKernels kernels = VectorKernels.Best;
+    private readonly HazardPair pair;
     private readonly PairRecipe recipe;
-    private readonly Course difference;
-    private readonly LogCourses events;
-    private readonly LogCourses? competing;
+    private readonly Workbench bench;
+    private readonly Matrix patients;
+    private readonly bool withDoubts;
+    private readonly double[] propensities;
 
-    // The derivatives of the event's hazard in log m, in θ, in τ and in α, and of the competing hazard in its own θ.
-    // The middle three carry the roots of their factors in the variance.
-    private readonly double[][] byLevel;
-    private readonly double[][] byRatio;
-    private readonly double[][] byDifference;
-    private readonly double[][] byWeight;
-    private readonly double[][] byCompetingRatio;
+    /// <summary>Each fit's error, with the derivatives of the hazards in it.</summary>
+    private readonly List<Source> sources = [];
 
-    public PatientHazards(
-        PairRecipe recipe,
-        double propensity,
-        Course difference,
-        LogCourses events,
-        LogCourses? competing
-    )
+    /// <summary>The derivative of the event's hazard in α, with the root of its factor in the variance.</summary>
+    private readonly Matrix[] byWeight;
+
+    // Room for one gradient's chain rule, on the grid and on the functions of time.
+    private readonly Matrix chained;
+    private readonly Matrix projected;
+
+    /// <param name="pair">The model.</param>
+    /// <param name="patients">In the rows of a <see cref="SubjectBlock"/>, with every covariate.</param>
+    /// <param name="withDoubts">Whether <see cref="DoubtsAbout"/> will be asked.</param>
+    /// <param name="bench">Holds the rows.</param>
+    public PatientHazards(HazardPair pair, Matrix patients, bool withDoubts, Workbench bench)
     {
-        (this.recipe, this.difference, this.events, this.competing) = (recipe, difference, events, competing);
-        int times = recipe.Times.Length;
-        Event = Gradient.PerArm(times);
-        Competing = Gradient.PerArm(times);
-        byLevel = Gradient.PerArm(times);
-        byRatio = Gradient.PerArm(times);
-        byDifference = Gradient.PerArm(times);
-        byWeight = Gradient.PerArm(times);
-        byCompetingRatio = Gradient.PerArm(times);
-        for (int k = 0; k < times; k++)
+        (this.pair, recipe, this.patients, this.withDoubts, this.bench) = (
+            pair,
+            pair.Recipe,
+            patients,
+            withDoubts,
+            bench
+        );
+        propensities = new double[patients.Columns];
+        recipe.Propensity.Evaluate(patients, propensities);
+        propensities = Array.ConvertAll(propensities, logOdds => 1 / (1 + Math.Exp(-logOdds)));
+
+        (Event, byWeight) = (bench.Pair(Times), bench.Pair(Times));
+        Matrix[][] derivatives = [bench.Pair(Times), bench.Pair(Times), bench.Pair(Times)];
+        var logHazards = OnGrid(pair.Event.Control, derivatives[0]);
+        var logRatios = OnGrid(pair.Event.Ratio, derivatives[1]);
+        var differences =
+            recipe.RatioWeight < 1 ? OnGrid(pair.Difference, derivatives[2], adds: true) : bench.Zeros(Times);
+        WriteEvent(logHazards, logRatios, differences, derivatives);
+        if (pair.Competing is { } other)
         {
-            WriteEvent(k, propensity);
-            if (competing is not null)
-            {
-                WriteCompeting(competing, k, propensity);
-            }
+            Competing = bench.Pair(Times);
+            var byRatio = bench.Pair(Times);
+            WriteCompeting(
+                OnGrid(other.Control, Competing, competes: true),
+                OnGrid(other.Ratio, byRatio, competes: true),
+                byRatio
+            );
         }
+
+        chained = bench.Rent(Times);
+        projected = bench.Rent(sources.Max(source => source.TimeTable.Rows));
     }
 
-    /// <summary>Per arm and time. It is above 0.</summary>
-    public double[][] Event { get; }
+    /// <summary>Per arm, a row for each time. It is above 0.</summary>
+    public Matrix[] Event { get; }
 
-    /// <summary>Per arm and time. It is 0 without competing events.</summary>
-    public double[][] Competing { get; }
+    /// <summary>The same for the competing events, if there are any.</summary>
+    public Matrix[]? Competing { get; }
 
-    /// <summary>A quantity's standard deviation, by the delta method.</summary>
-    public Doubt DoubtAbout(Gradient gradient)
+    private int Times => recipe.Times.Length;
+
+    /// <summary>Each patient's standard deviation of a quantity, by the delta method.</summary>
+    public Doubt[] DoubtsAbout(Gradient gradient)
     {
-        double ofLevel = events.Control.Deviation(Chain(gradient.Event, byLevel));
-        double ofRatio = events.Ratio.Deviation(Chain(gradient.Event, byRatio));
-        double ofDifference = difference.Deviation(Chain(gradient.Event, byDifference));
-        double ofGap = Chain(gradient.Event, byWeight).Sum();
-        var doubt = new Doubt(double.Hypot(ofLevel, ofRatio), double.Hypot(ofDifference, ofGap));
-        if (competing is null)
+        var multiplying = new double[bench.Columns];
+        var adding = new double[bench.Columns];
+        Chain(gradient.Event, byWeight);
+        for (int k = 0; k < Times; k++)
         {
-            return doubt;
+            kernels.AddScaled(adding, 1, chained.Row(k));
         }
 
-        double ofCompetingLevel = competing.Control.Deviation(Chain(gradient.Competing, Competing));
-        double ofCompetingRatio = competing.Ratio.Deviation(Chain(gradient.Competing, byCompetingRatio));
-        double ofCompeting = double.Hypot(ofCompetingLevel, ofCompetingRatio);
-        return doubt with { Multiplying = double.Hypot(doubt.Multiplying, ofCompeting) };
+        kernels.Multiply(adding, adding, adding);
+        foreach (var source in sources)
+        {
+            Chain(source.Competes ? gradient.Competing! : gradient.Event, source.Derivatives);
+            var weights = projected.RowRange(0, source.TimeTable.Rows);
+            weights.All.Clear();
+            kernels.AddProduct(weights, source.TimeTable, chained);
+            source.Surface.AddVariances(weights, source.Adds ? adding : multiplying);
+        }
+
+        static double Root(double variance) => Math.Sqrt(Math.Max(0, variance));
+        return [.. multiplying.Zip(adding, (first, second) => new Doubt(Root(first), Root(second)))];
     }
 
     /// <summary>Per time, the chain rule's sum over the arms.</summary>
-    private static double[] Chain(double[][] outer, double[][] inner)
+    private void Chain(Matrix[] outer, Matrix[] inner)
     {
-        var products = new double[outer[0].Length];
-        for (int k = 0; k < products.Length; k++)
-        {
-            products[k] = outer[0][k] * inner[0][k] + outer[1][k] * inner[1][k];
-        }
-
-        return products;
+        kernels.Multiply(chained.All, outer[0].All, inner[0].All);
+        kernels.AddScaledProduct(chained.All, 1, outer[1].All, inner[1].All, []);
     }
 
-    /// <summary>m and a.</summary>
-    private (double Level, double EventShare) Pooled(double logHazard, double logRatio, double propensity)
+    /// <summary>A surface at the grid's times. It also becomes a source of error.</summary>
+    private Matrix OnGrid(EffectSurface surface, Matrix[] derivatives, bool adds = false, bool competes = false)
     {
+        var run = new SurfaceRun(surface, patients, withDoubts, bench);
+        sources.Add(new(run, pair.TimeTableOf(surface), derivatives, adds, competes));
+        var values = bench.Zeros(Times);
+        kernels.AddProduct(values, pair.TimeTableOf(surface), run.Means, transposeA: true);
+        return values;
+    }
+
+    /// <summary>exp(η + xθ) for both treatments, then m, and a.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (T Control, T Treated, T Level, T EventShare) OnRatio(T logHazard, T logRatio, T propensity)
+    {
+        T control = Tilt.BoundedExp(logHazard + T.Of(recipe.Compared.Control) * logRatio);
+        T treated = Tilt.BoundedExp(logHazard + T.Of(recipe.Compared.Treated) * logRatio);
         if (recipe.ManyDoses)
         {
-            return (Tilt.Hazard(logHazard, logRatio, propensity), propensity);
+            return (control, treated, Hazard(logHazard, logRatio, propensity), propensity);
         }
 
-        double fromTreated = propensity * Tilt.Hazard(logHazard, logRatio, 1);
-        double level = (1 - propensity) * Tilt.Hazard(logHazard, logRatio, 0) + fromTreated;
-        return (level, fromTreated / level);
+        bool areArms = recipe.Compared is { Control: 0, Treated: 1 };
+        T fromTreated = propensity * (areArms ? treated : Hazard(logHazard, logRatio, T.Of(1)));
+        T level = (T.Of(1) - propensity) * (areArms ? control : Hazard(logHazard, logRatio, T.Of(0))) + fromTreated;
+        return (control, treated, level, fromTreated / level);
     }
 
-    private void WriteEvent(int k, double propensity)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static T Hazard(T logHazard, T logRatio, T treatment) => Tilt.BoundedExp(logHazard + treatment * logRatio);
+
+    /// <summary>
+    /// The derivatives are in log m, θ and τ. The last two carry the roots of their factors in the variance.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void WriteEvent(Matrix logHazards, Matrix logRatios, Matrix differences, Matrix[][] derivatives)
     {
-        double logHazard = events.Control.Values[k];
-        double logRatio = events.Ratio.Values[k];
-        double weight = recipe.WeightAt(
-            Tilt.Hazard(logHazard, logRatio, recipe.Compared.Control),
-            Tilt.Hazard(logHazard, logRatio, recipe.Compared.Treated)
-        );
-        var (level, eventShare) = Pooled(logHazard, logRatio, propensity);
-
-        Span<double> floors = stackalloc double[2];
-        for (int arm = 0; arm < 2; arm++)
+        var chances = propensities.AsSpan().As<T>();
+        T one = T.Of(1);
+        for (int v = 0; v < Times * chances.Length; v++)
         {
-            double treatment = recipe.Compared.Of(arm);
-            double excessDose = (treatment - propensity) * recipe.DoseRange;
-            double onRatio = Tilt.Hazard(logHazard, logRatio, treatment);
-            double onDifference = level + excessDose * difference.Values[k];
-            Event[arm][k] = weight * onRatio + (1 - weight) * onDifference;
-            byLevel[arm][k] = weight * onRatio + (1 - weight) * level;
-            byRatio[arm][k] = Math.Sqrt(weight) * onRatio * (treatment - eventShare);
-            byDifference[arm][k] = Math.Sqrt(1 - weight) * excessDose;
-            byWeight[arm][k] = Math.Sqrt(weight * (1 - weight)) * (onRatio - onDifference);
-            floors[arm] = LeastShare * onRatio;
-        }
+            T propensity = chances[v % chances.Length];
+            var (control, treated, level, eventShare) = OnRatio(At(logHazards, v), At(logRatios, v), propensity);
+            T weight = recipe.WeightAt(control, treated);
+            for (int arm = 0; arm < 2; arm++)
+            {
+                T treatment = T.Of(recipe.Compared.Of(arm));
+                T excessDose = (treatment - propensity) * T.Of(recipe.DoseRange);
+                T onRatio = arm == 0 ? control : treated;
+                T onDifference = level + excessDose * At(differences, v);
+                At(Event[arm], v) = weight * onRatio + (one - weight) * onDifference;
+                if (withDoubts)
+                {
+                    T rootWeight = T.Sqrt(weight);
+                    T rootRest = T.Sqrt(one - weight);
+                    At(derivatives[0][arm], v) = weight * onRatio + (one - weight) * level;
+                    At(derivatives[1][arm], v) = rootWeight * onRatio * (treatment - eventShare);
+                    At(derivatives[2][arm], v) = rootRest * excessDose;
+                    At(byWeight[arm], v) = rootWeight * rootRest * (onRatio - onDifference);
+                }
+            }
 
-        double lift = Math.Max(0, Math.Max(floors[0] - Event[0][k], floors[1] - Event[1][k]));
-        for (int arm = 0; arm < 2; arm++)
-        {
             // Rounding may leave a sum below the floor.
-            Event[arm][k] = Math.Max(Event[arm][k] + lift, floors[arm]);
+            T controlFloor = T.Of(LeastShare) * control;
+            T treatedFloor = T.Of(LeastShare) * treated;
+            T lift = T.Max(T.Of(0), T.Max(controlFloor - At(Event[0], v), treatedFloor - At(Event[1], v)));
+            At(Event[0], v) = T.Max(At(Event[0], v) + lift, controlFloor);
+            At(Event[1], v) = T.Max(At(Event[1], v) + lift, treatedFloor);
         }
     }
 
-    private void WriteCompeting(LogCourses courses, int k, double propensity)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void WriteCompeting(Matrix logHazards, Matrix logRatios, Matrix[] byRatio)
     {
-        double logHazard = courses.Control.Values[k];
-        double logRatio = courses.Ratio.Values[k];
-        double eventShare = Pooled(logHazard, logRatio, propensity).EventShare;
-        for (int arm = 0; arm < 2; arm++)
+        var chances = propensities.AsSpan().As<T>();
+        for (int v = 0; v < Times * chances.Length; v++)
         {
-            double treatment = recipe.Compared.Of(arm);
-            Competing[arm][k] = Tilt.Hazard(logHazard, logRatio, treatment);
-            byCompetingRatio[arm][k] = Competing[arm][k] * (treatment - eventShare);
+            var (control, treated, _, eventShare) = OnRatio(
+                At(logHazards, v),
+                At(logRatios, v),
+                chances[v % chances.Length]
+            );
+            (At(Competing![0], v), At(Competing[1], v)) = (control, treated);
+            At(byRatio[0], v) = control * (T.Of(recipe.Compared.Control) - eventShare);
+            At(byRatio[1], v) = treated * (T.Of(recipe.Compared.Treated) - eventShare);
         }
     }
+
+    /// <summary>A vector of a matrix whose rows lie end to end.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ref T At(in Matrix rows, int vector) =>
+        ref Unsafe.As<double, T>(ref rows.Data[rows.Offset + vector * T.Count]);
+
+    /// <param name="Surface">The fit.</param>
+    /// <param name="TimeTable">Its functions of time, on the grid.</param>
+    /// <param name="Derivatives">Of each arm's hazard, in it.</param>
+    /// <param name="Adds">Whether its error adds to a hazard.</param>
+    /// <param name="Competes">Whether that is the competing hazard.</param>
+    private sealed record Source(SurfaceRun Surface, Matrix TimeTable, Matrix[] Derivatives, bool Adds, bool Competes);
 }

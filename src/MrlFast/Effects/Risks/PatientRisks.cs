@@ -2,119 +2,203 @@ using MrlFast.Numerics;
 
 namespace MrlFast.Effects.Risks;
 
-/// <summary>All that follows from one patient's two hazards, with intervals by the delta method.</summary>
-/// <param name="pair">The model.</param>
-/// <param name="hazards">The patient's.</param>
-internal sealed class PatientRisks(HazardPair pair, PatientHazards hazards)
+/// <summary>All that follows from a run of patients' two hazards, with intervals by the delta method.</summary>
+internal abstract class PatientRisks
+{
+    /// <param name="pair">The model.</param>
+    /// <param name="patients">In the rows of a <see cref="SubjectBlock"/>, with every covariate.</param>
+    /// <param name="withIntervals">If not, the bounds are NaN.</param>
+    /// <param name="bench">Holds the rows.</param>
+    public static PatientRisks Of(HazardPair pair, Matrix patients, bool withIntervals, Workbench bench) =>
+        VectorKernels.Best.Bits switch
+        {
+            512 => new PatientRisks<Lanes512>(pair, patients, withIntervals, bench),
+            256 => new PatientRisks<Lanes256>(pair, patients, withIntervals, bench),
+            _ => new PatientRisks<Lanes128>(pair, patients, withIntervals, bench),
+        };
+
+    /// <summary>Sets each patient's time, for the two methods that follow.</summary>
+    public abstract void MoveTo(ReadOnlySpan<double> patientTimes);
+
+    /// <summary>The hazard difference and its integral, per unit of treatment.</summary>
+    public abstract (Estimate[] Differences, Estimate[] Cumulatives) Differences();
+
+    /// <summary>Adds the hazard ratio and the risks to each effect that is to get them.</summary>
+    public abstract void Complete(Span<Effect> effects, ReadOnlySpan<bool> getsRisks);
+}
+
+/// <inheritdoc/>
+internal sealed class PatientRisks<T> : PatientRisks
+    where T : unmanaged, ILanes<T>
 {
     private const double Z = EffectSurface.Normal975;
 
     private readonly VectorKernels kernels = VectorKernels.Best;
+    private readonly HazardPair pair;
+    private readonly PatientHazards<T> hazards;
+    private readonly GridTimes<T> times;
+    private readonly Incidence<T>[] arms;
 
-    private readonly Incidence[] arms =
-    [
-        new(pair.Grid, hazards.Event[0], hazards.Competing[0]),
-        new(pair.Grid, hazards.Event[1], hazards.Competing[1]),
-    ];
+    /// <summary>Room for one quantity's derivatives. Null without intervals.</summary>
+    private readonly Gradient? gradient;
+    private readonly int count;
 
-    private int Times => pair.Grid.Times.Length;
-
-    /// <summary>The hazard difference and what follows from it, per unit of treatment.</summary>
-    /// <param name="point">From <see cref="HazardGrid.At"/>.</param>
-    /// <param name="supported">As in <see cref="Effect"/>.</param>
-    /// <param name="causeSpecific">Whether there were competing events.</param>
-    public Effect Differences(TimePoint point, bool supported, bool causeSpecific) =>
-        EffectCurve.EffectOf(
-            point.Time,
-            Difference(point.Values),
-            Difference(point.Integrals),
-            supported,
-            causeSpecific
-        );
-
-    /// <summary>An effect with the hazard ratio and the risks added.</summary>
-    /// <param name="effect">The differences.</param>
-    /// <param name="point">From <see cref="HazardGrid.At"/>, at the effect's time.</param>
-    public Effect Complete(Effect effect, TimePoint point)
+    public PatientRisks(HazardPair pair, Matrix patients, bool withIntervals, Workbench bench)
     {
-        Standing[] standings = [arms[0].At(point.Time), arms[1].At(point.Time)];
-        return effect with
+        (this.pair, count) = (pair, patients.Columns);
+        int gridTimes = pair.Grid.Times.Length;
+        hazards = new(pair, patients, withIntervals, bench);
+        times = new(pair.Grid, bench);
+        arms = [new(gridTimes, bench), new(gridTimes, bench)];
+        gradient = withIntervals
+            ? new(bench.Pair(gridTimes), pair.Competing is null ? null : bench.Pair(gridTimes))
+            : null;
+    }
+
+    public override void MoveTo(ReadOnlySpan<double> patientTimes) => times.Set(patientTimes);
+
+    public override (Estimate[] Differences, Estimate[] Cumulatives) Differences() =>
+        (Difference(times.Values), Difference(times.Integrals));
+
+    public override void Complete(Span<Effect> effects, ReadOnlySpan<bool> getsRisks)
+    {
+        for (int arm = 0; arm < 2; arm++)
         {
-            HazardRatio = HazardRatio(point),
-            RiskControl = Risk(0, standings[0]),
-            RiskTreated = Risk(1, standings[1]),
-            RiskDifference = RiskDifference(standings),
-            RmstDifference = TimeGained(standings),
-        };
+            arms[arm].Follow(times, hazards.Event[arm], hazards.Competing?[arm]);
+        }
+
+        var ratios = HazardRatios();
+        var ofControl = Doubts(gradient => AddRisk(gradient, arm: 0, 1));
+        var ofTreated = Doubts(gradient => AddRisk(gradient, arm: 1, 1));
+        var ofDifference = Doubts(gradient =>
+        {
+            AddRisk(gradient, arm: 0, -1);
+            AddRisk(gradient, arm: 1, 1);
+        });
+
+        // The time gained is L₀ − L₁ = −∫ (F₁ − F₀) dt.
+        var ofGain = Doubts(gradient =>
+        {
+            arms[0].AddLostGradient(1, gradient.Event[0], gradient.Competing?[0]);
+            arms[1].AddLostGradient(-1, gradient.Event[1], gradient.Competing?[1]);
+        });
+        for (int i = 0; i < effects.Length; i++)
+        {
+            if (getsRisks[i])
+            {
+                var (control, treated) = (arms[0].Risks[i], arms[1].Risks[i]);
+                double elapsed = Math.Max(0, effects[i].Time - pair.Difference.Start);
+                effects[i] = effects[i] with
+                {
+                    HazardRatio = ratios[i],
+                    RiskControl = Risk(control, ofControl?[i]),
+                    RiskTreated = Risk(treated, ofTreated?[i]),
+                    RiskDifference = Within(1, treated - control, ofDifference?[i]),
+                    RmstDifference = Within(elapsed, arms[0].TimesLost[i] - arms[1].TimesLost[i], ofGain?[i]),
+                };
+            }
+        }
     }
 
     /// <summary>The normal interval, cut off at what is possible.</summary>
-    private static Estimate Within(double limit, double value, double deviation)
+    private static Estimate Within(double limit, double value, Doubt? doubt)
     {
         double held = Math.Clamp(value, -limit, limit);
-        return new(held, Math.Max(-limit, held - Z * deviation), Math.Min(limit, held + Z * deviation));
-    }
-
-    private Estimate Difference(double[] weights)
-    {
-        var gradient = Gradient.Zero(Times);
-        kernels.AddScaled(gradient.Event[0], -1 / pair.DoseGap, weights);
-        kernels.AddScaled(gradient.Event[1], 1 / pair.DoseGap, weights);
-        double value = (kernels.Dot(weights, hazards.Event[1]) - kernels.Dot(weights, hazards.Event[0])) / pair.DoseGap;
-        return Within(double.MaxValue, value, hazards.DoubtAbout(gradient).Deviation);
-    }
-
-    /// <summary>The interval is normal for the logarithm.</summary>
-    private Estimate HazardRatio(TimePoint point)
-    {
-        double control = kernels.Dot(point.Values, hazards.Event[0]);
-        double treated = kernels.Dot(point.Values, hazards.Event[1]);
-        var gradient = Gradient.Zero(Times);
-        kernels.AddScaled(gradient.Event[0], -1 / control, point.Values);
-        kernels.AddScaled(gradient.Event[1], 1 / treated, point.Values);
-
-        double log = Math.Log(treated / control);
-        double halfWidth = Z * hazards.DoubtAbout(gradient).Deviation;
-        return new(Math.Exp(log), Math.Exp(log - halfWidth), EffectCurve.BoundedExp(log + halfWidth));
+        double reach = Z * doubt?.Deviation ?? double.NaN;
+        return new(held, Math.Max(-limit, held - reach), Math.Min(limit, held + reach));
     }
 
     /// <summary>
     /// The interval is normal for log H, where H = −log(1 − F), and so lies within 0 and 1. Upwards, errors that
     /// add to the hazard only add to H: on the log scale they would take a tiny risk to certainty.
     /// </summary>
-    private Estimate Risk(int arm, Standing standing)
+    private static Estimate Risk(double risk, Doubt? ofRisk)
     {
-        double risk = standing.Risk;
+        if (ofRisk is not var (multiplying, adding))
+        {
+            return new(risk, double.NaN, double.NaN);
+        }
+
         if (risk is 0 or 1)
         {
             return new(risk, risk, risk);
         }
 
         double cumulative = NearZero.CumulativeOf(risk);
-        var gradient = Gradient.Zero(Times);
-        arms[arm].AddRiskGradient(standing, 1 / (1 - risk), gradient.Event[arm], gradient.Competing[arm]);
-        var doubt = hazards.DoubtAbout(gradient);
+        var doubt = new Doubt(multiplying / (1 - risk), adding / (1 - risk));
         double lower = NearZero.RiskOf(cumulative * Math.Exp(-Z * doubt.Deviation / cumulative));
-        double multiplied = cumulative * EffectCurve.BoundedExp(Z * doubt.Multiplying / cumulative);
+        double multiplied = cumulative * SurvivalRatio.BoundedExp(Z * doubt.Multiplying / cumulative);
         double upper = NearZero.RiskOf(cumulative + double.Hypot(multiplied - cumulative, Z * doubt.Adding));
         return new(risk, Math.Min(lower, risk), Math.Max(upper, risk));
     }
 
-    private Estimate RiskDifference(Standing[] standings)
+    private void AddRisk(Gradient target, int arm, double factor) =>
+        arms[arm].AddRiskGradient(factor, target.Event[arm], target.Competing?[arm]);
+
+    /// <summary>Null without intervals.</summary>
+    private Doubt[]? Doubts(Action<Gradient> addDerivatives)
     {
-        var gradient = Gradient.Zero(Times);
-        arms[0].AddRiskGradient(standings[0], -1, gradient.Event[0], gradient.Competing[0]);
-        arms[1].AddRiskGradient(standings[1], 1, gradient.Event[1], gradient.Competing[1]);
-        return Within(1, standings[1].Risk - standings[0].Risk, hazards.DoubtAbout(gradient).Deviation);
+        if (gradient is null)
+        {
+            return null;
+        }
+
+        gradient.Clear();
+        addDerivatives(gradient);
+        return hazards.DoubtsAbout(gradient);
     }
 
-    /// <summary>L₀ − L₁ = −∫ (F₁ − F₀) dt.</summary>
-    private Estimate TimeGained(Standing[] standings)
+    /// <summary>Each patient's weighted sum of an arm's hazards.</summary>
+    private double[] Weighted(Matrix weights, int arm)
     {
-        var gradient = Gradient.Zero(Times);
-        arms[0].AddLostGradient(standings[0], 1, gradient.Event[0], gradient.Competing[0]);
-        arms[1].AddLostGradient(standings[1], -1, gradient.Event[1], gradient.Competing[1]);
-        double elapsed = standings[0].Time - pair.Difference.Start;
-        return Within(elapsed, standings[0].Lost - standings[1].Lost, hazards.DoubtAbout(gradient).Deviation);
+        var sums = new double[count];
+        for (int k = 0; k < Math.Min(times.End + 1, weights.Rows); k++)
+        {
+            kernels.AddScaledProduct(sums, 1, weights.Row(k), hazards.Event[arm].Row(k), []);
+        }
+
+        return sums;
+    }
+
+    private Estimate[] Difference(Matrix weights)
+    {
+        var (control, treated) = (Weighted(weights, 0), Weighted(weights, 1));
+        var doubts = Doubts(gradient =>
+        {
+            kernels.AddScaled(gradient.Event[0].All, -1 / pair.DoseGap, weights.All);
+            kernels.AddScaled(gradient.Event[1].All, 1 / pair.DoseGap, weights.All);
+        });
+        return
+        [
+            .. control.Select((_, i) => Within(double.MaxValue, (treated[i] - control[i]) / pair.DoseGap, doubts?[i])),
+        ];
+    }
+
+    /// <summary>The interval is normal for the logarithm.</summary>
+    private Estimate[] HazardRatios()
+    {
+        var (control, treated) = (Weighted(times.Values, 0), Weighted(times.Values, 1));
+        var doubts = Doubts(gradient =>
+        {
+            double[] byControl = Array.ConvertAll(control, hazard => -1 / hazard);
+            double[] byTreated = Array.ConvertAll(treated, hazard => 1 / hazard);
+            for (int k = 0; k < times.Values.Rows; k++)
+            {
+                kernels.Multiply(gradient.Event[0].Row(k), times.Values.Row(k), byControl);
+                kernels.Multiply(gradient.Event[1].Row(k), times.Values.Row(k), byTreated);
+            }
+        });
+        Estimate Ratio(double ratio, Doubt? doubt)
+        {
+            if (doubt is not { Deviation: var deviation })
+            {
+                return new(ratio, double.NaN, double.NaN);
+            }
+
+            double log = Math.Log(ratio);
+            return new(Math.Exp(log), Math.Exp(log - Z * deviation), SurvivalRatio.BoundedExp(log + Z * deviation));
+        }
+
+        return [.. control.Select((_, i) => Ratio(treated[i] / control[i], doubts?[i]))];
     }
 }

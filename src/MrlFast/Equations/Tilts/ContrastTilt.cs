@@ -1,4 +1,4 @@
-using System.Numerics;
+using System.Runtime.CompilerServices;
 using MrlFast.Basis;
 
 namespace MrlFast.Equations.Tilts;
@@ -20,17 +20,26 @@ internal sealed class ContrastTilt(
     Expansion logRatio,
     bool manyDoses,
     Weighting weighting
-) : Tilt(difference, logHazard, logRatio)
+) : DifferenceTilt(weighting, difference, logHazard, logRatio)
 {
-    public override Integrand At(in Node node, ReadOnlySpan<Vector<double>> values)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Apply<T>(Nodes<T> nodes)
     {
-        var onRatio = manyDoses
-            ? values[2] * BoundedExp(values[1] + node.Propensity * values[2])
-            : BoundedExp(values[1] + values[2]) - BoundedExp(values[1]);
-        var gap = onRatio - values[0];
+        base.Apply(nodes);
+        var differences = nodes.Values(0);
+        var logHazards = nodes.Values(1);
+        var logRatios = nodes.Values(2);
+        var propensities = nodes.Propensities;
+        var gains = nodes.Gains;
+        for (int v = 0; manyDoses && v < gains.Length; v++)
+        {
+            T slope = logRatios[v] * BoundedExp(T.MultiplyAdd(propensities[v], logRatios[v], logHazards[v]));
+            gains[v] *= slope - differences[v];
+        }
 
-        var residual = node.Treatment - node.Propensity;
-        var inverseWeight = weighting.Share * node.Variance + Vector.Create(weighting.Floor);
-        return new(residual * gap / inverseWeight, node.Hazard + residual * values[0], inverseWeight);
+        for (int v = 0; !manyDoses && v < gains.Length; v++)
+        {
+            gains[v] *= BoundedExp(logHazards[v] + logRatios[v]) - BoundedExp(logHazards[v]) - differences[v];
+        }
     }
 }

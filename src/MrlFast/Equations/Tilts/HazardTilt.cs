@@ -1,4 +1,4 @@
-using System.Numerics;
+using System.Runtime.CompilerServices;
 using MrlFast.Basis;
 
 namespace MrlFast.Equations.Tilts;
@@ -11,9 +11,19 @@ internal sealed class HazardTilt(Expansion logHazard, Expansion logRatio, double
 {
     public override bool UsesNuisance => false;
 
-    public override Integrand At(in Node node, ReadOnlySpan<Vector<double>> values)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Apply<T>(Nodes<T> nodes)
     {
-        var hazard = rate * BoundedExp(values[0] + node.Treatment * values[1]);
-        return new(Vector<double>.One, hazard, hazard);
+        var logHazards = nodes.Values(0);
+        var logRatios = nodes.Values(1);
+        var treatments = nodes.Treatments;
+        var hazards = nodes.OwnHazards;
+        for (int v = 0; v < hazards.Length; v++)
+        {
+            hazards[v] = T.Of(rate) * BoundedExp(T.MultiplyAdd(treatments[v], logRatios[v], logHazards[v]));
+        }
+
+        nodes.Gains.Fill(T.Of(1));
+        hazards.CopyTo(nodes.OwnVariances);
     }
 }

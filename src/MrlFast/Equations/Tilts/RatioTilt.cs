@@ -1,4 +1,4 @@
-using System.Numerics;
+using System.Runtime.CompilerServices;
 using MrlFast.Basis;
 
 namespace MrlFast.Equations.Tilts;
@@ -17,38 +17,72 @@ internal sealed class RatioTilt : Tilt
     public RatioTilt(Expansion logRatio, double? doseDispersion, Expansion? logMarginal = null)
         : base(logMarginal is null ? [logRatio] : [logRatio, logMarginal]) => this.doseDispersion = doseDispersion;
 
-    public override Integrand At(in Node node, ReadOnlySpan<Vector<double>> values)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Apply<T>(Nodes<T> nodes)
     {
-        var marginal = values.Length > 1 ? BoundedExp(values[1]) : node.Hazard;
-        var (share, relativeHazard) = doseDispersion is { } dispersion
-            ? OfDose(node, values[0], dispersion)
-            : OfArms(node, values[0]);
-        var hazard = marginal * relativeHazard;
-        return new(node.Treatment - share, hazard, hazard);
+        if (Functions.Length > 1)
+        {
+            var logMarginals = nodes.Values(1);
+            var marginals = nodes.Hazards;
+            for (int v = 0; v < marginals.Length; v++)
+            {
+                marginals[v] = BoundedExp(logMarginals[v]);
+            }
+        }
+
+        if (doseDispersion is { } dispersion)
+        {
+            OfDose(nodes, dispersion);
+        }
+        else
+        {
+            OfArms(nodes);
+        }
+
+        nodes.OwnHazards.CopyTo(nodes.OwnVariances);
     }
 
     /// <summary>a = ρ e^θ / c and λ̃ / λₘ = e^(Dθ) / c, with c = 1 − ρ + ρ e^θ.</summary>
-    private static (Vector<double> Share, Vector<double> RelativeHazard) OfArms(in Node node, Vector<double> logRatio)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void OfArms<T>(Nodes<T> nodes)
+        where T : unmanaged, ILanes<T>
     {
-        var one = Vector<double>.One;
-        var ratio = BoundedExp(logRatio);
-        var inverseMean = one / (one - node.Propensity + node.Propensity * ratio);
-        var ownRatio = one - node.Treatment + node.Treatment * ratio;
-        return (node.Propensity * ratio * inverseMean, ownRatio * inverseMean);
+        var logRatios = nodes.Values(0);
+        var treatments = nodes.Treatments;
+        var propensities = nodes.Propensities;
+        var hazards = nodes.Hazards;
+        var gains = nodes.Gains;
+        var ownHazards = nodes.OwnHazards;
+        T one = T.Of(1);
+        for (int v = 0; v < gains.Length; v++)
+        {
+            T ratio = BoundedExp(logRatios[v]);
+            T inverseMean = one / T.MultiplyAdd(propensities[v], ratio, one - propensities[v]);
+            T ownRatio = T.MultiplyAdd(treatments[v], ratio, one - treatments[v]);
+            gains[v] = treatments[v] - propensities[v] * ratio * inverseMean;
+            ownHazards[v] = hazards[v] * ownRatio * inverseMean;
+        }
     }
 
     /// <summary>
     /// a = ρ + σ²θ and λ̃ / λₘ = exp((D − ρ) θ − σ²θ²/2), which are exact if D is normal about ρ with variance σ².
     /// </summary>
-    private static (Vector<double> Share, Vector<double> RelativeHazard) OfDose(
-        in Node node,
-        Vector<double> logRatio,
-        double dispersion
-    )
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void OfDose<T>(Nodes<T> nodes, double dispersion)
+        where T : unmanaged, ILanes<T>
     {
-        var variance = dispersion * node.Propensity * (Vector<double>.One - node.Propensity);
-        var shift = variance * logRatio;
-        var exponent = (node.Treatment - node.Propensity - 0.5 * shift) * logRatio;
-        return (node.Propensity + shift, BoundedExp(exponent));
+        var logRatios = nodes.Values(0);
+        var treatments = nodes.Treatments;
+        var propensities = nodes.Propensities;
+        var hazards = nodes.Hazards;
+        var gains = nodes.Gains;
+        var ownHazards = nodes.OwnHazards;
+        for (int v = 0; v < gains.Length; v++)
+        {
+            T shift = T.Of(dispersion) * propensities[v] * (T.Of(1) - propensities[v]) * logRatios[v];
+            T residual = treatments[v] - propensities[v];
+            gains[v] = residual - shift;
+            ownHazards[v] = hazards[v] * BoundedExp((residual - T.Of(0.5) * shift) * logRatios[v]);
+        }
     }
 }

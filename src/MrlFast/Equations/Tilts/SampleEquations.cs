@@ -13,20 +13,44 @@ internal sealed class SampleEquations(Subjects sample, FitContext context) : ITi
     public bool NeedsResiduals { get; } =
         context.Profile.IsClustered || sample.Weights.ContainsAnyExcept(sample.Weights[0]);
 
-    public EquationSums Sum(string stage, IReadOnlyList<SumRequest> requests, Tilt tilt)
+    public long Rows => sample.Count;
+
+    public EquationSums Sum(string stage, IReadOnlyList<SumRequest> requests, Tilt tilt, Thinning? thinning = null)
     {
-        using var timer = context.Run.Time("sums over samples");
-        var plan = context.Plan(requests, Tilt.Weighting, tilt: tilt);
-        using var accumulator = context.Open(plan, sample.Count, Backend.Simd);
-        accumulator.Add(sample);
-        return new(requests, plan.Readouts, accumulator.Finish());
+        var rows = thinning?.Thin([sample]).Single() ?? sample;
+        return Sum(rows, requests, context.Plan(requests, Tilt.Weighting, tilt: tilt), Backend.Simd);
     }
 
-    public ScoreVariance ResidualVariance(EffectBasis basis, double[] step, Tilt tilt)
+    public EquationSums SumScores(string stage, EffectBasis basis, Tilt tilt, bool withCounts = false)
+    {
+        var (plan, backend) = context.PlanScores(basis, tilt, withCounts);
+        return Sum(sample, ScoreBackend.Requests(basis, withCounts), plan, backend);
+    }
+
+    public Thinning Thin(int size, Thinned purpose) =>
+        new(sample, Rows, context.Profile.Covariates, size, purpose, context.Profile.Sample.Hash);
+
+    public ScoreVariance ResidualVariance(EffectBasis basis, double[] step, Tilt tilt, Thinning? thinning = null)
     {
         using var timer = context.Run.Time("residuals");
         var totals = context.NewResidualTotals(basis.Size);
-        context.SumResiduals([sample], sample.Count, basis, step, Tilt.Weighting, totals, tilt);
+        context.SumResiduals(
+            thinning?.Thin([sample]) ?? [sample],
+            sample.Count,
+            basis,
+            step,
+            Tilt.Weighting,
+            totals,
+            tilt
+        );
         return totals.Finish(Team.Solo, context.Run.Workers);
+    }
+
+    private EquationSums Sum(Subjects rows, IReadOnlyList<SumRequest> requests, SumPlan plan, Backend backend)
+    {
+        using var timer = context.Run.Time("sums over samples");
+        using var accumulator = context.Open(plan, rows.Count, backend);
+        accumulator.Add(rows);
+        return new(requests, plan.Readouts, accumulator.Finish());
     }
 }

@@ -153,6 +153,39 @@ internal static class AdaptiveConstants
         public const int CovarianceStride = 24;
     }
 
+    /// <summary>Curvature from a sample.</summary>
+    public static class Sampling
+    {
+        /// <summary>
+        /// The rows that give the cohort's G. Chosen for speed and for agreement with the whole sums.
+        /// </summary>
+        public const int Rows = 40_000;
+
+        /// <summary>The same for a fit to the training sample, whose steps are shorter.</summary>
+        public const int RowsOfSample = 20_000;
+
+        /// <summary>A large basis gets at least so many for each coefficient. Chosen likewise.</summary>
+        public const int RowsPerCoefficient = 24;
+
+        /// <summary>The events that give M. Chosen likewise.</summary>
+        public const int Events = 12_000;
+
+        /// <summary>The rows whose squared residuals take its place under unequal weights. Chosen likewise.</summary>
+        public const int Residuals = 16_000;
+
+        /// <summary>A sample that is a larger share of the rows would save nothing.</summary>
+        public const double LargestShare = 0.5;
+
+        /// <summary>The error that the last step may leave, in standard deviations. Set by hand.</summary>
+        public const double Tolerance = 0.06;
+
+        /// <summary>If G misses a larger share of a step, the steps shrink too slowly to go on. Set by hand.</summary>
+        public const double LargestError = 0.6;
+
+        /// <summary>The most passes for the score after the first two. Set by hand.</summary>
+        public const int MostCorrections = 3;
+    }
+
     /// <summary>The allowances for shrinkage.</summary>
     public static class Intervals
     {

@@ -1,6 +1,7 @@
 using MrlFast.Basis;
 using MrlFast.Cohorts;
 using MrlFast.Equations;
+using MrlFast.Equations.Tilts;
 
 namespace MrlFast.Estimators.Adaptive;
 
@@ -10,6 +11,8 @@ namespace MrlFast.Estimators.Adaptive;
 /// </summary>
 internal sealed class AdaptiveEstimator : Estimator
 {
+    private const string Stage = "Summing the estimating equations";
+
     private static readonly string[] KindNames = ["constant", "linear", "curved", "two-way", "three-way"];
 
     private readonly VectorKernels kernels = VectorKernels.Best;
@@ -59,33 +62,11 @@ internal sealed class AdaptiveEstimator : Estimator
 
     public override EffectEstimate Estimate(IEquationSource source, CohortProfile profile)
     {
-        var run = context.Run;
         var chosen = family?.For(profile.Totals.EventCount) ?? initial;
-        var basis = chosen.Basis;
-        var sums = source.Sum("Summing the estimating equations", SumRequest.All(basis), Weighting);
-        var gram = run.Timed("solves", () => sums.Gram(basis));
-        var variance = run.Timed("solves", () => sums.Variance(basis));
-        double[] score = sums.Score(basis);
-        Limits.Require(
-            gram[0, 0] > 0 && variance[0, 0] > 0,
-            "The covariates decide the treatment of every subject at risk, so there is no effect to estimate. "
-                + "Check --covariates and --nuisance."
-        );
-
-        ScoreVariance Residuals(EffectBasis part, double[] step) => source.ResidualVariance(part, step, Weighting);
-        var origin = new double[basis.Size];
-        var equations = new LinearEquations(
-            gram,
-            score,
-            variance,
-            origin,
-            source.NeedsResiduals ? Residuals : null,
-            sums
-        );
-        var solution = new AdaptiveSolution(chosen, equations, LargeEffect(profile), profile, run);
-        var uncertainty = solution.Assess(sums.Counts(basis));
-        var choice = Describe(chosen, solution.Average, gram, solution.Dispersion);
-        return new(basis, solution.Average.Mean, () => uncertainty, choice) { Solution = solution };
+        var (solution, counts) = SolveSampled(source, chosen) ?? SolveWhole(source, chosen, profile);
+        var uncertainty = solution.Assess(counts);
+        var choice = Describe(chosen, solution.Average, solution.Gram, solution.Dispersion);
+        return new(chosen.Basis, solution.Average.Mean, () => uncertainty, choice) { Solution = solution };
     }
 
     /// <summary>
@@ -103,6 +84,48 @@ internal sealed class AdaptiveEstimator : Estimator
         double mean = doses.Average();
         double variance = doses.Average(dose => (dose - mean) * (dose - mean));
         return profile.EventRate * (0.5 / Math.Sqrt(Math.Max(1e-12, variance)));
+    }
+
+    private (AdaptiveSolution, double[] Counts)? SolveSampled(IEquationSource source, AdaptiveBasis chosen)
+    {
+        if (!context.MaySample || source is not ITiltedSource table)
+        {
+            return null;
+        }
+
+        var scoring = new SampledScoring(
+            chosen,
+            current => new DifferenceTilt(Weighting, current),
+            LargeEffect(context.Profile),
+            context
+        )
+        {
+            Stage = Stage,
+            FindsCounts = true,
+        };
+        return scoring.Solve(table, new double[chosen.Basis.Size], AdaptiveConstants.Sampling.Rows) is { } solution
+            ? (solution, scoring.Counts)
+            : null;
+    }
+
+    private (AdaptiveSolution, double[] Counts) SolveWhole(
+        IEquationSource source,
+        AdaptiveBasis chosen,
+        CohortProfile profile
+    )
+    {
+        var basis = chosen.Basis;
+        var sums = source.Sum(Stage, SumRequest.All(basis), Weighting);
+        var equations = new LinearEquations(new double[basis.Size], basis, sums, sums, sums.Variance(basis))
+        {
+            Residuals = source.NeedsResiduals ? (part, step) => source.ResidualVariance(part, step, Weighting) : null,
+        };
+        Limits.Require(
+            equations.Gram[0, 0] > 0 && equations.Variance[0, 0] > 0,
+            "The covariates decide the treatment of every subject at risk, so there is no effect to estimate. "
+                + "Check --covariates and --nuisance."
+        );
+        return (new(chosen, equations, LargeEffect(profile), profile, context.Run), sums.Counts(basis));
     }
 
     private ModelChoice Describe(AdaptiveBasis chosen, ScaleAverage average, Matrix gram, double dispersion)

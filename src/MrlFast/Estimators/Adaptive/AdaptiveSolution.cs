@@ -5,24 +5,6 @@ using MrlFast.Numerics;
 
 namespace MrlFast.Estimators.Adaptive;
 
-/// <summary>Equations G β = h that are linear in β, or have been made so about an origin.</summary>
-/// <param name="Gram">G.</param>
-/// <param name="Score">h.</param>
-/// <param name="Variance">M.</param>
-/// <param name="Origin">The coefficients at which the sums were taken. They are 0 for the difference.</param>
-/// <param name="Residuals">
-/// The variance of h from each subject's residual, for any basis and any step from the origin. Null if M serves.
-/// </param>
-/// <param name="Sums">Each fold's G, and its score at the origin.</param>
-internal sealed record LinearEquations(
-    Matrix Gram,
-    double[] Score,
-    Matrix Variance,
-    double[] Origin,
-    Func<EffectBasis, double[], ScoreVariance>? Residuals,
-    EquationSums Sums
-);
-
 /// <summary>The solution of some equations under the adaptive prior.</summary>
 internal sealed class AdaptiveSolution
 {
@@ -30,6 +12,9 @@ internal sealed class AdaptiveSolution
     private readonly LinearEquations equations;
     private readonly CohortProfile profile;
     private readonly FitRun run;
+
+    /// <summary>The equations at the latest pass for the score.</summary>
+    private LinearEquations latest;
     private readonly double unit;
 
     /// <param name="chosen">The basis and its terms.</param>
@@ -46,6 +31,7 @@ internal sealed class AdaptiveSolution
     )
     {
         (Chosen, this.equations, this.unit, this.profile, this.run) = (chosen, equations, unit, profile, run);
+        latest = equations;
         Dispersion = FindDispersion();
         var score = new Matrix(equations.Score, 1, equations.Score.Length);
         using var timer = run.Time("solves");
@@ -62,7 +48,7 @@ internal sealed class AdaptiveSolution
     /// <summary>M / G for a constant, which is the <see cref="Dispersion"/> if the events are independent.</summary>
     public double EventDispersion => equations.Variance[0, 0] / Gram[0, 0];
 
-    public ScaleAverage Average { get; }
+    public ScaleAverage Average { get; private set; }
 
     /// <summary>The solution less the origin.</summary>
     public double[] Step => [.. Average.Mean.Zip(equations.Origin, (mean, origin) => mean - origin)];
@@ -79,22 +65,31 @@ internal sealed class AdaptiveSolution
         return Math.Sqrt(trace / Gram[0, 0]);
     }
 
+    /// <summary>The solution without its negligible terms.</summary>
+    public Expansion Thinned() => new Expansion(Chosen.Basis, Sparse.Of(Average.Mean, Gram, Dispersion)).WithoutZeros();
+
+    /// <summary>
+    /// Moves the solution to a better h, from the score at another origin. The derivative of a posterior mean in h is
+    /// the posterior's covariance over the dispersion, so the scales' response counts too.
+    /// </summary>
+    public void CorrectBy(double[] origin, EquationSums scores)
+    {
+        var better = latest.With(origin, Chosen.Basis, scores);
+        double[] change = [.. better.Score];
+        kernels.AddScaled(change, -1, latest.Score);
+        double[] mean = [.. Average.Mean];
+        kernels.AddScaled(mean, 1 / Dispersion, kernels.Product(Average.Within, change));
+        kernels.AddScaled(mean, 1 / Dispersion, kernels.Product(Average.Between, change));
+        (Average, latest) = (Average with { Mean = mean }, better);
+    }
+
     /// <summary>A quick solution from some folds alone, which chooses its own scales. It runs on one thread.</summary>
     public Expansion Refit(int[] folds)
     {
-        var sums = equations.Sums.Over(folds);
-        var gram = sums.Gram(Chosen.Basis);
-        double[] score = sums.Score(Chosen.Basis);
-        kernels.AddScaled(score, 1, kernels.Product(gram, equations.Origin));
-        var averaging = new ScaleAveraging(
-            Chosen.Terms,
-            gram,
-            new(score, 1, score.Length),
-            Dispersion,
-            unit,
-            Chosen.Margins.IsFine
-        );
-        return new(Chosen.Basis, averaging.RoughMean(run, stream: folds[0]));
+        var gram = equations.Curvature.Over(folds).Gram(Chosen.Basis);
+        double[] score = latest.Scores.Over(folds).Score(Chosen.Basis);
+        double[] rough = ScaleAveraging.RoughSolution(Chosen, gram, score, latest.Origin, Dispersion, unit, run);
+        return new Expansion(Chosen.Basis, Sparse.Of(rough, gram, Dispersion)).WithoutZeros();
     }
 
     /// <summary>The intervals' covariance. It takes another pass if the variance comes from residuals.</summary>
@@ -105,7 +100,7 @@ internal sealed class AdaptiveSolution
         using var timer = run.Time("solves");
         double biasShare = AdaptiveIntervals.BiasShare(Chosen.Margins.IsFine, profile);
         return new AdaptiveIntervals(Average, Gram, Dispersion, biasShare)
-            .Assess(Chosen.Terms, equations.Score, scoreVariance.Matrix, counts, run.Workers)
+            .Assess(Chosen.Terms, latest.Score, scoreVariance.Matrix, counts, run.Workers)
             .WidenedFor(scoreVariance);
     }
 

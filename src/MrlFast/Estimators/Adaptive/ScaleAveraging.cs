@@ -63,10 +63,37 @@ internal sealed class ScaleAveraging
         return new(mean, within, between);
     }
 
-    /// <summary>The mean alone, from one short chain.</summary>
+    /// <summary>The mean alone, from one short chain on one thread.</summary>
+    /// <param name="chosen">The basis and its terms.</param>
+    /// <param name="gram">G.</param>
+    /// <param name="score">The score at the origin.</param>
+    /// <param name="origin">Coefficients.</param>
+    /// <param name="dispersion">Var h / G.</param>
+    /// <param name="unit">The size of an effect that is large.</param>
     /// <param name="run">The seed and the solver.</param>
-    /// <param name="stream">Tells the chain's draws from those of other such chains.</param>
-    public double[] RoughMean(FitRun run, int stream)
+    public static double[] RoughSolution(
+        AdaptiveBasis chosen,
+        Matrix gram,
+        double[] score,
+        double[] origin,
+        double dispersion,
+        double unit,
+        FitRun run
+    )
+    {
+        double[] whole = VectorKernels.Best.Product(gram, origin);
+        VectorKernels.Best.AddScaled(whole, 1, score);
+        return new ScaleAveraging(
+            chosen.Terms,
+            gram,
+            new(whole, 1, whole.Length),
+            dispersion,
+            unit,
+            chosen.Margins.IsFine
+        ).RoughMean(run);
+    }
+
+    private double[] RoughMean(FitRun run)
     {
         var effort = new ChainEffort(
             Sampler.RoughDiscardedSweeps,
@@ -74,10 +101,7 @@ internal sealed class ScaleAveraging
             Sampler.CovarianceStride,
             FindsCovariances: false
         );
-        var (solutions, _) = new ScaleChain(likelihood, new(run.Options.Seed, Sampler.Chains + stream)).Run(
-            effort,
-            run
-        );
+        var (solutions, _) = new ScaleChain(likelihood, new(run.Options.Seed, Sampler.Chains)).Run(effort, run);
         var byCoefficient = rotation.Back(solutions.Transposed());
         return [.. Enumerable.Range(0, byCoefficient.Rows).Select(j => byCoefficient.Row(j).ToArray().Average())];
     }

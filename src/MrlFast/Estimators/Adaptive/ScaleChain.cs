@@ -97,7 +97,11 @@ internal sealed class ScaleChain
     /// </summary>
     private void Factorise(Matrix system, LinearSolver solver)
     {
-        information.CopyTo(system);
+        for (int j = 0; j < system.Rows; j++)
+        {
+            information.Row(j)[..(j + 1)].CopyTo(system.Row(j));
+        }
+
         foreach (var (t, term) in terms.Index())
         {
             double precision = Math.Pow(ScalePrior.Scale(steps[t]), -2);

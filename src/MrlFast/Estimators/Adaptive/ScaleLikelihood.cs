@@ -14,13 +14,17 @@ internal sealed class ScaleLikelihood
         (Terms, Information, Score) = (terms, information, score);
         Variances = Matrix.Zeros(score.Length, Prior.Steps);
         LogDeterminants = Matrix.Zeros(terms.Length, Prior.Steps);
+        double[] priorVariances =
+        [
+            .. Enumerable.Range(0, Prior.Steps).Select(step => Math.Pow(ScalePrior.Scale(step), 2)),
+        ];
         foreach (var (t, term) in terms.Index())
         {
             for (int j = term.First; j < term.End; j++)
             {
                 for (int step = 0; step < Prior.Steps; step++)
                 {
-                    double priorVariance = Math.Pow(ScalePrior.Scale(step), 2);
+                    double priorVariance = priorVariances[step];
                     double gain = 1 + priorVariance * Math.Max(information[j, j], 0);
                     Variances[j, step] = priorVariance / gain;
                     LogDeterminants[t, step] -= Math.Log(gain) / 2;

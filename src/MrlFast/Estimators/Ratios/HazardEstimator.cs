@@ -71,12 +71,13 @@ internal sealed class HazardEstimator(FitContext context, ScalePlan plan, ITilte
 
         int budget = context.Run.Options.MaxCoefficients;
         var scoring = new ScoringFit(problem, rough.Function, Profile.Totals.EventCount, budget, context);
-        if (Profile.Totals.Count > LargeCohort * fits.Sample.Sample.Count)
+        var solution = scoring.ConvergeSampled(cohort, AdaptiveConstants.Sampling.Rows);
+        if (solution is null && Profile.Totals.Count > LargeCohort * fits.Sample.Sample.Count)
         {
             scoring.Step(fits.Sample);
         }
 
-        var solution = scoring.Converge(cohort);
+        solution ??= scoring.Converge(cohort);
         var sums = solution.Assess(counts: []);
         var ratio = new LogFit(scoring.Current, sums.Covariance) { Solution = solution };
         var hazards = new LogHazardFits(fits.ControlHazard(ratio.Function), ratio);

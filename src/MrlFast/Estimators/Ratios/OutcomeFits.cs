@@ -91,7 +91,8 @@ internal sealed class OutcomeFits
     public LogFit FitToSample(LogLinearProblem problem)
     {
         var scoring = new ScoringFit(problem, RoughFitOf(problem).Function, EventCount, Limits.Coefficients, context);
-        var solution = scoring.Converge(Sample);
+        var solution = scoring.ConvergeSampled(Sample, AdaptiveConstants.Sampling.RowsOfSample)
+            ?? scoring.Converge(Sample);
         return new(scoring.Current, solution.Assess(counts: []).Covariance) { Solution = solution };
     }
 

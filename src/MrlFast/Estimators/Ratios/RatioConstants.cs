@@ -100,6 +100,9 @@ internal static class RatioConstants
         /// </summary>
         public const double HazardCaution = 3;
 
+        /// <summary>A weight under this counts as 0. Set by hand.</summary>
+        public const double NegligibleWeight = 1e-6;
+
         /// <summary>The points at which the mixtures are summed.</summary>
         public const int Mixtures = 100;
 

@@ -29,6 +29,8 @@ internal sealed class ScaleStacking(
     LogHazardFits fits
 )
 {
+    private const string Stage = "Weighing the two scales";
+
     private readonly VectorKernels kernels = VectorKernels.Best;
 
     /// <param name="cohort">The whole cohort.</param>
@@ -36,18 +38,17 @@ internal sealed class ScaleStacking(
     public double Weigh(ITiltedSource cohort, int sampledEvents)
     {
         var constant = EffectBasis.Constant;
-        var fitted = new Expansion(difference.Chosen.Basis, difference.Average.Mean);
-        var sums = cohort.Sum(
-            "Weighing the two scales",
-            [new(constant, Measure.Gram), new(constant, Measure.Score), new(constant, Measure.Variance)],
-            new ContrastTilt(
-                fitted,
-                fits.Control.Function,
-                fits.Ratio.Function,
-                context.Profile.Doses.ManyValues,
-                weighting
-            )
+        Expansion Fitted(AdaptiveSolution solution, Expansion whole) => context.MaySample ? solution.Thinned() : whole;
+        var tilt = new ContrastTilt(
+            Fitted(difference, new(difference.Chosen.Basis, difference.Average.Mean)),
+            fits.Control.Function,
+            Fitted(fits.Ratio.Solution!, fits.Ratio.Function),
+            context.Profile.Doses.ManyValues,
+            weighting
         );
+        var sums = context.MaySample
+            ? cohort.SumScores(Stage, constant, tilt)
+            : cohort.Sum(Stage, ScoreBackend.Requests(constant, withCounts: false), tilt);
         double curvature = sums.Gram(constant)[0, 0];
         double slope = sums.Score(constant)[0] - ExcessOptimism(sampledEvents);
 
@@ -82,7 +83,9 @@ internal sealed class ScaleStacking(
             sum += chance * weight;
         }
 
-        return sum / total;
+        // A scale that has no weight to speak of gets none, and then costs nothing in a prediction.
+        double mean = sum / total;
+        return Math.Abs(mean - Math.Round(mean)) < Stacking.NegligibleWeight ? Math.Round(mean) : mean;
     }
 
     /// <summary>

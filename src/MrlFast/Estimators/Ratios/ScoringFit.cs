@@ -41,6 +41,22 @@ internal sealed class ScoringFit
 
     public Expansion Current { get; private set; }
 
+    /// <summary>
+    /// The same as <see cref="Converge"/>, with the curvature from so many rows. Null where that will not do.
+    /// </summary>
+    public AdaptiveSolution? ConvergeSampled(ITiltedSource source, int rows)
+    {
+        var scoring = new SampledScoring(chosen, problem.TiltAt, problem.Unit, context)
+        {
+            Stage = problem.Stage,
+            SafeShare = step => problem.SafeShare(chosen.Basis, step),
+            CheckVariance = AtLeastExpected,
+        };
+        var solution = context.MaySample ? scoring.Solve(source, Current.Coefficients, rows) : null;
+        Current = solution is null ? Current : new(chosen.Basis, solution.Average.Mean);
+        return solution;
+    }
+
     /// <summary>Steps until the next would change little, and returns the last one's solution.</summary>
     public AdaptiveSolution Converge(ITiltedSource source)
     {
@@ -61,19 +77,11 @@ internal sealed class ScoringFit
         var tilt = problem.TiltAt(Current);
         SumRequest[] requests = [new(basis, Measure.Gram), new(basis, Measure.Score), new(basis, Measure.Variance)];
         var sums = source.Sum(problem.Stage, requests, tilt);
-        var gram = sums.Gram(basis);
-        double[] score = sums.Score(basis);
-        kernels.AddScaled(score, 1, kernels.Product(gram, Current.Coefficients));
-
-        ScoreVariance Residuals(EffectBasis part, double[] step) => source.ResidualVariance(part, step, tilt);
-        var equations = new LinearEquations(
-            gram,
-            score,
-            AtLeastExpected(sums.Variance(basis), gram),
-            Current.Coefficients,
-            source.NeedsResiduals ? Residuals : null,
-            sums
-        );
+        var variance = AtLeastExpected(sums.Variance(basis), sums.Gram(basis));
+        var equations = new LinearEquations(Current.Coefficients, basis, sums, sums, variance)
+        {
+            Residuals = source.NeedsResiduals ? (part, step) => source.ResidualVariance(part, step, tilt) : null,
+        };
         var solution = new AdaptiveSolution(chosen, equations, problem.Unit, context.Profile, context.Run);
 
         double[] moved = [.. Current.Coefficients];

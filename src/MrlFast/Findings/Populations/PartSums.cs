@@ -5,14 +5,14 @@ namespace MrlFast.Findings.Populations;
 /// <summary>The sums at the headline's time within each part of one partition.</summary>
 internal sealed class PartSums(Partition partition, int groups, PopulationTimes times)
 {
-    /// <summary>A part's rows of grouped sums: its mass, and each arm's risk.</summary>
-    public const int RowsPerPart = 3;
+    /// <summary>A part's sums in each group: its mass, and each arm's risk. They lie together.</summary>
+    public const int SumsPerPart = 3;
 
     // A part's plain totals, after its subjects in each arm.
     private const int Events = 2;
     private const int Prediction = 3;
 
-    private readonly Matrix grouped = Matrix.Packed(RowsPerPart * partition.Labels.Length, groups);
+    private readonly Matrix grouped = Matrix.Packed(partition.Labels.Length, SumsPerPart * groups);
     private readonly Matrix totals = Matrix.Packed(partition.Labels.Length, Prediction + 1);
 
     public Partition Partition => partition;
@@ -44,9 +44,10 @@ internal sealed class PartSums(Partition partition, int groups, PopulationTimes 
                 continue;
             }
 
-            grouped[RowsPerPart * part, groupOf[i]] += masses[i];
-            grouped[RowsPerPart * part + 1, groupOf[i]] += controlRisks[i];
-            grouped[RowsPerPart * part + 2, groupOf[i]] += treatedRisks[i];
+            var sums = grouped.Row(part).Slice(SumsPerPart * groupOf[i], SumsPerPart);
+            sums[0] += masses[i];
+            sums[1] += controlRisks[i];
+            sums[2] += treatedRisks[i];
             totals[part, (int)treatments[i]]++;
             totals[part, Events] += events[i] * (exits[i] <= headline ? 1 : 0);
             totals[part, Prediction] += masses[i] * predictions[i];
@@ -96,12 +97,16 @@ internal sealed class PartSums(Partition partition, int groups, PopulationTimes 
 
     private double Total(Range parts, int column) => Members(parts).Sum(part => totals[part, column]);
 
-    private double[] Grouped(Range parts, int row)
+    private double[] Grouped(Range parts, int kind)
     {
-        var sums = new double[grouped.Columns];
+        var sums = new double[groups];
         foreach (int part in Members(parts))
         {
-            VectorKernels.Best.AddScaled(sums, 1, grouped.Row(RowsPerPart * part + row));
+            var row = grouped.Row(part);
+            for (int group = 0; group < sums.Length; group++)
+            {
+                sums[group] += row[SumsPerPart * group + kind];
+            }
         }
 
         return sums;

@@ -77,7 +77,7 @@ internal sealed record Partition(string? Modifier, string[] Labels, PartFinder F
             parts.Fill(-1);
             if (edges[block.Fold] is { } own)
             {
-                FindCells(own, Ranked(block), parts);
+                VectorKernels.Best.FindCells(own, Ranked(block), parts);
             }
         });
     }
@@ -125,7 +125,7 @@ internal sealed record Partition(string? Modifier, string[] Labels, PartFinder F
             [var only] => [$"under {only}", $"{only} or more"],
             _ => ["all"],
         };
-        return new(modifier, labels, (block, parts) => FindCells(edges, values(block), parts));
+        return new(modifier, labels, (block, parts) => VectorKernels.Best.FindCells(edges, values(block), parts));
     }
 
     /// <summary>The value with the fewest digits that is near enough, and still above the least.</summary>
@@ -148,12 +148,4 @@ internal sealed record Partition(string? Modifier, string[] Labels, PartFinder F
             [.. blocks.SelectMany(block => values(block).ToArray())],
             [.. blocks.SelectMany(block => block.Terms.Masses.ToArray())]
         );
-
-    private static void FindCells(double[] edges, ReadOnlySpan<double> values, Span<int> parts)
-    {
-        for (int i = 0; i < parts.Length; i++)
-        {
-            parts[i] = Axis.CellOf(edges, values[i]);
-        }
-    }
 }

@@ -26,43 +26,46 @@ internal sealed record PopulationFindings
 /// The doubly robust risks of a population, and the evidence on who gains most. The sample settles who is in it, the
 /// times and the subgroups. One pass then sums every subject's terms.
 /// </summary>
-/// <param name="cohort">This rank's rows.</param>
-/// <param name="context">Its nuisance functions.</param>
-internal sealed class PopulationAnalysis(ScannedCohort cohort, FitContext context)
+internal sealed class PopulationAnalysis
 {
+    private const string Stage = "population";
+
+    private readonly ScannedCohort cohort;
+    private readonly FitContext context;
+    private readonly PopulationObstacle? obstacle;
+    private readonly Func<Settled> settled;
+
+    /// <summary>Starts on what the sample settles.</summary>
+    /// <param name="cohort">This rank's rows.</param>
+    /// <param name="context">Its nuisance functions.</param>
+    /// <param name="alter">Changes the working models, for studies of what a wrong one does.</param>
+    public PopulationAnalysis(ScannedCohort cohort, FitContext context, Func<WorkingModels, WorkingModels>? alter)
+    {
+        (this.cohort, this.context) = (cohort, context);
+        obstacle = PopulationDesign.ObstacleIn(cohort);
+
+        // Another learner's folds are trained again, which takes the team.
+        bool canStart = obstacle is null && context.Nuisance.Compared is not null;
+        settled = canStart ? context.Run.Meanwhile(() => Settle(alter)) : () => Settle(alter);
+    }
+
     private CohortProfile Profile => context.Profile;
 
     private FitOptions Options => context.Run.Options;
 
     /// <param name="fitOutOfFold">Gives each fold's effect from other folds.</param>
-    /// <param name="alter">Changes the working models, for studies of what a wrong one does.</param>
-    public PopulationFindings Run(
-        Func<OutOfFoldEffect?[]> fitOutOfFold,
-        Func<WorkingModels, WorkingModels>? alter = null
-    )
+    public PopulationFindings Run(Func<OutOfFoldEffect?[]> fitOutOfFold)
     {
-        if (PopulationDesign.ObstacleIn(cohort) is { } obstacle)
+        if (
+            obstacle is not null
+            || context.Run.Timed(Stage, settled) is not (var models, var membership, { } times, var few)
+        )
         {
-            return new() { Notices = [new NoPopulation(obstacle)] };
+            return new() { Notices = [new NoPopulation(obstacle ?? PopulationObstacle.TooFew)] };
         }
 
         var effects = Profile.Covariates.Length > 0 ? fitOutOfFold() : new OutOfFoldEffect?[Options.Folds];
-        using var timer = context.Run.Time("population");
-        var many = Profile.Sample.Draw(Options.NuisanceSample, withoutFold: -1);
-        var few = Profile.Sample.Draw(PopulationConstants.GuidingSubjects, withoutFold: -1);
-        var models = WorkingModels.Train(context, few, many);
-        models = alter?.Invoke(models) ?? models;
-
-        var (sample, propensities) = models.Propensities(many, Profile);
-        var membership = new Membership(Options.Population, sample, propensities, Profile.Covariates);
-        var informing = Enumerable
-            .Range(0, sample.Count)
-            .Where(i => membership.Informs(sample.Values, i, propensities[i]));
-        if (PopulationTimes.For(sample.Select([.. informing]), Profile.FirstEntry, Options) is not { } times)
-        {
-            return new() { Notices = [new NoPopulation(PopulationObstacle.TooFew)] };
-        }
-
+        using var timer = context.Run.Time(Stage);
         var writer = TermWriter.For(context, models, membership, times, effects);
         var sums = new PopulationSums(Profile, times, Partitions(writer, few, effects));
         var batches = cohort.Read("Summing the population's risks", context.Run.Workers);
@@ -80,6 +83,26 @@ internal sealed class PopulationAnalysis(ScannedCohort cohort, FitContext contex
         string[] labels = sums.Partition.Labels;
         var effects = labels.Select((label, part) => sums.Effect(part..(part + 1), label));
         return labels.Length > 1 ? effects.Where(effect => effect.ControlSubjects + effect.TreatedSubjects > 0) : [];
+    }
+
+    private Settled Settle(Func<WorkingModels, WorkingModels>? alter)
+    {
+        var many = Profile.Sample.Draw(Options.NuisanceSample, withoutFold: -1);
+        var few = Profile.Sample.Draw(PopulationConstants.GuidingSubjects, withoutFold: -1);
+        var models = WorkingModels.Train(context, few, many);
+        models = alter?.Invoke(models) ?? models;
+
+        var (sample, propensities) = models.Propensities(many, Profile);
+        var membership = new Membership(Options.Population, sample, propensities, Profile.Covariates);
+        var informing = Enumerable
+            .Range(0, sample.Count)
+            .Where(i => membership.Informs(sample.Values, i, propensities[i]));
+        return new(
+            models,
+            membership,
+            PopulationTimes.For(sample.Select([.. informing]), Profile.FirstEntry, Options),
+            few
+        );
     }
 
     /// <summary>
@@ -147,4 +170,9 @@ internal sealed class PopulationAnalysis(ScannedCohort cohort, FitContext contex
             Warnings = [.. warnings],
         };
     }
+
+    /// <summary>
+    /// What the sample settles. There are no times if it has too few, and the guide is a small part of it.
+    /// </summary>
+    private sealed record Settled(WorkingModels Models, Membership Membership, PopulationTimes? Times, Subjects Guide);
 }

@@ -30,7 +30,7 @@ internal sealed class PopulationSums
     {
         this.times = times;
         int curveRows = 1 + 2 * times.Steps;
-        int rows = curveRows + PartSums.RowsPerPart * partitions.Sum(partition => partition.Labels.Length);
+        int rows = curveRows + PartSums.SumsPerPart * partitions.Sum(partition => partition.Labels.Length);
         int mostGroups = Math.Clamp(MostSums / rows, FewestPools, ClusterResiduals.MostGroups);
         long clusters = profile.Clusters ?? profile.Totals.Count;
         int groups = (int)Math.Min(clusters, mostGroups);

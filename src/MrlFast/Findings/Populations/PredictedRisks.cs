@@ -54,14 +54,15 @@ internal sealed class PredictedRisks<T>
 
     private Matrix Values(Expansion? function, Matrix timeTable, Matrix subjects)
     {
-        var values = Scratch.Rent(steps.Length, subjects.Columns);
-        values.Clear();
-        if (function is not null)
+        if (function is null)
         {
-            VectorKernels.Best.AddProduct(values, timeTable, function.TimeCoefficients(subjects));
+            var zeros = Scratch.RentAligned(steps.Length, subjects.Columns);
+            zeros.Clear();
+            return zeros;
         }
 
-        return values;
+        using var margins = new MarginRows(function.Basis, subjects);
+        return function.RentValues(timeTable, margins, subjects.Columns);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

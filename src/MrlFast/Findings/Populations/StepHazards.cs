@@ -22,16 +22,18 @@ internal sealed class StepHazards<T> : IDisposable
     {
         var model = models.Folds[fold];
         double[] pieces = [0, .. model.Breaks.Where(knot => knot > 0 && knot < bounds[^1]), bounds[^1]];
-        var curves = Scratch.Rent((pieces.Length - 1) * SubjectBlock.CurveRows, subjects.Columns);
+        var curves = Scratch.RentAligned((pieces.Length - 1) * SubjectBlock.CurveRows, subjects.Columns);
         model.WriteCurves(subjects, pieces, curves);
-        var logOdds = curves.Row(CurveModel.RowOf(piece: 0, CurveModel.LogitPropensity)).As<T>();
+        var logits = curves.Row(CurveModel.RowOf(piece: 0, CurveModel.LogitPropensity));
+        models.Balance?.AddTo(logits, fold, subjects);
+        var logOdds = logits.As<T>();
         var chances = propensities.As<T>();
         for (int v = 0; v < chances.Length; v++)
         {
             chances[v] = T.Of(1) / (T.Of(1) + Lanes.Exp(T.Of(0) - logOdds[v]));
         }
 
-        increments = Scratch.Rent(2 * (bounds.Length - 1), subjects.Columns);
+        increments = Scratch.RentAligned(2 * (bounds.Length - 1), subjects.Columns);
         increments.Clear();
         double[] cuts = Quantiles.Distinct(Quantiles.Sorted([.. bounds, .. pieces.Where(time => time > bounds[0])]));
         for (int cut = 0; cut + 1 < cuts.Length; cut++)

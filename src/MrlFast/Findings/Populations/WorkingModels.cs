@@ -15,6 +15,9 @@ namespace MrlFast.Findings.Populations;
 /// <param name="Competing">That of the competing events, if there are any.</param>
 internal sealed record WorkingModels(CurveModel[] Folds, ProportionalHazard Censoring, ProportionalHazard? Competing)
 {
+    /// <summary>What is added to the folds' log odds of treatment, if anything.</summary>
+    public RiskBalance? Balance { get; init; }
+
     /// <param name="context">The cohort and its nuisance functions.</param>
     /// <param name="few">A small sample.</param>
     /// <param name="many">A large one.</param>
@@ -37,11 +40,23 @@ internal sealed record WorkingModels(CurveModel[] Folds, ProportionalHazard Cens
             );
         }
 
-        return new(
-            run.Workers.Map(run.Options.Folds, AtEntry),
-            Fit(IsCensored),
-            profile.CompetingEvents > 0 ? Fit(Competes) : null
-        );
+        var folds = run.Workers.Map(run.Options.Folds, AtEntry);
+        RiskBalance Balance() =>
+            new(
+                [.. nuisance.Compared!.Select(rivals => rivals.Corrected.Correction!.Risk)],
+                ByFold(folds, many, profile)
+            );
+        ProportionalHazard? censoring = null,
+            competing = null;
+        RiskBalance? balance = null;
+        Action[] fits =
+        [
+            () => censoring = Fit(IsCensored),
+            () => balance = profile.Covariates.Length > 0 ? Balance() : null,
+            () => competing = profile.CompetingEvents > 0 ? Fit(Competes) : null,
+        ];
+        run.Workers.For(fits.Length, k => fits[k]());
+        return new(folds, censoring!, competing) { Balance = balance };
     }
 
     public static bool IsCensored(Subjects subjects, int i) => subjects.Events[i] == 0 && !Competes(subjects, i);
@@ -53,15 +68,26 @@ internal sealed record WorkingModels(CurveModel[] Folds, ProportionalHazard Cens
     /// </summary>
     public (Subjects Subjects, double[] Propensities) Propensities(Subjects sample, CohortProfile profile)
     {
-        var blocks = new List<Subjects>();
-        var propensities = new List<double>(sample.Count);
-        foreach (var (fold, block) in FoldBlocks.Deal([sample], profile.Sample.Hash, sample.Count))
+        var blocks = ByFold(Folds, sample, profile);
+        blocks.ForEach(part => Balance?.AddTo(part.Logits, part.Fold, part.Block.Values));
+        var propensities = blocks.SelectMany(part => part.Logits).Select(logit => 1 / (1 + Math.Exp(-logit)));
+        return (Subjects.Join([.. blocks.Select(part => part.Block)], sample.CovariateCount), [.. propensities]);
+    }
+
+    private static List<(int Fold, Subjects Block, double[] Logits)> ByFold(
+        CurveModel[] folds,
+        Subjects sample,
+        CohortProfile profile
+    )
+    {
+        var blocks = new List<(int, Subjects, double[])>();
+        foreach (var (fold, dealt) in FoldBlocks.Deal([sample], profile.Sample.Hash, sample.Count))
         {
-            blocks.Add(block.Copy());
-            propensities.AddRange(Folds[fold].PropensitiesAtEntry(block.Values.ColumnRange(0, block.Count)));
+            var block = dealt.Copy();
+            blocks.Add((fold, block, folds[fold].LogitsAtEntry(block.Values)));
         }
 
-        return (Subjects.Join(blocks, sample.CovariateCount), [.. propensities]);
+        return blocks;
     }
 
     /// <summary>The direct route's propensity is over person-time, and says little of the moment of entry.</summary>

@@ -39,19 +39,17 @@ internal sealed record AdditiveFunction(int Covariate, double[] Knots, double[] 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddTo(Span<double> target, Matrix subjects)
     {
-        ReadOnlySpan<double> values = subjects.Row(SubjectBlock.FirstCovariate + Covariate),
-            knots = Knots,
-            table = Table;
-        for (int i = 0; i < values.Length && knots.Length == 0; i++)
+        ReadOnlySpan<double> values = subjects.Row(SubjectBlock.FirstCovariate + Covariate);
+        if (Knots.Length > 0)
         {
-            target[i] += table[(int)values[i]];
+            VectorKernels.Best.AddCubics(target, values, Knots, Table);
+            return;
         }
 
-        for (int i = 0; i < values.Length && knots.Length > 0; i++)
+        ReadOnlySpan<double> table = Table;
+        for (int i = 0; i < values.Length; i++)
         {
-            var cell = table.Slice(6 * Axis.CellOf(knots, values[i]), 6);
-            double x = (values[i] - cell[0]) * cell[1];
-            target[i] += cell[2] + x * (cell[3] + x * (cell[4] + x * cell[5]));
+            target[i] += table[double.ConvertToIntegerNative<int>(values[i])];
         }
     }
 }

@@ -111,6 +111,27 @@ internal sealed record AdditivePredictor(double Intercept, AdditiveFunction[] Fu
         return scaled;
     }
 
+    /// <summary>The function whose values are largest among some subjects, and all the others.</summary>
+    public (AdditivePredictor Strongest, AdditivePredictor Others) SplitAtStrongest(Matrix subjects)
+    {
+        var values = new double[subjects.Columns];
+        double Size(AdditiveFunction function)
+        {
+            Array.Clear(values);
+            function.AddTo(values, subjects);
+            return VectorKernels.Best.Dot(values, values);
+        }
+
+        var strongest = Functions.MaxBy(Size);
+        return (
+            new(0, strongest is null ? [] : [strongest]),
+            this with
+            {
+                Functions = [.. Functions.Where(function => function != strongest)],
+            }
+        );
+    }
+
     public void Evaluate(Matrix subjects, Span<double> logits)
     {
         logits.Fill(Intercept);

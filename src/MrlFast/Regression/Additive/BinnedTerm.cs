@@ -17,9 +17,6 @@ internal sealed record BinnedTerm(byte[] Bins, Matrix Design, double[] Roughness
     /// </summary>
     private const int MostBins = 96;
 
-    /// <summary>Values that place the bins and knots.</summary>
-    private const int MostValues = 4000;
-
     /// <summary>Moves the evenly spaced edges off the round numbers at which values tend to be tied.</summary>
     private const double EdgeShift = 0.1234;
 
@@ -37,7 +34,7 @@ internal sealed record BinnedTerm(byte[] Bins, Matrix Design, double[] Roughness
             return ForLevels(index, covariate, values);
         }
 
-        double[] sorted = SortedSample(values);
+        double[] sorted = Quantiles.SortedSample(values);
         if (sorted[0] == sorted[^1])
         {
             return null;
@@ -70,19 +67,6 @@ internal sealed record BinnedTerm(byte[] Bins, Matrix Design, double[] Roughness
         return (new(bins, margin.Transform, roughness), margin);
     }
 
-    /// <summary>Values from evenly spread positions, ascending.</summary>
-    private static double[] SortedSample(ReadOnlySpan<double> values)
-    {
-        var sample = new double[Math.Min(values.Length, MostValues)];
-        for (int i = 0; i < sample.Length; i++)
-        {
-            sample[i] = values[(int)((long)i * values.Length / sample.Length)];
-        }
-
-        Array.Sort(sample);
-        return sample;
-    }
-
     /// <summary>
     /// Two thirds of the edges are quantiles. The rest are evenly spaced, for the tails and for a variable that is
     /// mostly one value.
@@ -112,13 +96,12 @@ internal sealed record BinnedTerm(byte[] Bins, Matrix Design, double[] Roughness
     {
         double low = margin.Knots[0];
         double high = margin.Knots[^1];
-        var bins = new byte[values.Length];
+        byte[] bins = Bytes.CellsOf(edges, values, values.Length);
         var sums = new double[edges.Length + 1];
         var counts = new double[edges.Length + 1];
         for (int i = 0; i < bins.Length; i++)
         {
-            byte bin = (byte)Axis.CellOf(edges, values[i]);
-            bins[i] = bin;
+            byte bin = bins[i];
             sums[bin] += double.MinNative(double.MaxNative(values[i], low), high);
             counts[bin]++;
         }

@@ -53,13 +53,8 @@ internal sealed record BinnedFeatures(Binning[] Binnings, byte[][] Bins, int Cou
         var bins = new byte[binnings.Length][];
         for (int feature = 0; feature < bins.Length; feature++)
         {
-            byte[] target = bins[feature] = wanted(feature) ? new byte[Matrix.RoundUp(values.Columns, Padding)] : [];
-            ReadOnlySpan<double> source = target.Length > 0 ? values.Row(feature) : [];
-            ReadOnlySpan<double> edges = binnings[feature].Edges;
-            for (int i = 0; i < source.Length; i++)
-            {
-                target[i] = (byte)Axis.CellOf(edges, source[i]);
-            }
+            int padded = Matrix.RoundUp(values.Columns, Padding);
+            bins[feature] = wanted(feature) ? Bytes.CellsOf(binnings[feature].Edges, values.Row(feature), padded) : [];
         }
 
         return new(binnings, bins, values.Columns);
