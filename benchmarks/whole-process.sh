@@ -1,118 +1,197 @@
 #!/usr/bin/env bash
-# Times whole mrlfast processes, start-up and JIT included, beside the R baseline in the same run.
-# Usage: benchmarks/whole-process.sh [headline] [adaptive] [opencl] [small] [large] [wide] [avx2] [mpi] [languages]
-# The default is all but the last two.
-# Needs GNU time, R with mgcv and polspline, and 3 GB in the temporary folder.
+# Times whole processes, start-up included: the tool as it is installed, the latest release, and R.
+# The rivals take turns three times, and each gets its median.
+# Usage: benchmarks/whole-process.sh [cox] [headline] [wide] [predict] [small] [large] [avx2] [opencl] [mpi] [languages]
+# The default is the first six. The others run once.
+# Needs GNU time, R with data.table, mgcv and polspline, and 4 GB in the temporary folder.
+# Name a folder in $KEEP to keep the builds and cohorts for another run.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
-dotnet build MrlFast.sln -c Release --verbosity quiet >"$work/build.log" || { cat "$work/build.log"; exit 1; }
-mrlfast=(dotnet src/MrlFast.Cli/bin/Release/net10.0/MrlFast.Cli.dll)
+release_commit=2e9a260
+work=${KEEP:-$(mktemp -d)}
+[ -n "${KEEP:-}" ] || trap 'rm -rf "$work"' EXIT
+ours=$work/ours/mrlfast
+release=$work/release/mrlfast
 
-# OpenBLAS 0.3.21 does not recognise recent CPUs. Name its best kernel, for R and for us alike.
+# OpenBLAS 0.3.21 does not recognise recent CPUs. Name its best kernel, for every rival alike.
 if grep -q avx512f /proc/cpuinfo; then export OPENBLAS_CORETYPE=SkylakeX; fi
 
-ratio() { awk "BEGIN { printf \"%.${2:-2}f\", $1 }"; }
+quietly() { "$@" >"$work/log" 2>&1 || { cat "$work/log" >&2; exit 1; }; }
 
+# install_tool NAME SOURCES: packs the tool and installs it in $work/NAME.
+install_tool() {
+  quietly dotnet pack "$2/src/MrlFast.Cli" -c Release -o "$work/$1-packages" -p:ToolPackages=true --disable-build-servers
+  NUGET_PACKAGES=$work/$1-cache quietly dotnet tool install MrlFast.Cli --tool-path "$work/$1" --source "$work/$1-packages"
+}
+
+# Prints the path of a cohort, and first writes it if need be. A number stands for scenario E of that size.
 cohort() {
-  [ -f "$work/$1" ] || "${mrlfast[@]}" simulate --scenario E -n "${1%.*}" --seed 1 -o "$work/$1"
-  echo "$work/$1"
-}
-
-# Sets $seconds and $megabytes, and leaves the stage times in $work/log.
-fit() {
-  local label=$1 kilobytes
-  shift
-  /usr/bin/time -f '%e %M' -o "$work/time" "${mrlfast[@]}" fit "$@" -o "$work/model" --timings >"$work/log" 2>&1 || { cat "$work/log"; exit 1; }
-  read -r seconds kilobytes <"$work/time"
-  megabytes=$((kilobytes / 1024))
-  echo "$label: $seconds s, $megabytes MB"
-}
-
-report() {
-  /usr/bin/time -f '%e' -o "$work/time" "${mrlfast[@]}" report "$work/model" "$(cohort 1000000.csv)" -o "$work/report.html"
-  echo "  its report: $(cat "$work/time") s, $(ratio "$(stat -c %s "$work/report.html") / 1e6") MB"
-}
-
-baseline() {
-  r_seconds=$(Rscript benchmarks/r/timing.R E "$1" | sed 's/.*total=//')
-  echo "R, $1 subjects: $r_seconds s"
-}
-
-million() {
-  [ -z "${million_seconds:-}" ] || return 0
-  fit "ridge, 1,000,000 subjects" "$(cohort 1000000.csv)" --method ridge
-  million_seconds=$seconds million_megabytes=$megabytes
-  grep '^time:' "$work/log"
-  report
-}
-
-[ $# -gt 0 ] || set -- headline adaptive opencl small large wide avx2
-for part in "$@"; do
-  case $part in
-    headline)
-      million
-      baseline 2000
-      echo "  $(ratio "500 * $r_seconds / $million_seconds" 0) times R's subjects a second"
-      fit "ridge, 1,000,000 subjects from Parquet" "$(cohort 1000000.parquet)" --method ridge
-      ;;
-    adaptive)
-      million
-      fit "adaptive, 1,000,000 subjects" "$(cohort 1000000.csv)"
-      grep '^time:' "$work/log"
-      echo "  $(ratio "$seconds / $million_seconds") times ridge"
-      report
-      ;;
-    opencl)
-      for method in ridge adaptive; do
-        for backend in simd opencl; do
-          fit "$method on $backend, 100,000 subjects" "$(cohort 100000.csv)" --method $method --backend $backend
-          awk '/time moments|accumulation/ { sum += $2 } END { print "  its two stages: " sum " s" }' "$work/log"
-        done
-      done
-      ;;
-    small)
-      fit "ridge, 20,000 subjects" "$(cohort 20000.csv)" --method ridge
-      baseline 20000
-      echo "  $(ratio "$r_seconds / $seconds" 0) times as fast as R"
-      ;;
-    large)
-      million
-      fit "ridge, 10,000,000 subjects" "$(cohort 10000000.csv)" --method ridge
-      echo "  $(ratio "$seconds / $million_seconds") times the time and $(ratio "$megabytes / $million_megabytes") times the memory of 1,000,000"
-      ;;
-    wide)
-      million
-      dotnet benchmarks/MrlFast.Benchmarks/bin/Release/net10.0/MrlFast.Benchmarks.dll wide 1000000 "$work/wide.csv"
-      fit "ridge, 1,000,000 subjects, 30 confounders, 8 modifiers" "$work/wide.csv" --method ridge --factors x6,x12,x18,x24,x30 --modifiers x1,x2,x3,x4,x5,x6,x7,x8
-      grep '^time:' "$work/log"
-      echo "  $(ratio "$seconds / $million_seconds") times scenario E"
-      ;;
-    mpi)
-      data=$(cohort 10000000.parquet)
-      for ranks in 1 2; do
-        /usr/bin/time -f '%e' -o "$work/$ranks" mpiexec -n $ranks "${mrlfast[@]}" fit "$data" --mpi --threads 1 --method ridge --timings -o "$work/model" 2>&1 | grep -E '^(time|traffic):'
-        echo "ridge, 10,000,000 subjects, $ranks ranks of one thread: $(cat "$work/$ranks") s"
-      done
-      echo "  $(ratio "$(cat "$work/1") / $(cat "$work/2")") times as fast with two"
-      ;;
-    languages)
-      # Needs the Python and R packages installed. Each front end starts its engine within the time.
-      fit "adaptive from the command line, 1,000,000 subjects" "$(cohort 1000000.csv)"
-      "${PYTHON:-python3}" -W ignore -c 'import sys, time, pandas, mrlfast
-cohort = pandas.read_csv(sys.argv[1]); start = time.time(); mrlfast.MartingaleRLearner().fit(cohort)
-print(f"from Python: {time.time() - start:.2f} s")' "$(cohort 1000000.csv)"
-      Rscript -e "cohort <- read.csv('$(cohort 1000000.csv)', colClasses = 'numeric')" \
-        -e "cat('from R:', system.time(suppressWarnings(mrlfast::mrlfast(Surv(time, event) ~ ., 'treatment', cohort)))[['elapsed']], 's\\n')"
-      ;;
-    avx2)
-      DOTNET_EnableAVX512=0 OPENBLAS_CORETYPE=Haswell fit "ridge, 1,000,000 subjects, AVX2" "$(cohort 1000000.csv)" --method ridge
-      grep '^time:' "$work/log"
-      ;;
-    *)
-      echo "Unknown part: $part" >&2
-      exit 2
-      ;;
+  local path=$work/$1
+  [ -f "$path" ] || case $1 in
+    varying.csv) quietly Rscript benchmarks/r/race.R write "$path" ;;
+    wide.csv) quietly dotnet run -c Release --project benchmarks/MrlFast.Benchmarks -- wide 1000000 "$path" ;;
+    *) quietly "$ours" simulate --scenario E -n "${1%.*}" --seed 1 -o "$path" ;;
   esac
+  echo "$path"
+}
+
+# run NAME COMMAND...: adds its seconds and kilobytes to that rival's list.
+run() {
+  quietly /usr/bin/time -f '%e %M' -a -o "$work/times/$1" "${@:2}"
+  cp "$work/log" "$work/times/$1.log"
+}
+
+# fit NAME PROGRAM ARGUMENTS...: leaves the model in $work/NAME.mrl.
+fit() { run "$1" "$2" fit "${@:3}" --timings -o "$work/$1.mrl"; }
+
+median() { sort -n | awk '{ values[NR] = $1 } END { print values[int((NR + 1) / 2)] }'; }
+seconds() { cut -d ' ' -f 1 "$work/times/$1" | median; }
+stages() { grep -E '^(time|traffic):' "$work/times/$1.log"; }
+ratio() { awk "BEGIN { printf \"  $1 over $2: %.2f\n\", $(seconds "$1") / $(seconds "$2") }"; }
+
+show() {
+  for name in "$@"; do
+    local megabytes=$(($(cut -d ' ' -f 2 "$work/times/$name" | median) / 1024))
+    echo "$name: $(seconds "$name") s and $megabytes MB, from $(cut -d ' ' -f 1 "$work/times/$name" | xargs)"
+  done
+}
+
+part_cox() {
+  local data
+  data=$(cohort varying.csv)
+  for _ in 1 2 3; do
+    fit default "$ours" "$data"
+    run cox Rscript benchmarks/r/race.R fit "$data"
+    fit release "$release" "$data"
+  done
+  fit exact "$ours" "$data" --exact
+  run report "$ours" report "$work/default.mrl" "$data" -o "$work/report.html"
+  show default cox release exact report
+  ratio default cox
+  ratio default release
+  stages default
+}
+
+part_headline() {
+  local data name
+  data=$(cohort 1000000.csv)
+  for _ in 1 2 3; do
+    fit default "$ours" "$data"
+    fit ridge "$ours" "$data" --method ridge
+    fit release-ridge "$release" "$data" --method ridge
+    # The baseline's own count of its seconds leaves out R's start-up and the simulation.
+    Rscript benchmarks/r/timing.R E 2000 | sed 's/.*total=//; s/$/ 0/' >>"$work/times/r-2000"
+  done
+  show default ridge release-ridge r-2000
+  ratio ridge release-ridge
+  for name in default ridge; do
+    awk "BEGIN { printf \"  $name has %.0f times R's throughput\n\", 500 * $(seconds r-2000) / $(seconds $name) }"
+    stages $name
+  done
+}
+
+part_wide() {
+  local arguments=("$(cohort wide.csv)" --factors "x6,x12,x18,x24,x30" --modifiers "x1,x2,x3,x4,x5,x6,x7,x8")
+  for _ in 1 2 3; do
+    fit default "$ours" "${arguments[@]}"
+    fit release "$release" "${arguments[@]}"
+  done
+  show default release
+  ratio default release
+}
+
+part_predict() {
+  local data
+  data=$(cohort varying.csv)
+  [ -f "$work/predicting.mrl" ] || fit predicting "$ours" "$data"
+  [ -f "$work/release-predicting.mrl" ] || fit release-predicting "$release" "$data"
+  for _ in 1 2 3; do
+    run all-columns "$ours" predict "$work/predicting.mrl" "$data" -o "$work/effects.csv"
+    run no-intervals "$ours" predict "$work/predicting.mrl" "$data" --no-intervals -o "$work/effects.parquet"
+    run release "$release" predict "$work/release-predicting.mrl" "$data" -o "$work/release-effects.csv"
+    rm "$work"/*effects.*
+  done
+  show all-columns no-intervals release
+  ratio all-columns release
+  ratio no-intervals release
+}
+
+part_small() {
+  for _ in 1 2 3; do
+    fit default "$ours" "$(cohort 1000.csv)"
+    fit release "$release" "$(cohort 1000.csv)"
+  done
+  show default release
+  ratio default release
+}
+
+part_large() {
+  for _ in 1 2 3; do
+    fit ten-million "$ours" "$(cohort 10000000.csv)"
+    fit million "$ours" "$(cohort 1000000.csv)"
+  done
+  show ten-million million
+  ratio ten-million million
+  stages ten-million
+}
+
+part_avx2() {
+  fit widest "$ours" "$(cohort 1000000.csv)"
+  DOTNET_EnableAVX512=0 OPENBLAS_CORETYPE=Haswell fit avx2 "$ours" "$(cohort 1000000.csv)"
+  show widest avx2
+  ratio avx2 widest
+}
+
+part_opencl() {
+  local method backend
+  for method in ridge adaptive; do
+    for backend in simd opencl; do
+      fit $method-$backend "$ours" "$(cohort 100000.csv)" --method $method --backend $backend
+      stages $method-$backend |
+        awk -v name=$method-$backend '/time moments|accumulation/ { sum += $2 } END { print name ": " sum " s in the two stages" }'
+    done
+  done
+}
+
+part_mpi() {
+  local ranks data
+  data=$(cohort 4000000.parquet)
+  for ranks in 1 2; do
+    run ranks-$ranks mpiexec -n $ranks "$ours" fit "$data" --mpi --threads 1 --timings -o "$work/ranks.mrl"
+    show ranks-$ranks
+    stages ranks-$ranks
+  done
+  ratio ranks-1 ranks-2
+}
+
+# Needs the Python and R packages installed. Each front end starts its engine within the time.
+part_languages() {
+  local data
+  data=$(cohort 1000000.csv)
+  fit command-line "$ours" "$data"
+  show command-line
+  "${PYTHON:-python3}" -W ignore -c 'import sys, time, pandas, mrlfast
+cohort = pandas.read_csv(sys.argv[1]); start = time.time(); mrlfast.MartingaleRLearner().fit(cohort)
+print(f"from Python: {time.time() - start:.2f} s")' "$data"
+  Rscript -e "cohort <- read.csv('$data', colClasses = 'numeric')" \
+    -e "cat('from R:', system.time(suppressWarnings(mrlfast::mrlfast(Surv(time, event) ~ ., 'treatment', cohort)))[['elapsed']], 's\\n')"
+}
+
+[ $# -gt 0 ] || set -- cox headline wide predict small large
+for part in "$@"; do
+  declare -F "part_$part" >/dev/null || { echo "Unknown part: $part" >&2; exit 2; }
+done
+
+[ -x "$ours" ] || install_tool ours .
+if [ ! -x "$release" ]; then
+  mkdir -p "$work/release-sources"
+  git archive $release_commit | tar -x -C "$work/release-sources"
+  install_tool release "$work/release-sources"
+fi
+
+for part in "$@"; do
+  echo "== $part"
+  rm -rf "$work/times"
+  mkdir "$work/times"
+  "part_$part"
 done
