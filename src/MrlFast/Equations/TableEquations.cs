@@ -79,7 +79,7 @@ internal sealed class TableEquations(ScannedCohort cohort, FitContext context, A
     {
         long start = Stopwatch.GetTimestamp();
         long rows = thinning is null ? cohort.OwnTotals.Count : thinning.Rows / Team.Size;
-        
+
         // After a tilt's sample come only passes for the score, in which a device has little to do.
         Backend ??= BackendChoice.Settle(context, plan, plan.Tilt is null ? cohort.OwnTotals.Count : rows);
         using var accumulator = context.Open(plan, rows, standIn ?? Backend);

@@ -56,7 +56,7 @@ public class EquationAccumulatorTests
             [.. stream.EvaluateBasis(Rows(0, 20)).Chunk(stream.Size).Select(b => b.Zip(beta, (x, y) => x * y).Sum())],
             1e-8
         );
-        
+
         // With no penalty G is nearly singular, and the intervals magnify the rounding of sums taken in another order.
         Check.Close(expected.Predict(Rows(0, 20)).Numbers(), stream.Fit().Predict(Rows(0, 20)).Numbers(), 1e-7);
     }

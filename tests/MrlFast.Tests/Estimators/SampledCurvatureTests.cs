@@ -132,7 +132,7 @@ public class SampledCurvatureTests
             new DifferenceTilt(estimator.Weighting, new Expansion(basis, coefficients)),
             true
         );
-        
+
         // The score pass has two nodes in a span, which may cost half of the tenth of a standard error that is allowed.
         Check.Close(expected, scores.Score(basis), 0.05 * Math.Sqrt(whole.Variance(basis)[0, 0]));
         Check.Close(whole.Counts(basis), scores.Counts(basis), 1e-8);

@@ -41,7 +41,9 @@ public class ModelFileTests
             double[] expected = [.. row[13..].Select(cell => CellText.Parse(cell!))];
             var risks = new double[EffectRows.RiskCount];
             EffectColumns.WriteRisks(effect, risks);
-            Assert.Equal(expected, risks.Where(double.IsFinite), (a, b) => Math.Abs(a - b) <= 1e-9 * Math.Abs(a) + 1e-15);
+            Assert.Equal(expected, risks.Where(double.IsFinite), (a, b) =>
+                Math.Abs(a - b) <= 1e-9 * Math.Abs(a) + 1e-15
+            );
         }
 
         var summary = JsonNode.Parse(ModelFile.ToJson(model.Summary))!;

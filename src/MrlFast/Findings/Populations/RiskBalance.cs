@@ -11,8 +11,9 @@ namespace MrlFast.Findings.Populations;
 /// cohort may leave an interaction too faint for the search to accept, and still large enough to matter in a mean.
 /// </summary>
 /// <remarks>
-/// The features are ramps in the out-of-fold risk index, in its strongest covariate's part and in the rest of it, the
-/// products of the last two, and the log odds themselves. So few coefficients need no cross-fitting of their own.
+/// The features are the log odds themselves, and ramps in four indices: the out-of-fold risk index, its strongest
+/// covariate's part, the rest of it, and the <see cref="CommonFactor"/>. The ramps of the last two also multiply those
+/// of the strongest. So few coefficients need no cross-fitting of their own.
 /// </remarks>
 internal sealed class RiskBalance
 {
@@ -20,7 +21,13 @@ internal sealed class RiskBalance
     private const double Prior = 4;
 
     private const int NewtonSteps = 4;
-    private const int Indices = 3;
+
+    // The rows of the indices.
+    private const int Strongest = 0;
+    private const int Others = 1;
+    private const int Common = 2;
+    private const int Whole = 3;
+    private const int Indices = 4;
 
     /// <summary>
     /// The quantiles between which the ramps rise. The highest risks have the most events, and get more.
@@ -32,6 +39,8 @@ internal sealed class RiskBalance
     /// <summary>Per fold: the index's strongest part, and the rest.</summary>
     private readonly (AdditivePredictor Strongest, AdditivePredictor Others)[] parts;
 
+    private readonly CommonFactor common;
+
     /// <summary>Per index, the ends of its ramps.</summary>
     private readonly double[][] knots;
     private readonly double meanLogit;
@@ -39,10 +48,16 @@ internal sealed class RiskBalance
 
     /// <param name="risks">Per fold, the log event rate as the other folds give it.</param>
     /// <param name="blocks">A sample, by fold, with its log odds of treatment.</param>
-    public RiskBalance(AdditivePredictor[] risks, IReadOnlyList<(int Fold, Subjects Block, double[] Logits)> blocks)
+    /// <param name="covariates">The cohort's.</param>
+    public RiskBalance(
+        AdditivePredictor[] risks,
+        IReadOnlyList<(int Fold, Subjects Block, double[] Logits)> blocks,
+        Covariate[] covariates
+    )
     {
         var sample = Subjects.Join([.. blocks.Select(part => part.Block)], blocks[0].Block.CovariateCount);
         parts = Array.ConvertAll(risks, risk => risk.SplitAtStrongest(blocks[0].Block.Values));
+        common = new(sample, covariates);
         var indices = Matrix.Zeros(Indices, sample.Count);
         int first = 0;
         foreach (var (fold, block, _) in blocks)
@@ -67,7 +82,7 @@ internal sealed class RiskBalance
     }
 
     /// <summary>The constant, the log odds, each index's ramps, and the products.</summary>
-    private static int FeatureCount => 2 + Indices * Ramps + Ramps * Ramps;
+    private static int FeatureCount => 2 + Indices * Ramps + 2 * Ramps * Ramps;
 
     /// <summary>Adds the shift to some of one fold's log odds.</summary>
     public void AddTo(Span<double> logits, int fold, Matrix subjects)
@@ -86,9 +101,10 @@ internal sealed class RiskBalance
 
     private void WriteIndices(int fold, Matrix subjects, Matrix indices)
     {
-        parts[fold].Strongest.Evaluate(subjects, indices.Row(0));
-        parts[fold].Others.Evaluate(subjects, indices.Row(1));
-        TensorPrimitives.Add(indices.Row(0), indices.Row(1), indices.Row(2));
+        parts[fold].Strongest.Evaluate(subjects, indices.Row(Strongest));
+        parts[fold].Others.Evaluate(subjects, indices.Row(Others));
+        common.Evaluate(subjects, indices.Row(Common));
+        TensorPrimitives.Add(indices.Row(Strongest), indices.Row(Others), indices.Row(Whole));
     }
 
     private void WriteFeatures(Matrix indices, ReadOnlySpan<double> logits, Matrix features)
@@ -112,9 +128,13 @@ internal sealed class RiskBalance
             }
         }
 
-        for (int k = 0; k < Ramps * Ramps; k++)
+        int next = 2 + Indices * Ramps;
+        foreach (int partner in (ReadOnlySpan<int>)[Others, Common])
         {
-            VectorKernels.Best.Multiply(features.Row(2 + Indices * Ramps + k), Ramp(0, k / Ramps), Ramp(1, k % Ramps));
+            for (int k = 0; k < Ramps * Ramps; k++)
+            {
+                VectorKernels.Best.Multiply(features.Row(next++), Ramp(Strongest, k / Ramps), Ramp(partner, k % Ramps));
+            }
         }
     }
 }

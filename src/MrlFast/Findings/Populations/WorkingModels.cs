@@ -44,7 +44,8 @@ internal sealed record WorkingModels(CurveModel[] Folds, ProportionalHazard Cens
         RiskBalance Balance() =>
             new(
                 [.. nuisance.Compared!.Select(rivals => rivals.Corrected.Correction!.Risk)],
-                ByFold(folds, many, profile)
+                ByFold(folds, many, profile),
+                profile.Covariates
             );
         ProportionalHazard? censoring = null,
             competing = null;
