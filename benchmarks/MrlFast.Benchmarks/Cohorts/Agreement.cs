@@ -6,13 +6,25 @@ namespace MrlFast.Benchmarks.Cohorts;
 /// <param name="Worst">The largest of them.</param>
 /// <param name="Narrowest">The least of the intervals' widths over the reference's.</param>
 /// <param name="Widest">The greatest.</param>
-internal sealed record Agreement(string Quantity, double Rms, double Worst, double Narrowest, double Widest)
+/// <param name="Alike">The share of those ratios that lie within 10% of 1.</param>
+internal sealed record Agreement(
+    string Quantity,
+    double Rms,
+    double Worst,
+    double Narrowest,
+    double Widest,
+    double Alike
+)
 {
     private static readonly (string Name, Func<Effect, Estimate?> Of)[] Quantities =
     [
         ("hazard_difference", effect => effect.HazardDifference),
         ("cumulative_hazard_difference", effect => effect.CumulativeHazardDifference),
-        ("hazard_ratio", effect => effect.HazardRatio),
+        ("log hazard_ratio", effect =>
+            effect.HazardRatio is var (value, lower, upper)
+                ? new(Math.Log(value), Math.Log(lower), Math.Log(upper))
+                : null
+        ),
         ("risk_control", effect => effect.RiskControl),
         ("risk_treated", effect => effect.RiskTreated),
         ("risk_difference", effect => effect.RiskDifference),
@@ -39,7 +51,8 @@ internal sealed record Agreement(string Quantity, double Rms, double Worst, doub
                 Math.Sqrt(errors.Average(error => error * error)),
                 errors.Max(),
                 widths.Min(),
-                widths.Max()
+                widths.Max(),
+                widths.Average(width => Math.Abs(width - 1) <= 0.1 ? 1.0 : 0)
             );
         }
     }

@@ -15,10 +15,12 @@ internal static class ExactStudy
         Effect[] Predict(bool exact) =>
             [.. MartingaleRLearner.Fit(cohort, new() { Exact = exact }).Predict(cohort).Take(Patients)];
         var (sampled, exact) = (Predict(exact: false), Predict(exact: true));
-        Console.WriteLine($"{Path.GetFileName(path), -28}   RMS  worst  narrowest  widest");
-        foreach (var (name, rms, worst, narrowest, widest) in Agreement.Of(sampled, exact))
+        Console.WriteLine($"{Path.GetFileName(path), -28}   RMS  worst  narrowest  widest  within 10%");
+        foreach (var (name, rms, worst, narrowest, widest, alike) in Agreement.Of(sampled, exact))
         {
-            Console.WriteLine($"{name, -28} {rms, 5:F3} {worst, 6:F3} {narrowest, 10:F3} {widest, 7:F3}");
+            Console.WriteLine(
+                $"{name, -28} {rms, 5:F3} {worst, 6:F3} {narrowest, 10:F3} {widest, 7:F3} {alike, 11:P1}"
+            );
         }
     }
 }

@@ -82,9 +82,14 @@ public class SampledCurvatureTests
         var cohort = Cohort();
         var options = Options with { Method = FitMethod.Ridge };
         var model = MartingaleRLearner.Fit(cohort, options);
-        var exact = MartingaleRLearner.Fit(cohort, options with { Exact = true });
-        Assert.Equal(5, model.Summary.Choice.Candidates.Count);
-        Assert.Equal(exact.Summary.Choice.Df, model.Summary.Choice.Df);
+        var choice = model.Summary.Choice;
+        var exact = MartingaleRLearner.Fit(cohort, options with { Exact = true, Df = [choice.Df] });
+        Assert.Equal(5, choice.Candidates.Count);
+
+        // The candidates all but tie here, so another than the whole cohort's best may win.
+        var all = MartingaleRLearner.Fit(cohort, options with { Exact = true }).Summary.Choice.Candidates;
+        Assert.InRange(all.Single(score => score.Df == choice.Df).Loss / all.Min(score => score.Loss), 0.99, 1);
+
         var patients = cohort.InMemory([.. Enumerable.Range(0, 100)]);
         Check.Close(exact.Predict(patients).Numbers(), model.Predict(patients).Numbers(), 1e-8);
     }
