@@ -167,6 +167,12 @@ internal static class AdaptiveConstants
         /// <summary>A large basis gets at least so many for each coefficient. Chosen likewise.</summary>
         public const int RowsPerCoefficient = 24;
 
+        /// <summary>
+        /// At least one row in so many is drawn. The first step is √(rows / drawn) standard errors long, so with a
+        /// fixed sample the steps of ten million did not settle in time. Chosen so that it binds above a million.
+        /// </summary>
+        public const int RowsPerDrawn = 25;
+
         /// <summary>The events that give M. Chosen likewise.</summary>
         public const int Events = 12_000;
 

@@ -50,7 +50,8 @@ internal sealed class SampledScoring(
     /// <param name="size">The rows to draw for G.</param>
     public AdaptiveSolution? Solve(ITiltedSource source, double[] start, int size)
     {
-        size = Math.Max(size, Sampling.RowsPerCoefficient * Basis.Size);
+        int leastForRows = (int)Math.Min(source.Rows / Sampling.RowsPerDrawn, int.MaxValue);
+        size = Math.Max(size, Math.Max(leastForRows, Sampling.RowsPerCoefficient * Basis.Size));
         var thinning = source.Thin(size, Thinned.Curvature);
         if (thinning.Rows > Sampling.LargestShare * source.Rows)
         {
