@@ -16,26 +16,30 @@ internal sealed record OutOfFoldEffect(Expansion? Difference, Expansion? LogRati
 
     /// <summary>
     /// Per fold, or null for one that has no others to learn from. Each solves its training folds' own sums, and
-    /// chooses its own shrinkage: the whole cohort's would favour the terms that the fold's noise supports.
+    /// chooses its own shrinkage and weight of the scales: the whole cohort's would favour what the fold's noise
+    /// supports.
     /// </summary>
     public static OutOfFoldEffect?[] ByFold(AdaptiveSolution difference, HazardEstimate hazards, FitRun run)
     {
-        double weight = hazards.RatioWeight switch
-        {
-            < LeastWeight => 0,
-            > 1 - LeastWeight => 1,
-            var between => between,
-        };
         OutOfFoldEffect? For(int fold)
         {
             int[] training = TrainingFolds(fold, run.Options.Folds);
-            return training.Length == 0
-                ? null
-                : new(
-                    weight < 1 ? difference.Refit(training) : null,
-                    weight > 0 ? hazards.Event.Ratio.Solution!.Refit(training) : null,
-                    weight
-                );
+            if (training.Length == 0)
+            {
+                return null;
+            }
+
+            double weight = (hazards.RatioWeightIn?.Invoke(training) ?? hazards.RatioWeight) switch
+            {
+                < LeastWeight => 0,
+                > 1 - LeastWeight => 1,
+                var between => between,
+            };
+            return new(
+                weight < 1 ? difference.Refit(training) : null,
+                weight > 0 ? hazards.Event.Ratio.Solution!.Refit(training) : null,
+                weight
+            );
         }
 
         using var timer = run.Time("solves");

@@ -32,6 +32,9 @@ internal sealed record HazardEstimate(
     /// If the scales were weighed: the root mean square error that the difference's fit expects of itself.
     /// </summary>
     public double DifferenceNoise { get; init; }
+
+    /// <summary>If the scales were weighed: the ratio's share, as the loss in some folds alone would have it.</summary>
+    public Func<int[], double>? RatioWeightIn { get; init; }
 }
 
 /// <summary>
@@ -86,10 +89,12 @@ internal sealed class HazardEstimator(FitContext context, ScalePlan plan, ITilte
             return new(plan, hazards, competing, propensity, RatioWeight: 1, sums);
         }
 
-        var stacking = new ScaleStacking(context, difference, weighting, hazards);
+        var weightIn = new ScaleStacking(context, difference, weighting, hazards).Weigh(cohort, fits.EventCount);
+        int[] allFolds = [.. Enumerable.Range(0, context.Run.Options.Folds)];
         double gap = Math.Abs(plan.Compared.Treated - plan.Compared.Control);
-        return new(plan, hazards, competing, propensity, stacking.Weigh(cohort, fits.EventCount), sums)
+        return new(plan, hazards, competing, propensity, weightIn(allFolds), sums)
         {
+            RatioWeightIn = weightIn,
             DifferenceNoise = gap * difference.TypicalDeviation(),
         };
     }

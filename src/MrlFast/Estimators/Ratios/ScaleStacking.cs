@@ -33,9 +33,10 @@ internal sealed class ScaleStacking(
 
     private readonly VectorKernels kernels = VectorKernels.Best;
 
+    /// <summary>Makes the pass, and returns what gives α from the loss in any of the folds.</summary>
     /// <param name="cohort">The whole cohort.</param>
     /// <param name="sampledEvents">The number of events to which the control's hazard was fitted.</param>
-    public double Weigh(ITiltedSource cohort, int sampledEvents)
+    public Func<int[], double> Weigh(ITiltedSource cohort, int sampledEvents)
     {
         var constant = EffectBasis.Constant;
         Expansion Fitted(AdaptiveSolution solution, Expansion whole) => context.MaySample ? solution.Thinned() : whole;
@@ -49,17 +50,24 @@ internal sealed class ScaleStacking(
         var sums = context.MaySample
             ? cohort.SumScores(Stage, constant, tilt)
             : cohort.Sum(Stage, ScoreBackend.Requests(constant, withCounts: false), tilt);
-        double curvature = sums.Gram(constant)[0, 0];
-        double slope = sums.Score(constant)[0] - ExcessOptimism(sampledEvents);
+        double optimism = ExcessOptimism(sampledEvents);
 
         // Clusters add to the variance of B as they do to that of h. Fits that agree everywhere leave A at 0.
+        double curvature = sums.Gram(constant)[0, 0];
         double inflation = difference.Dispersion / difference.EventDispersion;
         double ownDispersion = curvature > 0 ? inflation * sums.Variance(constant)[0, 0] / curvature : 0;
         double dispersion = Math.Max(ownDispersion, difference.Dispersion);
         double logPriorOdds =
             Stacking.OddsPerSpread * (Math.Min(HazardSpread(), Stacking.WidestSpread) - Stacking.EvenSpread);
 
-        return Posterior(curvature / dispersion, slope / dispersion + logPriorOdds);
+        double WeightIn(int[] folds)
+        {
+            var part = sums.Over(folds);
+            double slope = part.Score(constant)[0] - optimism * ((double)folds.Length / context.Run.Options.Folds);
+            return Posterior(part.Gram(constant)[0, 0] / dispersion, slope / dispersion + logPriorOdds);
+        }
+
+        return WeightIn;
     }
 
     /// <summary>The mean of α under the log-likelihood α · slope − α² · curvature / 2.</summary>
