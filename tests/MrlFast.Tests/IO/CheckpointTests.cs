@@ -177,7 +177,7 @@ public sealed class CheckpointTests : IDisposable
     private string SavedPasses()
     {
         string hashes = "";
-        foreach (string pass in new[] { files["saved/rank-0/pass-1"], files["saved/rank-0/pass-2"] })
+        foreach (string pass in Enumerable.Range(1, 3).Select(number => files[$"saved/rank-0/pass-{number}"]))
         {
             hashes += File.Exists(pass) ? Convert.ToHexString(SHA256.HashData(File.ReadAllBytes(pass))) : "";
         }
