@@ -15,8 +15,8 @@ internal static class SummaryCommand
         {
             Limits.Require(!(json() && methods()), "--json and --methods print different things. Give one of them.");
             var model = ModelFile.Load(path());
-            string words = methods() ? model.DescribeMethods() : model.Describe();
-            terminal.Output.Write(json() ? ModelFile.ToJson(model.Summary) + "\n" : words);
+            string Words() => methods() ? model.DescribeMethods() : model.Describe();
+            terminal.Output.Write(json() ? ModelFile.ToJson(model.Summary) + "\n" : Words());
         });
     }
 }

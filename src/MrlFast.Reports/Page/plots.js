@@ -69,7 +69,15 @@ function onAxis(data, times) {
 
 /** Flat figures are saved as SVG, and surfaces as large PNGs. */
 function draw(element, traces, layout, xTitle, yTitle) {
-  const axis = (title, more) => ({ title: { text: plain(title).replace(" per 1,000 person", "<br>per 1,000 person"), standoff: 8 }, automargin: true, zeroline: false, gridcolor: "#ececec", showline: true, ...more });
+  const wrapped = (title) => plain(title).replace(" per 1,000 person", "<br>per 1,000 person");
+  const axis = (title, more) => ({
+    title: { text: wrapped(title), standoff: 8 },
+    automargin: true,
+    zeroline: false,
+    gridcolor: "#ececec",
+    showline: true,
+    ...more,
+  });
   const flat = layout.scene ? {} : { xaxis: axis(xTitle, layout.xaxis), yaxis: axis(yTitle, layout.yaxis) };
   return Plotly.react(element, traces, {
     font: { family: "system-ui, sans-serif", size: 12, color: "#1a1a1a" },

@@ -47,10 +47,20 @@ function drawPopulation(data) {
 function drawFifths(fifths) {
   const x = fifths.map((_, k) => k);
   const series = (read) => fifths.map((fifth) => (fifth.observed ? PER_CENT * read(fifth) : null));
-  const errors = { array: series(({ observed }) => observed.upper - observed.value), arrayminus: series(({ observed }) => observed.value - observed.lower), thickness: 1.5, width: 0 };
+  const above = series(({ observed }) => observed.upper - observed.value);
+  const below = series(({ observed }) => observed.value - observed.lower);
+  const errors = { array: above, arrayminus: below, thickness: 1.5, width: 0 };
   const traces = [
     { x, y: series(({ observed }) => observed.value), name: "Observed", mode: "markers", marker: { color: ARM_COLOURS[1], size: 10 }, error_y: errors, hoverinfo: "y+name" },
-    { x, y: series(({ predicted }) => predicted), name: "Predicted", mode: "lines+markers", marker: { color: "#1a1a1a", symbol: "diamond-open", size: 10 }, line: { dash: "dash", width: 1 }, hoverinfo: "y+name" },
+    {
+      x,
+      y: series(({ predicted }) => predicted),
+      name: "Predicted",
+      mode: "lines+markers",
+      marker: { color: "#1a1a1a", symbol: "diamond-open", size: 10 },
+      line: { dash: "dash", width: 1 },
+      hoverinfo: "y+name",
+    },
   ];
   const xaxis = { tickvals: x, ticktext: fifths.map(({ label }) => plain(label).replace(" ", "<br>")), tickangle: 0, range: [-0.5, x.length - 0.5], showgrid: false };
   const layout = { xaxis, yaxis: { rangemode: "tozero" }, showlegend: true, shapes: [levelLine(0, NEUTRAL_LINE)] };
