@@ -95,6 +95,10 @@ internal readonly partial record struct CellParser(char DecimalMark, bool Groupe
             ? number
             : double.NaN;
 
+    /// <summary>A quick test that passes every number with a needless 0 at either end, and few others.</summary>
+    public static bool MayBePadded(ReadOnlySpan<char> number) =>
+        number.Length > 1 && (number[^1] == '0' || CellText.HasLeadingZero(number));
+
     /// <summary>Whether a number's spelling means the same in a file that we write.</summary>
     public bool IsSimple(ReadOnlySpan<char> text) => !text.ContainsAnyExcept(DecimalMark == '.' ? WithPoint : Whole);
 
@@ -105,6 +109,12 @@ internal readonly partial record struct CellParser(char DecimalMark, bool Groupe
         if (Plain(text) is var plain && (!double.IsNaN(plain) || text.IsEmpty || char.IsLetter(text[0])))
         {
             return plain;
+        }
+
+        // Dates are common, and the pattern is slow.
+        if (text.ContainsAny('/', ':') || text.Count('-') > 1 && !text.ContainsAny('e', 'E'))
+        {
+            return double.NaN;
         }
 
         var match = Written().Match(text.ToString());

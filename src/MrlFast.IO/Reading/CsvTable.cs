@@ -113,11 +113,15 @@ internal sealed class CsvTable(TextSource source, CsvDialect dialect, (double Fr
                     || (verbatim && !parser.IsSimple(field))
                 )
                 {
-                    buffer.Parse(c, index, CellParser.Clean(field), parser, verbatim);
+                    buffer.ParseField(c, index, CellParser.Clean(field), parser, verbatim);
                 }
                 else if (verbatim)
                 {
                     buffer.SetText(c, index, field);
+                }
+                else if (CellParser.MayBePadded(field))
+                {
+                    buffer.KeepPadding(c, index, field, parser);
                 }
             }
         }

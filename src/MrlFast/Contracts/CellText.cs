@@ -20,6 +20,9 @@ internal static class CellText
         : text.Equals("false", StringComparison.OrdinalIgnoreCase) ? 0
         : double.NaN;
 
+    /// <summary>As 0389 has, and 0.5 has not.</summary>
+    public static bool HasLeadingZero(ReadOnlySpan<char> number) => number is ['0', >= '0' and <= '9', ..];
+
     public static string Label(Cells cells, int row) => cells.Text(row) ?? Format(cells.Numbers[row]);
 
     /// <summary>The text in quotes, cut short and without characters that would act on a terminal.</summary>

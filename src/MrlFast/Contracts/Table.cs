@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace MrlFast;
 
 /// <summary>
@@ -83,11 +85,39 @@ public readonly struct Cells(ReadOnlyMemory<double> numbers, ReadOnlyMemory<stri
     /// <summary>The row's text, or null if it holds a number or nothing.</summary>
     public string? Text(int row) => texts.IsEmpty || !double.IsNaN(numbers.Span[row]) ? null : texts.Span[row];
 
-    /// <summary>How the source wrote the cell, if it kept that.</summary>
-    internal string? Spelling(int row) => texts.IsEmpty ? null : texts.Span[row];
+    /// <summary>
+    /// Per row: the digits after the decimal mark of a number that was written with a last 0, as 250.00 is, and else 0.
+    /// It spares a text for each such number. It may be empty.
+    /// </summary>
+    internal ReadOnlyMemory<byte> Decimals { get; init; }
+
+    /// <summary>Per row: the word, such as NA, for which a cell counts as missing. It may be empty.</summary>
+    internal ReadOnlyMemory<string?> MissingWords { get; init; }
+
+    /// <summary>Whether a number that has a text too was stored as text, in a format that has types.</summary>
+    internal bool HasTypedText { get; init; }
+
+    /// <summary>Whether every cell is just a number, or else empty.</summary>
+    internal bool IsPlain => texts.IsEmpty && Decimals.IsEmpty && MissingWords.IsEmpty;
+
+    /// <summary>How the source wrote the cell, if it kept that. A code such as 0389 or 250.00 is always kept.</summary>
+    internal string? Spelling(int row)
+    {
+        string? text = texts.IsEmpty ? null : texts.Span[row];
+        return text is null && !Decimals.IsEmpty && Decimals.Span[row] is > 0 and var digits
+            ? numbers.Span[row].ToString($"F{digits}", CultureInfo.InvariantCulture)
+            : text;
+    }
+
+    internal string? MissingWord(int row) => MissingWords.IsEmpty ? null : MissingWords.Span[row];
 
     internal Cells Copy(int count) =>
-        new(numbers[..count].ToArray(), texts.IsEmpty ? default : texts[..count].ToArray());
+        new(numbers[..count].ToArray(), texts.IsEmpty ? default : texts[..count].ToArray())
+        {
+            Decimals = Decimals.IsEmpty ? default : Decimals[..count].ToArray(),
+            MissingWords = MissingWords.IsEmpty ? default : MissingWords[..count].ToArray(),
+            HasTypedText = HasTypedText,
+        };
 
     internal bool IsMissing(int row) => double.IsNaN(numbers.Span[row]) && Text(row) is null;
 }
