@@ -52,10 +52,12 @@ int mrlfast_table_create(mrlfast_handle *table);
 int mrlfast_table_add_numbers(mrlfast_handle table, const char *name, const double *values, int64_t length);
 /* INT32_MIN is missing. */
 int mrlfast_table_add_integers(mrlfast_handle table, const char *name, const int32_t *values, int64_t length);
-/* levels[0] has the code first_code. A negative code is missing. The levels are copied. */
+/* levels[0] has the code first_code. A negative code is missing. The levels are copied.
+ * Dates and durations go as levels too, such as "2015-05-20", "2015-05-20T13:05:00Z", "P30D" or "2.5 weeks". Times
+ * that are counts of days may go as numbers instead, with the option origin. */
 int mrlfast_table_add_factor(mrlfast_handle table, const char *name, const int32_t *codes, int64_t length,
                              const char *const *levels, int64_t level_count, int32_t first_code);
-/* A CSV, Parquet or Excel file, or a pattern of them. */
+/* A CSV, Parquet, Excel, Stata, SAS or SPSS file, a folder, or a pattern of files. */
 int mrlfast_table_open(const char *path, mrlfast_handle *table);
 
 /* options is a JSON object with the command line's names, underscores for hyphens, or NULL. */

@@ -13,7 +13,7 @@ namespace MrlFast.IO;
 /// </summary>
 public static class ModelFile
 {
-    private const int Format = 2;
+    private const int Format = 3;
     private const string Opening = "MrlFast model, format ";
 
     /// <summary>An existing file stays whole until the new one is complete.</summary>

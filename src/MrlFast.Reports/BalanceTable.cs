@@ -40,14 +40,15 @@ internal static class BalanceTable
 
     private static string Cell(Covariate covariate, ArmMoments arm, bool hidden)
     {
-        if (hidden)
+        if (hidden || double.IsNaN(arm.Mean))
         {
             return covariate.IsCategorical ? SmallCounts.Cell(arm.Count, hidden) : "hidden";
         }
 
+        string unit = covariate.Kind == ValueKind.Date ? " years" : "";
         return covariate.IsCategorical
             ? $"{SmallCounts.Text(arm.Count)} ({Wording.Percent(arm.Mean)})"
-            : $"{Wording.Number(arm.Mean)} ({Wording.Number(arm.Deviation)})";
+            : $"{Wording.CovariateValue(covariate, arm.Mean)} ({Wording.Number(arm.Deviation)}{unit})";
     }
 
     /// <summary>Adding 0 turns −0, which would print with its sign, into 0.</summary>

@@ -173,6 +173,7 @@ internal static class PageData
             covariate.Levels,
             Typical = Snap(TypicalSubjects.Value(covariate), Math.Round),
             covariate.Mean,
+            IsDate = covariate.Kind == ValueKind.Date,
             Low = Snap(low, Math.Ceiling),
             High = Snap(high, Math.Floor),
             Step = Wording.Round(step / 10, 1),

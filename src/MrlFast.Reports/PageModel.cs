@@ -34,6 +34,10 @@ internal sealed class PageModel
         {
             Surface = page.Surface(model.Surface),
             Support = Support(model.Support),
+            Fills = model
+                .Summary.Covariates.Index()
+                .Where(pair => pair.Item.Fill is not null)
+                .Select(pair => new { pair.Index, Value = pair.Item.Fill }),
             Hazards = model.Hazards is { } pair ? page.Pair(pair) : null,
         };
     }

@@ -1,4 +1,5 @@
 using MrlFast.Cohorts;
+using MrlFast.Cohorts.Values;
 using MrlFast.Effects;
 using MrlFast.Text;
 
@@ -11,7 +12,7 @@ public sealed class EffectModel
 {
     internal EffectModel(FittedEffect fitted, CohortCoding coding)
     {
-        Fitted = fitted;
+        Fitted = fitted with { Reading = coding.Reading ?? ValueReading.Plain };
         Coding = coding;
     }
 
@@ -47,6 +48,10 @@ public sealed class EffectModel
     /// <summary>The effect for each row, at the time in its time column.</summary>
     /// <param name="patients">The modifiers and the time, under the names that they had in the cohort.</param>
     /// <returns>An effect for each row, in order. The table is read as the result is.</returns>
+    /// <remarks>
+    /// Cells are read as the fit read them. After a fit with <see cref="MissingValues.Keep"/> a missing modifier is no
+    /// error. If no subject of the fit lacked it, the row's estimates are NaN, and not <see cref="Effect.Supported"/>.
+    /// </remarks>
     /// <exception cref="InputException">A modifier is missing, or has a level that the fit did not see.</exception>
     public IEnumerable<Effect> Predict(Table patients) => Predict(patients, null);
 
@@ -72,4 +77,7 @@ public sealed class EffectModel
 
     /// <summary>A paragraph for a paper's methods that says what this fit did, and its references.</summary>
     public string DescribeMethods() => SummaryText.Methods(Summary);
+
+    /// <summary>The same model, for patients whose cells are to be read another way.</summary>
+    internal EffectModel With(ValueReading reading) => new(Fitted, Coding with { Reading = reading });
 }

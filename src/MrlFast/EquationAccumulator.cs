@@ -132,7 +132,7 @@ public sealed class EquationAccumulator : IDisposable
     public double[] EvaluateBasis(Table points)
     {
         ArgumentNullException.ThrowIfNull(points);
-        var reader = new PatientReader(points, Pilot.Covariates, Pilot.TimeName);
+        var reader = new PatientReader(points, Pilot.Covariates, Pilot.Reading, Pilot.TimeName);
         var values = new List<double>();
         foreach (var block in points.Read(reader.Columns))
         {

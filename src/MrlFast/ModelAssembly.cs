@@ -84,13 +84,13 @@ internal static class ModelAssembly
             Targeting = population.Targeting,
             Adjustment = adjustment,
             Notices = [.. profile.Notices, .. notices.Select(RemarkText.Of)],
-            Warnings = [.. warnings.Select(RemarkText.Of)],
+            Warnings = [.. profile.Warnings, .. warnings.Select(RemarkText.Of)],
         };
 
         // The typical subjects come last, since they follow the ranking.
         var typicalSubjects = TypicalSubjects.Of(fitted with { Summary = summary }, profile.EventTimes);
         summary = summary with { TypicalEffects = Array.ConvertAll(typicalSubjects, Labelled) };
-        return new(fitted with { Summary = summary }, CohortCoding.Of(options)) { Timings = context.Run.Timings };
+        return new(fitted with { Summary = summary }, CohortCoding.Of(options, profile.Reading)) { Timings = context.Run.Timings };
     }
 
     private static ScaleSummary Describe(HazardEstimate hazards, FitOptions options) =>
@@ -134,7 +134,9 @@ internal static class ModelAssembly
             Seed = options.Seed,
             Folds = options.Folds,
             Time = profile.TimeName,
-            Unit = options.Unit,
+            Unit = profile.Unit,
+            TimeKind = profile.TimeKind,
+            Origin = profile.Reading.Origin,
             Event = profile.EventName,
             Treatment = profile.TreatmentName,
             IsDose = options.Dose,

@@ -1,4 +1,5 @@
 using MrlFast.Cohorts;
+using MrlFast.Cohorts.Values;
 using MrlFast.Numerics;
 using MrlFast.Regression.Hazards;
 
@@ -17,6 +18,7 @@ public sealed class PlugInModel
     private readonly HazardModel treated;
     private readonly Covariate[] covariates;
     private readonly string timeName;
+    private readonly ValueReading reading;
 
     private PlugInModel(CohortProfile profile, HazardModel control, HazardModel treated)
     {
@@ -24,6 +26,7 @@ public sealed class PlugInModel
         this.treated = treated;
         covariates = Array.ConvertAll(profile.Covariates, covariate => covariate with { IsModifier = true });
         timeName = profile.TimeName;
+        reading = profile.Reading;
     }
 
     /// <summary>The S-learner: one regression on the treatment and the covariates.</summary>
@@ -47,7 +50,7 @@ public sealed class PlugInModel
     public IEnumerable<double> Predict(Table patients)
     {
         ArgumentNullException.ThrowIfNull(patients);
-        var reader = new PatientReader(patients, covariates, timeName);
+        var reader = new PatientReader(patients, covariates, reading, timeName);
         var blocks = patients.Read(reader.Columns);
         return blocks.SelectMany(block => HazardDifferences(reader.Encode(block, block.Columns)));
     }

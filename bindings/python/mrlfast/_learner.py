@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import ctypes
 import dataclasses
+import datetime
 import json
 import logging
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from . import _findings, _tables
+from . import _findings, _options, _tables
 from ._engine import INTERRUPTIBLE, InputError, call, content, handle
 
 _ENDS = ("", "_lower", "_upper")
@@ -38,6 +39,7 @@ class MartingaleRLearner:
     """Estimates a treatment's effect on the hazard and on the risk, by time and by patient.
 
     The parameters are the options of ``mrlfast fit``, and None keeps the engine's default.
+    ``na`` may also map columns to their codes, as in ``{"age": 999, "stage": [-9, 9]}``.
     A fitted learner holds the bytes of its model file in ``model_``, so it can be pickled.
     """
 
@@ -80,6 +82,11 @@ class MartingaleRLearner:
     at: float | Sequence[float] | None = None
     exact: bool = False
     no_spool: bool = False
+    exclude: Sequence[str] | None = None
+    origin: str | datetime.date | None = None
+    date_format: str | None = None
+    censored: str | float | Sequence[str | float] | None = None
+    na: str | float | Sequence[str | float] | Mapping[str, Any] | None = None
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
@@ -99,15 +106,16 @@ class MartingaleRLearner:
         given = {role: values for role, values in arrays.items() if values is not None}
         options.update({role: options[role] or role for role in given})
         frame = _tables.with_columns(_tables.as_frame(X), {options[role]: values for role, values in given.items()})
-        text = json.dumps(options, default=lambda value: value.tolist() if hasattr(value, "tolist") else list(value))
-        with _tables.table(frame) as cohort, handle("fit", cohort, text, INTERRUPTIBLE) as model:
+        options["na"] = _options.missing_codes(self.na)
+        text = json.dumps(options, default=_options.plain)
+        with _tables.table(_tables.emptied(frame, self.exclude)) as cohort, handle("fit", cohort, text, INTERRUPTIBLE) as model:
             self._keep(model)
         dropped = [notice for notice in self.summary_["notices"] if notice.startswith("Dropped")]
         for message in dropped + self.summary_["warnings"]:
             warnings.warn(message, FitWarning, stacklevel=2)
         return self
 
-    def predict(self, X: Any, times: float | Sequence[float] | None = None) -> Any:
+    def predict(self, X: Any, times: float | datetime.timedelta | Sequence[float | datetime.timedelta] | None = None) -> Any:
         """A frame of effects with 95% intervals, under X's index: at each row's own time, or at each of the times.
 
         The columns up to ``supported`` need only the modifiers. The hazard ratio and the risks follow, and need every
@@ -115,7 +123,7 @@ class MartingaleRLearner:
         value. The logger ``mrlfast`` then says why: as a warning if X is the cause, and else as information.
         """
         frame = _tables.as_frame(X)
-        grid = np.array([] if times is None else times, np.float64).reshape(-1)
+        grid = _options.times(times, self._found("unit"))
         if times is not None and not grid.size:
             raise InputError("times is empty. Give at least one, or None for each row's own.")
         effects = np.empty((len(frame) * max(1, grid.size), len(_COLUMNS)))
@@ -158,7 +166,7 @@ class MartingaleRLearner:
         """Writes the HTML report. The cohort, with all its columns, adds baseline characteristics and survival curves."""
         source: AbstractContextManager[int] = nullcontext(0)
         if data is not None:
-            source = _tables.table(_tables.as_frame(data))
+            source = _tables.table(_tables.emptied(_tables.as_frame(data), self.exclude))
         with self._model() as model, source as cohort:
             call("report", model, cohort, os.fspath(path), INTERRUPTIBLE)
 
@@ -176,9 +184,10 @@ class MartingaleRLearner:
         return learner.set_params(**{name: learner.summary_[name] for name in ("time", "event", "treatment", "method")})
 
     def _columns_to_predict(self, frame: Any) -> Any:
-        covariates = self.summary_["covariates"]
-        needed = {covariate["name"] for covariate in covariates if covariate["is_modifier"]} | {self.summary_["time"]}
-        for_risks = {covariate["name"]: bool(covariate["levels"]) for covariate in covariates}
+        covariates = [covariate for covariate in self.summary_["covariates"] if "missing_of" not in covariate]
+        needed = {covariate["name"] for covariate in covariates if covariate["is_modifier"]}
+        needed |= {self.summary_[role] for role in ("time", "origin") if role in self.summary_}
+        for_risks = {covariate["name"]: bool(covariate["levels"]) or "kind" in covariate for covariate in covariates}
         return _tables.for_prediction(frame, needed, for_risks if self.summary_.get("scale") else {})
 
     def _keep(self, model: int) -> None:

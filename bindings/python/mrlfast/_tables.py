@@ -1,7 +1,8 @@
 """From frames and arrays to the engine's tables."""
 
 import ctypes
-from collections.abc import Iterator
+import unicodedata
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -28,16 +29,30 @@ def with_columns(frame: Any, columns: dict[str, Any]) -> Any:
     return joined
 
 
+def emptied(frame: Any, names: str | Sequence[str] | None) -> Any:
+    """The frame with nothing in these columns, so that they may be of a type that the engine cannot take."""
+    unused = {_folded(name) for name in ([names] if isinstance(names, str) else [] if names is None else names)}
+    folded = [_folded(name) for name in frame.columns]
+    empty = {name: np.nan for name, own in zip(frame.columns, folded) if own in unused and folded.count(own) == 1}
+    return frame.assign(**empty) if empty else frame
+
+
+def _folded(name: str) -> str:
+    """A name as the engine matches it: without regard to letter case, kinds of space or separate accents."""
+    visible = "".join(letter for letter in name if unicodedata.category(letter) != "Cf")
+    return unicodedata.normalize("NFKC", visible).strip().lower()
+
+
 def for_prediction(frame: Any, needed: set[str], optional: dict[str, bool]) -> Any:
-    """The columns with these names, in any letter case. ``optional`` says of each of its own whether it is a category."""
-    needed = {name.lower() for name in needed}
-    optional = {name.lower(): is_category for name, is_category in optional.items()}
+    """The columns with these names. ``optional`` says of each of its own whether it goes as text, like a category."""
+    needed = {_folded(name) for name in needed}
+    optional = {_folded(name): is_category for name, is_category in optional.items()}
     columns = []
     for name, column in frame.items():
-        if name.lower() in needed:
+        if _folded(name) in needed:
             columns.append(column)
-        elif name.lower() in optional:
-            columns.append(_unmixed(column, optional[name.lower()]))
+        elif _folded(name) in optional:
+            columns.append(_unmixed(column, optional[_folded(name)]))
     return pd.concat([column.reset_index(drop=True) for column in columns], axis=1) if columns else frame.iloc[:, :0]
 
 
@@ -63,7 +78,10 @@ def outcome_columns(y: Any) -> tuple[Any, Any]:
 
 @contextmanager
 def table(frame: Any) -> Iterator[int]:
-    """A table that reads the frame's columns of doubles in place. Text and categories are factors."""
+    """A table that reads the frame's columns of doubles in place. Text and categories are factors.
+
+    Dates and durations go as their text too, in which the engine knows them for what they are.
+    """
     alive: list[Any] = []
     with handle("table_create") as made:
         # The unnamed column gives the table its rows when there is no other.

@@ -1,12 +1,15 @@
 predict.mrlfast <- function(object, newdata, times = NULL, ...) {
   summary <- object$summary
-  wanted <- c(summary$covariates$name[summary$covariates$is_modifier], if (!length(times)) summary$time)
+  times <- in_unit(times, summary[["unit"]])
+  wanted <- union(covariate_columns(object, modifiers = TRUE), if (!length(times)) c(summary$time, summary[["origin"]]))
   where <- parent.frame()
   columns <- c(columns_for(object, wanted, newdata, where), columns_for_risks(object, newdata, where))
+  columns <- columns[!duplicated(names(columns))]
+  typed <- typed_columns(object, columns)
   row <- rep(seq_len(nrow(newdata)), each = max(1, length(times)))
 
   # The row numbers give the table its rows when there are no modifiers.
-  predicted <- with_table(c(columns, list(.row = seq_len(nrow(newdata)))), function(table) {
+  predicted <- with_table(c(columns, list(.row = seq_len(nrow(newdata)))), typed = typed, function(table) {
     with_model(object, function(model) .Call(c_predict, model, table, as.double(times), length(row)))
   })
   # It is no warning, since the result is still whole for a caller who wants no risks.
@@ -19,6 +22,13 @@ predict.mrlfast <- function(object, newdata, times = NULL, ...) {
   result$supported <- result$supported == 1
   left_out <- c(if (summary$is_cause_specific) with_bounds("survival_ratio"), if (!predicted$has_risks) risks)
   result[setdiff(names(result), left_out)]
+}
+
+# Durations in the model's unit, if it has one.
+in_unit <- function(times, unit) {
+  if (inherits(times, c("Date", "POSIXt"))) stop("times are counted from time zero, and are no dates.", call. = FALSE)
+  if (!inherits(times, "difftime") || is.null(unit)) return(times)
+  as.double(times, units = "days") / c(days = 1, weeks = 7, months = 365.25 / 12, years = 365.25)[[unit]]
 }
 
 with_bounds <- function(quantities) paste0(rep(quantities, each = 3), c("", "_lower", "_upper"))
@@ -70,10 +80,10 @@ report_mrlfast <- function(object, path, data = NULL) {
   write <- function(table) with_model(object, function(model) .Call(c_report, model, table, path.expand(path)))
   if (is.null(data)) {
     write(0)
-  } else if (length(object$expressions)) {
-    with_table(columns_for(object, names(object$expressions), data, parent.frame()), write)
   } else {
-    with_table(as.list(data), write)
+    wanted <- names(object$expressions)
+    columns <- if (length(wanted)) columns_for(object, wanted, data, parent.frame()) else as.list(data)
+    with_table(columns, write, typed_columns(object, columns))
   }
   invisible(path)
 }

@@ -1,26 +1,49 @@
-mrlfast <- function(formula, treatment, data, weights = NULL, ..., id = NULL, cluster = NULL) {
+mrlfast <- function(formula, treatment, data, weights = NULL, ..., id = NULL, cluster = NULL, origin = NULL) {
   if (!is.character(treatment) || length(treatment) != 1 || !treatment %in% names(data)) {
     stop("treatment must be the name of a column of data.", call. = FALSE)
   }
   roles <- c(outcome_expressions(formula), treatment = as.name(treatment))
   named <- list(weights = substitute(weights), id = substitute(id), cluster = substitute(cluster))
-  named <- Filter(Negate(is.null), named)
+  origin <- substitute(origin)
+  is_one_date <- is.character(origin) && !origin %in% names(data)
+  named <- Filter(Negate(is.null), c(named, list(origin = if (!is_one_date) origin)))
   roles <- c(roles, lapply(named, function(role) if (is.character(role)) as.name(role) else role))
   covariates <- covariate_expressions(formula, data, unlist(lapply(roles, all.vars)))
   expressions <- stats::setNames(c(roles, covariates), vapply(c(roles, covariates), label, ""))
-  expressions <- expressions[!duplicated(names(expressions))] # The id may be the cluster too.
+  expressions <- expressions[!duplicated(names(expressions))] # A column may have two parts.
   columns <- lapply(expressions, eval, data, environment(formula))
 
-  options <- c(lapply(roles, label), list(covariates = I(vapply(covariates, label, "")), ...))
-  labelled <- Filter(is_labelled_category, columns[options$covariates])
-  options$factors <- I(as.character(union(options$factors, names(labelled))))
+  options <- c(lapply(roles, label), list(...), if (is_one_date) list(origin = origin))
+  options <- with_covariates(options, vapply(covariates, label, ""), formula, columns)
+  options[["na"]] <- missing_codes(options[["na"]])
+  columns[intersect(options[["exclude"]], names(columns))] <- list(rep(NA, NROW(columns[[1]])))
   json <- jsonlite::toJSON(options, auto_unbox = TRUE, digits = I(17), null = "null")
-  fit <- with_table(columns, function(table) {
+  fit <- with_table(columns, typed = setdiff(names(columns), c(treatment, options[["weights"]])), function(table) {
     with_handle(.Call(c_fit, table, json), function(model) new_model(model, expressions))
   })
+  fit$expressions[options[["exclude"]]] <- NULL
   for (notice in fit$summary$notices) message(notice)
   for (doubt in fit$summary$warnings) warning(doubt, call. = FALSE)
   fit
+}
+
+# With a dot nobody has chosen the covariates, so the engine takes them as its default ones, and checks them as such.
+with_covariates <- function(options, covariates, formula, columns) {
+  is_default <- "." %in% all.vars(formula[[3]]) && !any(options[["origin"]] %in% covariates)
+  if (!is_default) options[["covariates"]] <- I(covariates)
+  labelled <- Filter(is_labelled_category, columns[setdiff(covariates, options[["exclude"]])])
+  options[["factors"]] <- I(as.character(union(options[["factors"]], names(labelled))))
+  options
+}
+
+# A name says which column a code is for, as in list(age = 999, stage = c(-9, 9)).
+missing_codes <- function(na) {
+  if (is.null(names(na))) return(na)
+  of_column <- function(column, codes) {
+    codes <- if (is.numeric(codes)) sprintf("%.15g", codes) else as.character(codes)
+    paste0(column, if (nzchar(column)) "=", if (length(codes)) codes else "")
+  }
+  I(unlist(Map(of_column, names(na), na), use.names = FALSE))
 }
 
 label <- function(expression) if (is.name(expression)) as.character(expression) else deparse1(expression)
@@ -47,6 +70,13 @@ expression_for <- function(name, object) {
   if (is.null(object$expressions[[name]])) as.name(name) else object$expressions[[name]]
 }
 
+# The names of the modifiers or of the other covariates. One that says who lacks another has no column.
+covariate_columns <- function(object, modifiers) {
+  covariates <- object$summary$covariates
+  indicators <- covariates[["name"]][!is.na(covariates[["missing_of"]])]
+  as.character(setdiff(covariates[["name"]][covariates[["is_modifier"]] == modifiers], indicators))
+}
+
 # The named columns, computed from data as the formula computed them.
 columns_for <- function(object, wanted, data, where) {
   expressions <- lapply(wanted, expression_for, object)
@@ -60,17 +90,17 @@ columns_for <- function(object, wanted, data, where) {
 # The covariates that are no modifiers, as far as data has them. Only risks need them, so one that cannot be computed
 # is missing in every row, and no error.
 columns_for_risks <- function(object, data, where) {
-  covariates <- object$summary$covariates
-  if (is.null(object$summary[["scale"]]) || !length(covariates)) return(list())
+  if (is.null(object$summary[["scale"]])) return(list())
   is_present <- function(name) all(all.vars(expression_for(name, object)) %in% names(data))
+  typed <- typed_columns(object, list())
   compute <- function(name) {
     values <- tryCatch(
-      suppressWarnings(as_column(eval(expression_for(name, object), data, where), name)),
+      suppressWarnings(as_column(eval(expression_for(name, object), data, where), name, name %in% typed)),
       error = function(error) NULL
     )
     is_usable <- typeof(values) %in% c("double", "integer", "logical") && length(values) == nrow(data)
     if (is_usable) values else rep(NA_real_, nrow(data))
   }
-  present <- Filter(is_present, covariates$name[!covariates$is_modifier])
+  present <- Filter(is_present, covariate_columns(object, modifiers = FALSE))
   stats::setNames(lapply(present, compute), present)
 }

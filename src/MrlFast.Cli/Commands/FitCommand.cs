@@ -10,7 +10,7 @@ internal static class FitCommand
         var arguments = new Arguments("fit", "Fit the effect of a treatment, and save the model.");
         var data = arguments.Files(
             "DATA",
-            "CSV, TSV, Parquet or Excel files, or patterns, with a row for each subject"
+            "CSV, Parquet, Excel, Stata, SAS or SPSS files, folders or patterns, with a row for each subject"
         );
         var output = arguments.Output("MODEL", "The model file to write");
         var options = FitArguments.Declare(arguments);

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using MrlFast.Cohorts.Values;
 using MrlFast.IO;
 using MrlFast.IO.Writing;
 
@@ -24,13 +25,14 @@ internal static class PredictCommand
             "Predict each row at each of these times [default: its own time]"
         );
         var noIntervals = arguments.Flag("--no-intervals", "Leave out the intervals, which take most of the time");
+        var reading = DeclareReading(arguments);
         var open = arguments.Reader();
         return arguments.Runs(() =>
         {
             var (fitted, patients) = (ModelFile.Load(model()), open(data()));
             string path = output([model(), .. data()]);
             string? riskNotice = PredictionOutput.Write(
-                fitted,
+                fitted.With(reading(fitted, patients)),
                 patients,
                 path,
                 times(),
@@ -39,5 +41,34 @@ internal static class PredictCommand
             );
             terminal.Tell("notice", riskNotice is null ? patients.Notices : [.. patients.Notices, riskNotice]);
         });
+    }
+
+    /// <summary>The model remembers how its cohort was read. These options are for data that differ from it.</summary>
+    private static Func<EffectModel, Table, ValueReading> DeclareReading(Arguments arguments)
+    {
+        var na = arguments.List("--na", "V,COLUMN=W", "More codes for a missing value, beside the fit's");
+        var dateFormat = arguments.Text("--date-format", "dmy|mdy|ymd", "Settles ambiguous dates [default: the fit's]");
+        var missing = arguments.Text(
+            "--missing",
+            "error|keep",
+            "Rows that lack a modifier which the fit always had: keep leaves their estimates empty [default: the fit's]"
+        );
+        return (model, patients) =>
+        {
+            var reading = model.Fitted.Reading;
+            reading = reading with
+            {
+                Dates = dateFormat() is { } format ? DateStyle.Named(format) : reading.Dates,
+                KeepsMissing = missing()?.ToLowerInvariant() switch
+                {
+                    null => reading.KeepsMissing,
+                    "error" => false,
+                    "keep" => true,
+                    _ => throw new InputException($"In predict, --missing is error or keep, not '{missing()}'."),
+                },
+            };
+            string[] columns = [model.Summary.Time, .. model.Summary.Covariates.Select(covariate => covariate.Column)];
+            return reading.WithCodes(patients, na(), reading.Origin is null ? columns : [.. columns, reading.Origin]);
+        };
     }
 }

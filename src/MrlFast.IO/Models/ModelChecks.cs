@@ -3,6 +3,7 @@ using System.Runtime.InteropServices;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using MrlFast.Basis;
+using MrlFast.Cohorts.Values;
 using MrlFast.Effects;
 using MrlFast.Numerics;
 using MrlFast.Regression.Additive;
@@ -56,6 +57,29 @@ internal static class ModelChecks
         double supportStart = document.Support.Start ?? summary.Start;
         Require(supportStart == summary.Start, "the support's start is not the summary's");
         RequireWhole(document.Coding.Competing, "the list of competing events");
+        RequireWhole(document.Coding.Censored ?? [], "the list of codes for censoring");
+        CheckReading(document.Coding.Reading ?? ValueReading.Plain, covariates);
+    }
+
+    private static void CheckReading(ValueReading reading, IReadOnlyList<Covariate> covariates)
+    {
+        RequireWhole(reading.Rules, "the list of rules for columns");
+        Require(reading.DaysInUnit is null or > 0, "the unit of time is not positive");
+        foreach (var rule in reading.Rules)
+        {
+            string name = $"column {CellText.Quote(rule.Column)}";
+            RequireWhole(rule.MissingCodes, $"the list of missing codes of {name}");
+            Require(rule.DaysInUnit > 0, $"the unit of {name} is not positive");
+        }
+
+        
+        foreach (var (c, covariate) in covariates.Index().Where(pair => pair.Item.Fill is not null))
+        {
+            Require(
+                !covariate.IsCategorical && covariates.ElementAtOrDefault(c + 1) is { Levels.Count: 2 } next && next.MissingOf == covariate.Name,
+                $"covariate {CellText.Quote(covariate.Name)} is filled, and has no indicator"
+            );
+        }
     }
 
     private static void CheckCovariates(IReadOnlyList<Covariate> covariates)

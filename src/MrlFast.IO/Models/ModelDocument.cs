@@ -2,6 +2,7 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using MrlFast.Basis;
 using MrlFast.Cohorts;
+using MrlFast.Cohorts.Values;
 using MrlFast.Effects;
 using MrlFast.Numerics;
 
@@ -17,7 +18,7 @@ namespace MrlFast.IO.Models;
 /// <param name="Coefficients">Of the difference.</param>
 /// <param name="Covariance">Of the difference.</param>
 /// <param name="Support">Where both arms had data.</param>
-/// <param name="Coding">How to read the cohort again.</param>
+/// <param name="Coding">How to read the cohort again, and the patients.</param>
 /// <param name="Hazards">What the risks need. Format 1 has none.</param>
 internal sealed record ModelDocument(
     ModelSummary Summary,
@@ -75,6 +76,8 @@ internal sealed class LowerCaseEnum<T>()
         typeof(LowerCaseEnum<EffectScale>),
         typeof(LowerCaseEnum<Population>),
         typeof(LowerCaseEnum<TimeUnit>),
+        typeof(LowerCaseEnum<ValueKind>),
+        typeof(LowerCaseEnum<DateOrder>),
         typeof(LowerCaseEnum<Tails>),
         typeof(FiniteDouble),
     ]

@@ -5,6 +5,7 @@
 class EffectModel {
   constructor(model, start) {
     this.support = model.support;
+    this.fills = model.fills;
     this.surface = new EffectSurface(model.surface, start);
     this.pair = model.hazards && new HazardPair(model.hazards, this.surface);
     this.pairLeads = Boolean(this.pair?.recipe.givesDifferences);
@@ -19,11 +20,19 @@ class EffectModel {
   }
 
   /** All that depends on the patient and not on the time. Without `withIntervals` the covariances are skipped, and only values count. */
-  prepare(patient, { withIntervals, withRisks }) {
+  prepare(given, { withIntervals, withRisks }) {
+    const patient = this.filled(given);
     const curve = this.surface.curve(patient, withIntervals);
     const needsHazards = this.pair && (this.pairLeads || withRisks);
     const risks = needsHazards ? new PatientRisks(this.pair, this.pair.of(patient, curve, withIntervals)) : null;
     return { curve, risks, givesRisks: needsHazards && withRisks, masks: this.masks(patient) };
+  }
+
+  /** A number whose indicator, the next covariate, says that it is missing takes the value that stood in for it in the fit. */
+  filled(given) {
+    const patient = [...given];
+    for (const { index, value } of this.fills) patient[index] = given[index + 1] ? value : given[index];
+    return patient;
   }
 
   /** All that depends on the time and not on the patient. */

@@ -46,7 +46,7 @@ class Explorer {
       return;
     }
 
-    const label = add(controls, "label", { textContent: covariate.name });
+    const label = add(controls, "label", { textContent: covariate.isDate ? `${covariate.name}, as a year` : covariate.name });
     const inputs = [
       add(label, "input", { type: "number", step: "any", name: covariate.name }),
       add(label, "input", { type: "range", min: covariate.low, max: covariate.high, step: covariate.step, ariaLabel: covariate.name }),

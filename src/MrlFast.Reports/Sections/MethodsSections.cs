@@ -29,6 +29,7 @@ internal sealed class MethodsSections(Html html, ModelSummary summary, Populatio
         );
         html.Paragraph("These numbers are causal effects only if all three assumptions hold:");
         html.Within("ol", [], () => Array.ForEach(Assumptions(), assumption => html.Element("li", assumption)));
+        Array.ForEach(MissingText.Assumption(summary), assumption => html.Paragraph(assumption));
     }
 
     private string[] Assumptions()

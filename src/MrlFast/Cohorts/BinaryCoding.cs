@@ -12,28 +12,55 @@ internal sealed class BinaryCoding
     public const int Unknown = -1;
 
     private readonly Code[] aside;
-    private readonly bool bothGiven;
+    
+    /// <summary>All the codes of side 0, where several may be named.</summary>
+    private readonly Code[] zeros;
+
+    /// <summary>What a code means once both sides are known.</summary>
+    private readonly int leftOver;
     private Code? one,
         zero;
 
-    public BinaryCoding(string? one, string? zero, IEnumerable<string> aside)
+    private BinaryCoding(string? one, IReadOnlyList<string> zeros, IEnumerable<string> aside, int leftOver)
     {
-        this.aside = [.. aside.Select(text => Code.Of(double.NaN, text))];
-        bothGiven = one is not null && zero is not null;
-        if (one is null && zero is null)
+        if (one is null && zeros.Count == 0)
         {
-            (one, zero) = ("1", "0");
+            (one, zeros) = ("1", ["0"]);
         }
 
+        this.aside = [.. aside.Select(text => Code.Of(double.NaN, text))];
+        this.zeros = [.. zeros.Select(text => Code.Of(double.NaN, text))];
+        this.leftOver = leftOver;
         this.one = one is null ? null : Code.Of(double.NaN, one);
-        this.zero = zero is null ? null : Code.Of(double.NaN, zero);
+        zero = zeros.Count == 0 ? null : this.zeros[0];
     }
-
-    /// <summary>Whether one code was given two meanings.</summary>
-    public bool Conflicts => one is { } code && (code == zero || aside.Contains(code));
 
     /// <summary>The spelling in the data of 0 and of 1, once seen.</summary>
     public string?[] Labels { get; } = new string?[2];
+
+    public static BinaryCoding OfEvents(FitOptions options)
+    {
+        var coding = new BinaryCoding(options.EventValue, options.Censored, options.Competing, Unknown);
+        Limits.Require(
+            coding.one is not { } code || !coding.aside.Contains(code),
+            "--competing lists the code of the event itself. Name the event with --event-value, and only the other "
+                + "causes with --competing."
+        );
+        Limits.Require(
+            options.Censored.Count == 0 || !Array.Exists(coding.zeros, own => own == coding.one || coding.aside.Contains(own)),
+            "--censored lists a code that --event-value or --competing has too. Give each code one meaning."
+        );
+        return coding;
+    }
+
+    /// <summary>With both arms named, any other is set aside.</summary>
+    public static BinaryCoding OfArms(FitOptions options)
+    {
+        int leftOver = options is { Treated: not null, Control: not null } ? Aside : Unknown;
+        var coding = new BinaryCoding(options.Treated, options.Control is null ? [] : [options.Control], [], leftOver);
+        Limits.Require(coding.one != coding.zero, "--treated and --control name the same arm. Give two different codes.");
+        return coding;
+    }
 
     /// <summary>Whether several readers' <see cref="Labels"/> mean the same codes.</summary>
     public static bool Agree(IEnumerable<string?[]> labels) =>
@@ -53,11 +80,13 @@ internal sealed class BinaryCoding
         int value =
             code == one ? 1
             : aside.Length > 0 && Array.IndexOf(aside, code) >= 0 ? Aside
-            : code == zero ? 0
+            : code == zero || (zeros.Length > 1 && Array.IndexOf(zeros, code) >= 0) ? 0
             : Other(code);
         if (value is 0 or 1)
         {
-            Labels[value] ??= text ?? CellText.Format(number);
+            // Of several codes for one side, ranks may meet different ones first.
+            var named = value == 0 && zeros.Length > 1 ? zeros[0] : new(number, text);
+            Labels[value] ??= named.Text ?? CellText.Format(CellText.Shortest(named.Number));
         }
 
         return value;
@@ -66,10 +95,9 @@ internal sealed class BinaryCoding
     private int Other(Code code)
     {
         int value =
-            bothGiven ? Aside
-            : one is null ? 1
+            one is null ? 1
             : zero is null ? 0
-            : Unknown;
+            : leftOver;
         one ??= code;
         zero ??= code;
         return value;
@@ -85,6 +113,7 @@ internal sealed class BinaryCoding
                 return new(number, null);
             }
 
+            text = LabelText.Canonical(text);
             number =
                 text.Equals("yes", StringComparison.OrdinalIgnoreCase) ? 1
                 : text.Equals("no", StringComparison.OrdinalIgnoreCase) ? 0
@@ -93,8 +122,8 @@ internal sealed class BinaryCoding
         }
 
         public bool Equals(Code other) =>
-            Number == other.Number && string.Equals(Text, other.Text, StringComparison.OrdinalIgnoreCase);
+            CellText.AreOneCode(Number, other.Number) && string.Equals(Text, other.Text, StringComparison.OrdinalIgnoreCase);
 
-        public override int GetHashCode() => Number.GetHashCode();
+        public override int GetHashCode() => ((float)Number).GetHashCode();
     }
 }

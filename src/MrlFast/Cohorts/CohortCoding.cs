@@ -1,3 +1,5 @@
+using MrlFast.Cohorts.Values;
+
 namespace MrlFast.Cohorts;
 
 /// <summary>
@@ -16,7 +18,13 @@ internal sealed record CohortCoding(
 {
     public string? Id { get; init; }
 
-    public static CohortCoding Of(FitOptions options) =>
+    /// <summary>Null before format 3.</summary>
+    public string[]? Censored { get; init; }
+
+    /// <summary>Null before format 3, which took every cell as it came.</summary>
+    public ValueReading? Reading { get; init; }
+
+    public static CohortCoding Of(FitOptions options, ValueReading reading) =>
         new(
             options.EventValue,
             [.. options.Competing],
@@ -29,8 +37,11 @@ internal sealed record CohortCoding(
         )
         {
             Id = options.Id,
+            Censored = [.. options.Censored],
+            Reading = reading,
         };
 
+    /// <summary>They leave the covariates to <see cref="CohortColumns.Like"/>.</summary>
     public FitOptions ToOptions(ModelSummary summary) =>
         new()
         {
@@ -38,12 +49,7 @@ internal sealed record CohortCoding(
             Event = summary.Event,
             Treatment = summary.Treatment,
             Dose = summary.IsDose,
-            Covariates = [.. summary.Covariates.Select(covariate => covariate.Name)],
-            Factors =
-            [
-                .. summary.Covariates.Where(covariate => covariate.IsCategorical).Select(covariate => covariate.Name),
-            ],
-            Modifiers = [],
+            Censored = Censored ?? [],
             EventValue = EventValue,
             Competing = Competing,
             Treated = Treated,

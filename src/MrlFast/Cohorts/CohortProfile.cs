@@ -1,3 +1,5 @@
+using MrlFast.Cohorts.Values;
+
 namespace MrlFast.Cohorts;
 
 /// <summary>
@@ -53,6 +55,17 @@ internal sealed record CohortProfile
 
     /// <summary>What was settled about the columns and rows as they were read.</summary>
     public required IReadOnlyList<string> Notices { get; init; }
+
+    /// <summary>The doubts that their names and values raise.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    /// <summary>How the cells became numbers and levels.</summary>
+    public ValueReading Reading { get; init; } = ValueReading.Plain;
+
+    /// <summary>As it was stated, or as it came with dates or durations.</summary>
+    public TimeUnit? Unit { get; init; }
+
+    public ValueKind? TimeKind { get; init; }
 
     public double FirstEntry => Totals.Extents[SubjectBlock.Entry].Low;
 

@@ -1,3 +1,5 @@
+using MrlFast.Cohorts.Guards;
+
 namespace MrlFast.Cohorts;
 
 /// <summary>One pass over a table: checks every cell that the fit uses, and yields subjects.</summary>
@@ -43,24 +45,16 @@ internal sealed class CohortReader
         this.options = options;
         this.coders = [.. coders.OfType<CovariateCoder>()];
 
-        int[] followUp = FollowUpColumns(roles);
+        int[] followUp = roles.FollowUp;
         entryColumn = Array.IndexOf(followUp, roles.Entry);
         weightColumn = Array.IndexOf(followUp, roles.Weights);
         idColumn = Array.IndexOf(followUp, roles.Id);
         clusterColumn = Array.IndexOf(followUp, roles.Cluster);
         firstCovariate = followUp.Length;
         columns = [.. followUp, .. CovariateColumns(roles, coders)];
-        Refusals = new(table, columns, options, cancellation);
-
-        events = new(one: options.EventValue, zero: null, aside: options.Competing);
-        arms = new(one: options.Treated, zero: options.Control, aside: []);
-
-        Limits.Require(
-            !events.Conflicts,
-            "--competing lists the code of the event itself. Name the event with --event-value, and only the other "
-                + "causes with --competing."
-        );
-        Limits.Require(!arms.Conflicts, "--treated and --control name the same arm. Give two different codes.");
+        Refusals = new(table, roles, columns, options, cancellation);
+        events = BinaryCoding.OfEvents(options);
+        arms = BinaryCoding.OfArms(options);
     }
 
     public RowTally Tally { get; } = new();
@@ -101,11 +95,7 @@ internal sealed class CohortReader
         }
     }
 
-    private static int[] FollowUpColumns(ColumnRoles roles)
-    {
-        int[] optional = [roles.Entry, roles.Weights, roles.Id, roles.Cluster];
-        return [roles.Time, roles.Event, roles.Treatment, .. optional.Where(column => column >= 0).Distinct()];
-    }
+    
 
     private static int[] CovariateColumns(ColumnRoles roles, CovariateCoder?[] coders)
     {
@@ -245,6 +235,7 @@ internal sealed class CohortReader
         if (weight == 0)
         {
             Tally.ZeroWeights++;
+            Tally.WeightlessEvents += status == 1 ? 1 : 0;
             return false;
         }
 
@@ -264,6 +255,7 @@ internal sealed class CohortReader
         double ending = Ending.Plain;
         if (exit > horizon)
         {
+            Tally.AddLateExit(new(exit, 1));
             exit = horizon;
             status = 0;
         }
@@ -305,8 +297,7 @@ internal sealed class CohortReader
         {
             int row = keptRows[i];
             double number = numbers[row];
-            string? text = double.IsNaN(number) ? cells.Text(row) : null;
-            double value = coder.Read(number, text);
+            double value = coder.IsContinuous && Math.Abs(number) <= Limits.Magnitude ? number : coder.Read(cells, row);
             if (double.IsNaN(value))
             {
                 throw Refusals.Covariate(block, column, row, coder);

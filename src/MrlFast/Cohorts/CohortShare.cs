@@ -16,7 +16,7 @@ internal sealed class CohortShare
     {
         team = options.Team;
         Table = team.Size == 1 ? whole : whole.Share((double)team.Rank / team.Size, (team.Rank + 1.0) / team.Size);
-        Coders = Array.ConvertAll(roles.Covariates, candidate => new CovariateCoder(candidate.IsFactor));
+        Coders = Array.ConvertAll(roles.Covariates, candidate => new CovariateCoder(candidate));
         if (team.Size == 1)
         {
             return;
@@ -28,7 +28,7 @@ internal sealed class CohortShare
         {
             var candidate = roles.Covariates[c];
             string[] levels = AllLevels(previews, c, whole.Columns[candidate.Column]);
-            Coders[c] = new(candidate.IsFactor, levels);
+            Coders[c] = new(candidate, levels);
         }
 
         RequireSameCodes(previews);

@@ -1,3 +1,5 @@
+using MrlFast.Cohorts.Values;
+
 namespace MrlFast.Cohorts;
 
 /// <summary>Which column of the table plays which part. An absent optional column is −1.</summary>
@@ -9,8 +11,8 @@ internal sealed record ColumnRoles(
     int Weights,
     int Id,
     int Cluster,
-    ColumnRoles.Candidate[] Covariates,
-    string[] Notices
+    int Origin,
+    ColumnRoles.Candidate[] Covariates
 )
 {
     /// <summary>Room beyond the limit on covariates for columns that turn out to be identifiers or unnamed.</summary>
@@ -19,6 +21,10 @@ internal sealed record ColumnRoles(
     /// <summary>The most column names that an error lists.</summary>
     private const int MostNamesListed = 30;
 
+    /// <summary>The columns that are no candidates.</summary>
+    public int[] FollowUp => [.. new[] { Time, Event, Treatment, Entry, Weights, Id, Cluster }.Where(column => column >= 0).Distinct()];
+
+    /// <summary>From the names alone. The default covariates still have any identifiers among them.</summary>
     public static ColumnRoles Resolve(Table table, FitOptions options)
     {
         int time = FindOptional(table, options.Time, "--time");
@@ -30,36 +36,40 @@ internal sealed record ColumnRoles(
         int cluster = FindOptional(table, options.Cluster, "--cluster");
         int[] parts = [time, status, treatment, entry, weights, id, cluster == id ? -1 : cluster];
         int[] followUp = Array.FindAll(parts, column => column >= 0);
+        int origin = FindOrigin(table, options.Origin);
+        int[] origins = origin < 0 ? [] : [origin];
 
         int[] factors = FindAll(table, options.Factors, "--factors");
         int[] modifiers = FindAll(table, options.Modifiers ?? [], "--modifiers");
         int[] named = [.. FindAll(table, options.Covariates ?? [], "--covariates").Union(modifiers)];
-        RequireOnePartEach(table, [.. followUp, .. named]);
+        int[] excluded = FindExcluded(table, options.Exclude, named);
+        RequireOnePartEach(table, [.. followUp, .. named.Union(origins)]);
 
-        var notices = new List<string>();
-        int[] requested = [.. named, .. factors];
-        int[] covariates = options.Covariates is null ? DefaultCovariates(table, followUp, requested, notices) : named;
+        int[] others = [.. Enumerable.Range(0, table.Columns.Count).Except([.. followUp, .. excluded, .. origins.Except(named)])];
+        int[] covariates = options.Covariates is null ? others : named;
+        RequireAtMost(covariates.Length, Limits.Covariates + SpareColumns, "covariates", "--covariates");
         RequireFactorsAmong(table, factors, covariates);
-        RequireUniqueNames(table, covariates);
 
-        var candidates = Array.ConvertAll(covariates, column => new Candidate(
-            column,
-            IsModifier: options.Modifiers is null || modifiers.Contains(column),
-            IsFactor: factors.Contains(column),
-            Named: requested.Contains(column)
-        ));
-        RequireAtMost(candidates.Length, Limits.Covariates, "covariates", "--covariates");
-        RequireAtMost(
-            candidates.Count(candidate => candidate.IsModifier),
-            Limits.Modifiers,
-            "modifiers",
-            "--modifiers"
-        );
-        RequireSampleFits(options.NuisanceSample, candidates.Length);
-        return new(time, status, treatment, entry, weights, id, cluster, candidates, [.. notices]);
+        Candidate CandidateOf(int column) =>
+            new(column, IsModifier: options.Modifiers is null || modifiers.Contains(column), IsFactor: factors.Contains(column))
+            {
+                Named = named.Contains(column) || factors.Contains(column),
+                IsDefault = !named.Contains(column),
+            };
+        var onlyOrigins = origins.Except(covariates).Select(column => new Candidate(column, IsModifier: false, IsFactor: false) { IsOnlyOrigin = true });
+        return new(time, status, treatment, entry, weights, id, cluster, origin, [.. covariates.Select(CandidateOf), .. onlyOrigins]);
     }
 
-    /// <summary>The column with this name, or failing that the one that differs only in letter case.</summary>
+    /// <summary>For the candidates that are left when the identifiers have gone.</summary>
+    public void RequireWithinLimits(Table table, FitOptions options)
+    {
+        RequireUniqueNames(table, Array.ConvertAll(Covariates, candidate => candidate.Column));
+        RequireAtMost(Covariates.Count(candidate => !candidate.IsOnlyOrigin), Limits.Covariates, "covariates", "--covariates");
+        RequireAtMost(Covariates.Count(candidate => candidate.IsModifier), Limits.Modifiers, "modifiers", "--modifiers");
+        RequireSampleFits(options.NuisanceSample, Covariates.Length);
+    }
+
+    /// <summary>The column with this name, or failing that the one that differs only in letter case, or invisibly.</summary>
     /// <param name="table">The source.</param>
     /// <param name="name">The column's name.</param>
     /// <param name="fix">The advice that ends the error if there is no such column.</param>
@@ -87,12 +97,21 @@ internal sealed record ColumnRoles(
 
     private static List<int> BestMatches(Table table, string name)
     {
-        var exact = Matches(table, name.Trim(), StringComparison.Ordinal);
-        return exact.Count > 0 ? exact : Matches(table, name.Trim(), StringComparison.OrdinalIgnoreCase);
+        var exact = Matches(table, column => column == name.Trim());
+        if (exact.Count > 0)
+        {
+            return exact;
+        }
+
+        string wanted = LabelText.Canonical(name);
+        var alike = Matches(table, column => LabelText.Canonical(column) == wanted);
+        return alike.Count > 0
+            ? alike
+            : Matches(table, column => LabelText.Canonical(column).Equals(wanted, StringComparison.OrdinalIgnoreCase));
     }
 
-    private static List<int> Matches(Table table, string name, StringComparison comparison) =>
-        [.. Enumerable.Range(0, table.Columns.Count).Where(column => table.Columns[column].Equals(name, comparison))];
+    private static List<int> Matches(Table table, Func<string, bool> isWanted) =>
+        [.. Enumerable.Range(0, table.Columns.Count).Where(column => isWanted(table.Columns[column]))];
 
     private static int FindOptional(Table table, string? name, string option) =>
         name is null ? -1 : Find(table, name, $"Name the right column with {option}.");
@@ -100,15 +119,21 @@ internal sealed record ColumnRoles(
     private static int[] FindAll(Table table, IEnumerable<string> names, string option) =>
         [.. names.Select(name => Find(table, name, $"Correct {option}.")).Distinct()];
 
-    /// <summary>
-    /// Every column without another part, except the identifiers and unnamed ones that are not requested.
-    /// </summary>
-    private static int[] DefaultCovariates(Table table, int[] followUp, int[] requested, List<string> notices)
+    /// <summary>It is −1 also for one date that is time zero for all.</summary>
+    private static int FindOrigin(Table table, string? name) =>
+        name is not null && BestMatches(table, name).Count == 0 && WrittenDate.Parse(name) is not null
+            ? -1
+            : FindOptional(table, name, "--origin");
+
+    private static int[] FindExcluded(Table table, IEnumerable<string> names, int[] named)
     {
-        int[] others = [.. Enumerable.Range(0, table.Columns.Count).Except(followUp)];
-        RequireAtMost(others.Length, Limits.Covariates + SpareColumns, "covariates", "--covariates");
-        int[] unused = IdentifierSearch.UnusedColumns(table, [.. others.Except(requested)], notices);
-        return [.. others.Except(unused)];
+        int[] excluded = FindAll(table, names, "--exclude");
+        Limits.Require(
+            !excluded.Intersect(named).Any(),
+            $"--exclude names {CellText.List(excluded.Intersect(named).Select(column => table.Columns[column]))}, and so "
+                + "does --covariates or --modifiers. Take it out of one of them."
+        );
+        return excluded;
     }
 
     private static void RequireOnePartEach(Table table, int[] columns)
@@ -118,7 +143,7 @@ internal sealed record ColumnRoles(
             Limits.Require(
                 parts == 1,
                 $"Column {CellText.Quote(table.Columns[column])} is given two parts. "
-                    + "Time, event, treatment, entry, weights, id, cluster and covariates must be different columns."
+                    + "Time, event, treatment, entry, origin, weights, id, cluster and covariates must be different columns."
             );
         }
     }
@@ -166,9 +191,22 @@ internal sealed record ColumnRoles(
         );
     }
 
-    /// <summary>
-    /// A column that becomes a covariate unless the scan finds it constant, or an identifier that was not
-    /// <paramref name="Named"/>.
-    /// </summary>
-    public sealed record Candidate(int Column, bool IsModifier, bool IsFactor, bool Named);
+    /// <summary>A column that becomes a covariate unless the scan finds it constant, or an identifier.</summary>
+    public sealed record Candidate(int Column, bool IsModifier, bool IsFactor)
+    {
+        /// <summary>Whether any option names it, so that it is no identifier.</summary>
+        public bool Named { get; init; }
+
+        /// <summary>Whether nobody chose it as a covariate, so that it may be the outcome by oversight.</summary>
+        public bool IsDefault { get; init; }
+
+        /// <summary>The origin is checked and sampled with the covariates, even where it is not to be one.</summary>
+        public bool IsOnlyOrigin { get; init; }
+
+        /// <summary>As <see cref="Covariate.MissingOf"/>.</summary>
+        public string? MissingOf { get; init; }
+
+        /// <summary>Its levels in an earlier fit of the same cohort.</summary>
+        public IReadOnlyList<string>? KnownLevels { get; init; }
+    }
 }

@@ -1,3 +1,5 @@
+using MrlFast.Cohorts.Values;
+
 namespace MrlFast.Cohorts;
 
 /// <summary>
@@ -6,14 +8,22 @@ namespace MrlFast.Cohorts;
 /// </summary>
 internal sealed class CovariateCoder
 {
-    private readonly bool learns,
-        declaredFactor;
+    private readonly bool learns;
+    private readonly bool declaredFactor;
+
+    /// <summary>An earlier fit's levels, whose spellings are taken where they match.</summary>
+    private readonly LevelCodes? earlier;
     private bool decided;
 
-    public CovariateCoder(bool declaredFactor, string[]? knownLevels = null)
+    /// <param name="candidate">The column.</param>
+    /// <param name="seenLevels">Those that other ranks have met.</param>
+    public CovariateCoder(ColumnRoles.Candidate candidate, string[]? seenLevels = null)
     {
-        (learns, this.declaredFactor, decided) = (true, declaredFactor, declaredFactor || knownLevels?.Length > 0);
-        Levels = decided ? new(knownLevels ?? []) : null;
+        (learns, declaredFactor) = (true, candidate.IsFactor);
+        seenLevels = candidate.MissingOf is null ? seenLevels : KeptGaps.IndicatorLevels;
+        decided = declaredFactor || seenLevels?.Length > 0;
+        Levels = decided ? new(seenLevels ?? []) : null;
+        earlier = candidate.KnownLevels is { Count: > 0 } known ? new(known) : null;
     }
 
     public CovariateCoder(Covariate covariate)
@@ -24,11 +34,17 @@ internal sealed class CovariateCoder
 
     public LevelCodes? Levels { get; private set; }
 
+    /// <summary>Whether a number stands for itself.</summary>
+    public bool IsContinuous => decided && Levels is null;
+
     /// <summary>
     /// The value or level of a cell that is not missing. NaN if the cell does not belong in the column.
     /// </summary>
-    public double Read(double number, string? text)
+    public double Read(in Cells cells, int row)
     {
+        double number = cells.Numbers[row];
+        bool spellingMatters = declaredFactor || Levels is { HasPadding: true };
+        string? text = spellingMatters ? cells.Code(row) : cells.Text(row);
         if (text is not null && CellText.Logical(text) is var logical and >= 0 && (learns || Levels is null))
         {
             (number, text) = (logical, null);
@@ -44,14 +60,30 @@ internal sealed class CovariateCoder
             return Math.Abs(number) <= Limits.Magnitude ? number : double.NaN;
         }
 
-        if (learns && text is null && !declaredFactor)
+        int level = learns ? Learn(Levels, number, text) : Levels.Find(number, text);
+        return level >= 0 ? level : double.NaN;
+    }
+
+    /// <summary>The cell's level, which may be new. It is −1 for a number among words, or one level too many.</summary>
+    private int Learn(LevelCodes levels, double number, string? text)
+    {
+        if (text is null && !declaredFactor)
         {
-            return double.NaN;
+            return -1;
         }
 
-        int code = learns && text is not null ? Levels.FindExact(text) : Levels.Find(number, text);
-        return code >= 0 ? code
-            : learns && Levels.Labels.Count < Limits.Levels ? Levels.Add(text ?? CellText.Format(number))
-            : double.NaN;
+        if (earlier?.Find(number, text) is >= 0 and var known)
+        {
+            text = earlier.Labels[known];
+        }
+
+        if (levels.FindExact(number, text) is >= 0 and var level)
+        {
+            return level;
+        }
+
+        string label = text is null ? CellText.Format(CellText.Shortest(number)) : earlier is null ? LabelText.Canonical(text) : text;
+        level = levels.FindExact(number, label);
+        return level >= 0 || levels.Labels.Count == Limits.Levels ? level : levels.Add(label);
     }
 }

@@ -1,3 +1,5 @@
+using MrlFast.Cohorts.Guards;
+using MrlFast.Cohorts.Values;
 using MrlFast.Numerics;
 
 namespace MrlFast.Cohorts;
@@ -33,26 +35,24 @@ internal sealed class CovariateSettlement
     /// <summary>Per candidate: what takes a value of the first pass to its level. Null for a continuous one.</summary>
     private readonly Func<double, int>?[] recodings;
 
-    /// <param name="table">Gives the columns' names.</param>
-    /// <param name="roles">Gives the candidates.</param>
+    /// <param name="cohort">Gives the candidates, and how they were read.</param>
+    /// <param name="options">Give the cap on the uniform sample.</param>
     /// <param name="totals">Of the whole cohort.</param>
     /// <param name="raw">The sample, with levels numbered in the order in which they were met.</param>
-    /// <param name="sampleSize">The cap on the uniform sample.</param>
     /// <param name="seenLevels">Per candidate. Null for one that was read as numbers.</param>
     /// <param name="workers">The threads.</param>
     public CovariateSettlement(
-        Table table,
-        ColumnRoles roles,
+        CohortColumns cohort,
+        FitOptions options,
         CohortTotals totals,
         TrainingSample raw,
-        int sampleSize,
         LevelCodes?[] seenLevels,
         Workers workers
     )
     {
         this.raw = raw;
-        rawUniform = raw.Uniform(sampleSize);
-        double[][] sorted = workers.Map(seenLevels.Length, c =>
+        rawUniform = raw.Uniform(options.NuisanceSample);
+        double[][] sorted = CandidateValues = workers.Map(seenLevels.Length, c =>
             seenLevels[c] is null ? Quantiles.Sorted(rawUniform.Covariate(c)) : []
         );
 
@@ -60,25 +60,31 @@ internal sealed class CovariateSettlement
         recodings = new Func<double, int>?[seenLevels.Length];
         for (int c = 0; c < Candidates.Length; c++)
         {
-            var role = roles.Covariates[c];
-            string name = table.Columns[role.Column];
+            var role = cohort.Roles.Covariates[c];
+            string name = cohort.Table.Columns[role.Column];
             var extent = totals.Extents[SubjectBlock.FirstCovariate + c];
+            if (role.IsOnlyOrigin || (role.MissingOf is not null && extent.Low == extent.High))
+            {
+                continue;
+            }
+
             if (extent.Low == extent.High)
             {
                 Notices.Add($"Column {CellText.Quote(name)} is constant, and is left out.");
+                continue;
             }
-            else if (!role.Named && IdentifierSearch.IsSerialNumber(sorted[c], totals.Count))
+
+            var rule = cohort.Reading.RuleFor(name);
+            if (!role.Named && rule.Kind is null && IsIdentifier(c, name, seenLevels[c], totals.Count, options))
             {
-                Notices.Add(IdentifierSearch.Notice(name));
+                continue;
             }
-            else
-            {
-                var covariate = new Covariate { Name = name, IsModifier = role.IsModifier };
-                bool continuous = seenLevels[c] is null && extent.ManyValues;
-                Candidates[c] = continuous
-                    ? AsContinuous(covariate, c, extent, sorted[c])
-                    : AsCategorical(covariate, c, extent, seenLevels[c]);
-            }
+
+            var covariate = new Covariate { Name = name, IsModifier = role.IsModifier, Kind = rule.Kind, MissingOf = role.MissingOf };
+            bool continuous = seenLevels[c] is null && (extent.ManyValues || rule is { Kind: ValueKind.Date } or { Fill: not null });
+            Candidates[c] = continuous
+                ? AsContinuous(covariate, c, extent, HasGaps(cohort.Roles, totals, c) ? rule.Fill : null)
+                : AsCategorical(covariate, c, extent, seenLevels[c], role.KnownLevels is not null);
         }
 
         int[] kept = [.. Enumerable.Range(0, Candidates.Length).Where(c => Candidates[c] is not null)];
@@ -101,7 +107,18 @@ internal sealed class CovariateSettlement
     /// <summary>Per covariate that was read as numbers: its values in the uniform sample, ascending.</summary>
     public double[][] Sorted { get; }
 
+    /// <summary>The same for every candidate.</summary>
+    public double[][] CandidateValues { get; }
+
     public List<string> Notices { get; } = [];
+
+    public List<string> Warnings { get; } = [];
+
+    /// <summary>Whether the next candidate is this one's indicator, and some of the rows that are used lack it.</summary>
+    private static bool HasGaps(ColumnRoles roles, CohortTotals totals, int candidate) =>
+        roles.Covariates.ElementAtOrDefault(candidate + 1) is { MissingOf: not null }
+        && totals.Extents[SubjectBlock.FirstCovariate + candidate + 1] is var extent
+        && extent.Low < extent.High;
 
     /// <summary>The same subjects with only these covariates.</summary>
     private static Subjects Keep(Subjects subjects, int[] covariates)
@@ -130,30 +147,65 @@ internal sealed class CovariateSettlement
         return kept;
     }
 
-    private Covariate AsContinuous(Covariate covariate, int candidate, Extent extent, double[] sorted) =>
-        covariate with
+    private bool IsIdentifier(int candidate, string name, LevelCodes? seen, long rows, FitOptions options)
+    {
+        double[] sorted = CandidateValues[candidate];
+        bool isUnique = SerialNumbers.AreUnique(sorted, rows);
+        if (seen is { Labels.Count: >= SerialNumbers.FewestValues })
+        {
+            sorted = Quantiles.Sorted(rawUniform.Covariate(candidate));
+        }
+
+        // With --id the subjects are known, and the sample has all the rows of each.
+        bool repeats = !isUnique && options.Id is null && SerialNumbers.Repeat(rawUniform, candidate, sorted, rows);
+        Notices.AddRange(isUnique || repeats ? [IdentifierSearch.Notice(name)] : []);
+        Warnings.AddRange(repeats && IdentifierSearch.RepeatWarning(name, options) is { } warning ? [warning] : []);
+        return isUnique || repeats;
+    }
+
+    private Covariate AsContinuous(Covariate covariate, int candidate, Extent extent, double? fill)
+    {
+        var described = fill is null ? rawUniform : WithoutGaps(candidate);
+        double[] sorted = fill is null ? CandidateValues[candidate] : Quantiles.Sorted(described.Covariate(candidate));
+        return covariate with
         {
             Minimum = extent.Low,
             Maximum = extent.High,
-            Mean = VectorKernels.Best.Dot(rawUniform.Covariate(candidate), rawUniform.Weights) / TotalWeight(),
+            Mean = VectorKernels.Best.Dot(described.Covariate(candidate), described.Weights) / described.Weights.ToArray().Sum(),
             Quartiles = [Quantiles.Of(sorted, 0.25), Quantiles.Of(sorted, 0.5), Quantiles.Of(sorted, 0.75)],
+            Fill = fill,
         };
+    }
+
+    /// <summary>
+    /// The sampled rows that have a value of a filled covariate. If they are so few that their mean and quartiles would
+    /// give them away, it is all the rows.
+    /// </summary>
+    private Subjects WithoutGaps(int candidate)
+    {
+        const int FewestDescribed = 5;
+        double[] indicator = rawUniform.Covariate(candidate + 1).ToArray();
+        int[] recorded = [.. Enumerable.Range(0, indicator.Length).Where(i => indicator[i] == 0)];
+        return recorded.Length < FewestDescribed ? rawUniform : rawUniform.Select(recorded);
+    }
 
     /// <summary>
     /// Sorts the levels, and recodes the samples to match. A number with two values has them as its levels.
     /// </summary>
-    private Covariate AsCategorical(Covariate covariate, int candidate, Extent extent, LevelCodes? seen)
+    private Covariate AsCategorical(Covariate covariate, int candidate, Extent extent, LevelCodes? seen, bool keepsLabels)
     {
         string[] levels;
         if (seen is null)
         {
-            levels = [CellText.Format(extent.Low), CellText.Format(extent.High)];
+            var (low, high) = (CellText.Shortest(extent.Low), CellText.Shortest(extent.High));
+            levels = Array.ConvertAll(low < high ? [low, high] : new[] { extent.Low, extent.High }, CellText.Format);
             Recode(candidate, value => value == extent.Low ? 0 : 1);
         }
         else
         {
-            levels = LevelCodes.Sorted(seen.Labels);
-            int[] sortedCodes = [.. seen.Labels.Select(label => Array.IndexOf(levels, label))];
+            string[] labels = keepsLabels ? [.. seen.Labels] : seen.LabelsAsWholeNumbers();
+            levels = LevelCodes.Sorted(labels.Distinct());
+            int[] sortedCodes = [.. labels.Select(label => Array.IndexOf(levels, label))];
             Recode(candidate, code => sortedCodes[(int)code]);
         }
 

@@ -1,3 +1,5 @@
+using MrlFast.Cohorts.Guards;
+using MrlFast.Cohorts.Values;
 using MrlFast.Numerics;
 
 namespace MrlFast.Cohorts;
@@ -5,6 +7,7 @@ namespace MrlFast.Cohorts;
 /// <summary>Reads a table for the first time: checks every cell, counts, samples, and settles the covariates.</summary>
 internal sealed class FirstPass
 {
+    private readonly CohortColumns cohort;
     private readonly Table table;
     private readonly FitOptions options;
     private readonly Workers workers;
@@ -14,10 +17,10 @@ internal sealed class FirstPass
     private readonly CohortReader reader;
     private readonly RowSpool? spool;
 
-    private FirstPass(Table table, FitOptions options, Workers workers, Spools? spools)
+    private FirstPass(CohortColumns cohort, FitOptions options, Workers workers, Spools? spools)
     {
-        (this.table, this.options, this.workers) = (table, options, workers);
-        roles = ColumnRoles.Resolve(table, options);
+        (this.cohort, this.options, this.workers) = (cohort, options, workers);
+        (table, roles) = (cohort.Table, cohort.Roles);
         share = new(table, roles, options, workers);
         spool = table.IsParsed && !options.NoSpool ? spools?.Open(share.Coders.Length) : null;
         roster = Roster.Read(share, roles, options, workers);
@@ -33,20 +36,24 @@ internal sealed class FirstPass
     /// <param name="options">How to read them.</param>
     /// <param name="workers">The threads.</param>
     /// <param name="spools">Owns any copy of the rows. Without it, later passes parse them again.</param>
-    public static ScannedCohort Run(Table table, FitOptions options, Workers workers, Spools? spools = null)
+    public static ScannedCohort Run(Table table, FitOptions options, Workers workers, Spools? spools = null) =>
+        Run(ColumnSettlement.Run(table, options, workers.Cancellation), options, workers, spools);
+
+    /// <summary>The same for a cohort whose columns are settled.</summary>
+    public static ScannedCohort Run(CohortColumns cohort, FitOptions options, Workers workers, Spools? spools = null)
     {
-        var scanned = new FirstPass(table, options, workers, spools).Scan();
+        var scanned = new FirstPass(cohort, options, workers, spools).Scan();
         if (NearTies.Find(scanned.Profile.Sample) is not { } negligible)
         {
             return scanned;
         }
 
         scanned.Spooled?.Rows.Dispose();
-        return new FirstPass(table, options with { NegligibleTime = negligible }, workers, spools).Scan();
+        return new FirstPass(cohort, options with { NegligibleTime = negligible }, workers, spools).Scan();
     }
 
     public static ScannedCohort AsRecorded(Table table, FitOptions options, Workers workers) =>
-        new FirstPass(table, options, workers, spools: null).Scan();
+        new FirstPass(ColumnSettlement.Run(table, options, workers.Cancellation), options, workers, spools: null).Scan();
 
     private ScannedCohort Scan()
     {
@@ -63,6 +70,7 @@ internal sealed class FirstPass
         var totals = subjectRows?.Recount(roster.Ids!.Entries, overRows) ?? overRows;
         var tally = share.Merge(reader.Tally);
         string[] armLabels = share.Merge(reader.ArmLabels);
+        RefuseOutcomeInGaps(tally, overRows);
         RequireUsable(totals, tally);
         roster.RequireEnoughClusters(options);
 
@@ -72,7 +80,9 @@ internal sealed class FirstPass
         ScannedCohort.ScaleDoses(sample.Others, doses);
 
         var levels = Array.ConvertAll(share.Coders, coder => coder.Levels);
-        var settled = new CovariateSettlement(table, roles, totals, sample, options.NuisanceSample, levels, workers);
+        var settled = new CovariateSettlement(cohort, options, totals, sample, levels, workers);
+        RefuseOutcome(new(cohort, sample, settled.Candidates));
+        var doubts = new ValueWarnings(cohort, options, totals).Find(settled.Uniform, settled.CandidateValues, settled.Candidates, tally);
         Covariate[] covariates = [.. settled.Candidates.OfType<Covariate>()];
         var profile = new CohortProfile
         {
@@ -93,12 +103,35 @@ internal sealed class FirstPass
             Uniform = settled.Uniform,
             Sorted = settled.Sorted,
             EventTimes = Quantiles.Distinct(Quantiles.Sorted(settled.Sample.Events.Exits)),
-            Notices = [.. table.Notices, .. roles.Notices, .. tally.Notices(), .. settled.Notices, .. SpoolNotices()],
+            Notices = [.. table.Notices, .. cohort.Notices, .. tally.Notices(), .. settled.Notices, .. SpoolNotices()],
+            Warnings = [.. cohort.Warnings, .. settled.Warnings, .. doubts],
+            Reading = cohort.Reading,
+            Unit = cohort.Unit,
+            TimeKind = cohort.TimeKind,
         };
         return new(profile, options, share, roles, roster, settled.Candidates, survey.Totals, survey.Fingerprint)
         {
             Spooled = spool is { HasFailed: false } ? (spool, settled.Coding) : null,
         };
+    }
+
+    /// <summary>Gaps that give the outcome away drop most of the events, or many of the others.</summary>
+    private void RefuseOutcomeInGaps(RowTally tally, CohortTotals kept)
+    {
+        const double LeastShare = 0.2;
+        long fewest = (long)(LeastShare * Math.Min(kept.EventCount, kept.Count - kept.EventCount));
+        var gappy = tally.MissingByColumn.Where(pair => pair.Value > fewest);
+        var columns = gappy.Select(pair => ColumnRoles.FindOnly(table, pair.Key));
+        OutcomeLeaks.RefuseGaps(table, roles, columns, options, workers.Cancellation);
+    }
+
+    private void RefuseOutcome(OutcomeLeaks leaks)
+    {
+        leaks.Refuse(options.Horizon);
+        if (options.Horizon is not null && leaks.MayLieBeyondHorizon())
+        {
+            _ = new FirstPass(cohort, options with { Horizon = null }, workers, spools: null).Scan();
+        }
     }
 
     private string[] SpoolNotices() =>
@@ -115,12 +148,12 @@ internal sealed class FirstPass
         var doses = totals.Extents[SubjectBlock.Treatment];
         if (totals.Count > 0 && doses.Low == doses.High)
         {
-            throw reader.Refusals.OneArm();
+            throw reader.Refusals.OneArm(tally);
         }
 
         if (totals.Count > 0 && totals.EventCount == 0)
         {
-            throw reader.Refusals.NoEvents();
+            throw reader.Refusals.NoEvents(tally);
         }
 
         int least = Math.Max(Limits.MinSubjects, 2 * options.Folds);

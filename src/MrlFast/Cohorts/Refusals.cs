@@ -1,3 +1,4 @@
+using MrlFast.Cohorts.Guards;
 using static MrlFast.CellText;
 
 namespace MrlFast.Cohorts;
@@ -6,13 +7,29 @@ namespace MrlFast.Cohorts;
 /// The errors for cells that cannot be used. Each names the column, the line and the fix. Columns are positions in a
 /// block.
 /// </summary>
-internal sealed class Refusals(Table table, int[] columns, FitOptions options, CancellationToken cancellation)
+internal sealed class Refusals(Table table, ColumnRoles roles, int[] columns, FitOptions options, CancellationToken cancellation)
 {
-    public InputException Missing(TableBlock block, int column, int row) =>
-        new(
-            $"{Name(column)} has {Count(Survey(column).Missing, "missing value")}, the first on {block.Locate(row)}. "
-                + "Fill them in, or pass --missing drop to leave those rows out."
+    private const string IfUnknown = "or if it means unknown leave the cell empty or name it in --na";
+
+    /// <summary>Dropping the rows would be the worst advice for a date of death, so that is refused as what it is.</summary>
+    public InputException Missing(TableBlock block, int column, int row)
+    {
+        OutcomeLeaks.RefuseGaps(table, roles, [columns[column]], options, cancellation);
+        bool canBeKept = !roles.FollowUp.Contains(columns[column]) && columns[column] != roles.Origin;
+        string keep =
+            options.Missing == MissingValues.Keep ? " Only a row that lacks a covariate can be kept."
+            : canBeKept ? " With --missing keep they stay in."
+            : "";
+        var survey = Survey(column);
+        string level =
+            block.Columns[column].MissingWord(row) is { } word && survey.Texts.Count > 0
+                ? $" If {Quote(word)} is a level, list the true codes with --na, or give --na none."
+                : "";
+        return new(
+            $"{Name(column)} has {Count(survey.Missing, "missing value")}, the first on {block.Locate(row)}. "
+                + $"Fill them in, or pass --missing drop to leave those rows out.{keep}{level}"
         );
+    }
 
     public InputException Number(TableBlock block, int column, int row)
     {
@@ -20,11 +37,11 @@ internal sealed class Refusals(Table table, int[] columns, FitOptions options, C
         string cell = Cell(block, column, row);
         if (Math.Abs(number) <= Limits.Magnitude)
         {
-            return new($"{cell}, which is negative. Correct it: times and weights are 0 or more.");
+            return new($"{cell}, which is negative. Times and weights are 0 or more: correct it, {IfUnknown}.");
         }
 
         string fault = double.IsNaN(number) ? "is not a number" : "is too large";
-        return new($"{cell}, which {fault}. Correct it, or leave the cell empty if it is unknown.");
+        return new($"{cell}, which {fault}. Correct it, {IfUnknown}.");
     }
 
     public InputException Key(TableBlock block, int column, int row) =>
@@ -41,10 +58,17 @@ internal sealed class Refusals(Table table, int[] columns, FitOptions options, C
 
     public InputException Event(TableBlock block, int column, int row)
     {
-        string fix = options.EventValue is null
-            ? "Name the code of the event with --event-value, and the codes of any competing events with --competing."
-            : $"Beside --event-value {options.EventValue}, only one code can mean censored: "
-                + "list the others with --competing.";
+        string fix = options switch
+        {
+            { EventValue: null, Censored.Count: 0 } =>
+                "Name the code of the event with --event-value, the codes of any competing events with --competing, "
+                    + "and several codes for censoring with --censored.",
+            { EventValue: null } =>
+                "Beside --censored, only one code can mean the event: name it with --event-value, and list the others "
+                    + "with --censored or --competing.",
+            _ => $"Beside --event-value {options.EventValue}, list all codes that mean censored with --censored, "
+                + "and any competing events with --competing.",
+        };
         return new(
             $"{Cell(block, column, row)}, which is not a known event code. "
                 + $"The column holds {Survey(column).Describe()}. {fix}"
@@ -57,24 +81,33 @@ internal sealed class Refusals(Table table, int[] columns, FitOptions options, C
                 + "Name the two arms to compare with --treated and --control, or pass --dose if it is an amount."
         );
 
-    public InputException NoEvents()
+    public InputException NoEvents(RowTally tally)
     {
         const int Column = CohortReader.EventColumn;
+        if (tally.WeightlessEvents > 0)
+        {
+            return new(
+                $"Column {Quote(table.Columns[roles.Weights])} gives a weight of 0 to every row with the event "
+                    + $"({Count(tally.WeightlessEvents, "row")}), so none is left. Correct the weights, or --weights."
+            );
+        }
+
         string period = options.Horizon is null ? "" : " up to the horizon";
         string otherFix = options.Horizon is null ? "" : ", or raise --horizon";
         return new(
-            $"{Name(Column)} has no events{period}: it holds {Survey(Column).Describe()}. "
+            $"{Name(Column)} has no events{period}{(tally.LeftOut > 0 ? " among the rows used" : "")}: "
+                + $"it holds {Survey(Column).Describe()}. {Dropped(tally)}"
                 + $"Name the code of the event with --event-value{otherFix}."
         );
     }
 
-    public InputException OneArm()
+    public InputException OneArm(RowTally tally)
     {
         const int Column = CohortReader.TreatmentColumn;
         string kind = options.Dose ? "dose" : "arm";
         return new(
             $"{Name(Column)} has only one {kind} among the rows used: it holds {Survey(Column).Describe()}. "
-                + "An effect needs both treated and control subjects. "
+                + $"{Dropped(tally)}An effect needs both treated and control subjects. "
                 + "Check the data, --treatment, --treated and --control."
         );
     }
@@ -99,7 +132,7 @@ internal sealed class Refusals(Table table, int[] columns, FitOptions options, C
         new(
             $"{Name(column)} has more than {Limits.Levels} levels by {block.Locate(row)}, "
                 + $"such as {List(levels.Labels, 3)}. Group them, write them as plain numbers if they are numbers, "
-                + "or leave the column out with --covariates."
+                + "or leave the column out with --exclude or --covariates. If it tells subjects apart, name it in --id."
         );
 
     /// <summary>
@@ -121,10 +154,12 @@ internal sealed class Refusals(Table table, int[] columns, FitOptions options, C
         string usual = mostlyNumbers ? "numbers" : "text";
         string more = strays.Count > 1 ? $", and {Count(strays.Count - 1, "more such cell")}" : "";
         return new(
-            $"{Name(column)} holds {usual}, but has {strays.First}{more}. Correct it, leave the cell empty if it is "
-                + "unknown, or name the column in --factors if its values are categories."
+            $"{Name(column)} holds {usual}, but has {strays.First}{more}. Correct it, {IfUnknown}. "
+                + "If the column's values are categories, name it in --factors."
         );
     }
+
+    private static string Dropped(RowTally tally) => string.Concat(tally.Notices().Select(notice => $"{notice} "));
 
     private string Name(int column) => $"Column {Quote(table.Columns[columns[column]])}";
 

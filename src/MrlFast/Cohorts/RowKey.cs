@@ -17,7 +17,8 @@ internal static class RowKey
     /// <summary>The key of a cell that is not missing. NaN for a number that may have lost digits.</summary>
     public static double Of(Cells cells, int row)
     {
-        if (cells.Text(row) is not { } text)
+        // 007 is not 7, but 7.0 is.
+        if (cells.Code(row) is not { } text || (cells.Text(row) is null && text.Contains('.')))
         {
             double number = cells.Numbers[row];
             return Math.Abs(number) < LargestExact ? number + 0.0 : double.NaN;
@@ -30,7 +31,7 @@ internal static class RowKey
             return spelt;
         }
 
-        ulong hash = RowHash.OfText(text);
+        ulong hash = RowHash.OfText(LabelText.Canonical(text));
         double size = BitConverter.UInt64BitsToDouble(FirstHashed + (hash >> 4));
         return (hash & 1) == 0 ? size : -size;
     }

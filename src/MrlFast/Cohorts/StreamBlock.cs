@@ -1,3 +1,5 @@
+using MrlFast.Cohorts.Values;
+
 namespace MrlFast.Cohorts;
 
 /// <summary>One block of a stream, with the pilot's columns and codes.</summary>
@@ -8,15 +10,11 @@ internal sealed record StreamBlock(Subjects Subjects, long CompetingEvents)
     /// <summary>No row may be left out, since each has its nuisance values by position.</summary>
     public static StreamBlock Read(Table rows, CohortProfile pilot, FitOptions options)
     {
-        var named = options with
-        {
-            Covariates = [.. pilot.Covariates.Select(covariate => covariate.Name)],
-            Modifiers = [],
-            Factors = [],
-            Missing = MissingValues.Error,
-        };
-        var coders = Array.ConvertAll(pilot.Covariates, covariate => new CovariateCoder(covariate));
-        var reader = new CohortReader(rows, ColumnRoles.Resolve(rows, named), named, coders, default);
+        var strict = options with { Missing = MissingValues.Error };
+        var (table, roles, _) = CohortColumns.Like(rows, pilot.Reading, pilot.Covariates, strict);
+        var coders = new CovariateCoder?[roles.Covariates.Length];
+        Array.ConvertAll(pilot.Covariates, covariate => new CovariateCoder(covariate)).CopyTo(coders, 0);
+        var reader = new CohortReader(table, roles, strict, coders, default);
         Subjects[] batches = [.. reader.Read(buffers: 1).Select(batch => batch.Copy())];
         Limits.Require(
             reader.Tally.LeftOut == 0,

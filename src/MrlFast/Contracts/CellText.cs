@@ -23,6 +23,27 @@ internal static class CellText
     /// <summary>As 0389 has, and 0.5 has not.</summary>
     public static bool HasLeadingZero(ReadOnlySpan<char> number) => number is ['0', >= '0' and <= '9', ..];
 
+    /// <summary>Whether a number has a needless 0 at either end, as 0389 and 250.00 have.</summary>
+    public static bool IsPadded(ReadOnlySpan<char> number) =>
+        HasLeadingZero(number) || (number is [.., '0'] && number.Contains('.') && !number.ContainsAny('e', 'E'));
+
+    /// <summary>A short decimal as it was before single precision held it: 0.1 for 0.10000000149. Or the number itself.</summary>
+    public static double Shortest(double number)
+    {
+        if ((float)number != number || double.IsInteger(number))
+        {
+            return number;
+        }
+
+        // Single precision keeps any six digits.
+        double decimalNumber = Parse(number.ToString("G6", CultureInfo.InvariantCulture));
+        return (float)decimalNumber == number ? decimalNumber : number;
+    }
+
+    /// <summary>Whether two numbers are equal, or one is a fraction that the other holds in single precision.</summary>
+    public static bool AreOneCode(double a, double b) =>
+        a == b || (((float)a == b || (float)b == a) && !double.IsInteger(a) && !double.IsInteger(b));
+
     public static string Label(Cells cells, int row) => cells.Text(row) ?? Format(cells.Numbers[row]);
 
     /// <summary>The text in quotes, cut short and without characters that would act on a terminal.</summary>

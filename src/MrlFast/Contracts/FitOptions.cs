@@ -20,6 +20,12 @@ public enum MissingValues
 
     /// <summary>Leave the row out, and report how many went.</summary>
     Drop,
+
+    /// <summary>
+    /// Keep a row that lacks a covariate, and adjust for that lack as for any other fact about the subject. It assumes
+    /// that treatment depended only on what was recorded. Any other missing value is refused.
+    /// </summary>
+    Keep,
 }
 
 /// <summary>How to read a cohort and fit it. The names are those of the command line's options.</summary>
@@ -40,6 +46,12 @@ public sealed record FitOptions
     /// <summary>The code that means the event, if the column is not 0/1, true/false or yes/no.</summary>
     [Option("The code of the event", Value = "V", Default = "1, true or yes")]
     public string? EventValue { get; init; }
+
+    /// <summary>
+    /// The codes that mean censored. Without <see cref="EventValue"/>, the event is then the one other code.
+    /// </summary>
+    [Option("Codes that mean censored", Value = "V,W", Default = "the one other code")]
+    public IReadOnlyList<string> Censored { get; init; } = [];
 
     /// <summary>
     /// Event codes that end follow-up as competing events. The effect is then on the cause-specific hazard.
@@ -71,9 +83,15 @@ public sealed record FitOptions
     )]
     public IReadOnlyList<double>? Doses { get; init; }
 
-    /// <summary>The confounders. Null means all other columns but identifiers.</summary>
+    /// <summary>
+    /// The confounders. Null means all other columns but identifiers, and refuses those that give the outcome away.
+    /// </summary>
     [Option("Confounders", Value = "A,B", Default = "all other columns but identifiers")]
     public IReadOnlyList<string>? Covariates { get; init; }
+
+    /// <summary>Columns to leave out of the default covariates.</summary>
+    [Option("Columns to leave out of the default covariates", Value = "A,B")]
+    public IReadOnlyList<string> Exclude { get; init; } = [];
 
     /// <summary>
     /// What the effect may vary with, beside time. Null means the covariates, and an empty list none.
@@ -81,13 +99,27 @@ public sealed record FitOptions
     [Option("What the effect may vary with, beside time", Value = "A,B|none", Default = "the covariates")]
     public IReadOnlyList<string>? Modifiers { get; init; }
 
-    /// <summary>Numeric columns that are categories.</summary>
+    /// <summary>Columns of numbers or dates that are categories. Codes such as 0389 are kept as written.</summary>
     [Option("Numeric columns that are categories", Value = "A,B")]
     public IReadOnlyList<string> Factors { get; init; } = [];
 
     /// <summary>The column of delayed entry times, on the scale of <see cref="Time"/>.</summary>
     [Option("Delayed entry, on the scale of --time", Value = "COLUMN")]
     public string? Entry { get; init; }
+
+    /// <summary>
+    /// The column with the date of time zero, or one date for all, when <see cref="Time"/> and <see cref="Entry"/> are
+    /// dates. It is a covariate only if it is named as one.
+    /// </summary>
+    [Option("The date of time zero, when --time and --entry are dates", Value = "COLUMN")]
+    public string? Origin { get; init; }
+
+    /// <summary>
+    /// Settles dates that could be read two ways: dmy, mdy or ymd, or a pattern such as dd/mm/yyyy. For an origin and
+    /// times that are counts of days, the program that counted them: excel, sas, stata or r.
+    /// </summary>
+    [Option("Settles dates that could be read two ways", Value = "dmy|mdy|ymd|excel|sas|stata|r", Default = "found")]
+    public string? DateFormat { get; init; }
 
     /// <summary>
     /// The time from which the effect is cumulated. Null means 0, or with <see cref="Entry"/> the earliest entry.
@@ -135,10 +167,18 @@ public sealed record FitOptions
     public TimeRounding? Rounded { get; init; }
 
     /// <summary>
-    /// The unit of the times. With it, findings are worded in years, and rates are per 1,000 person-years.
+    /// The unit of the times, to which dates and durations are converted. With it, findings are worded in years, and
+    /// rates are per 1,000 person-years. Null means days for dates, a duration's own unit, and else none.
     /// </summary>
-    [Option("The unit of the times, for the output's words", Default = "unnamed")]
+    [Option("The unit of the times, for dates and for the output's words", Default = "days for dates, else unnamed")]
     public TimeUnit? Unit { get; init; }
+
+    /// <summary>
+    /// The codes for a missing value, each for all columns or as "column=code". In a column of text they replace the
+    /// usual words, so an empty list, or "column=", keeps NA as a level. Null means the usual words alone.
+    /// </summary>
+    [Option("Codes for a missing value; in text they replace NA and the like", Value = "V,COLUMN=W|none", Default = "NA and the like")]
+    public IReadOnlyList<string>? Na { get; init; }
 
     /// <summary>What to do with rows that have missing values.</summary>
     [Option("Rows with missing values")]

@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace MrlFast;
 
 /// <summary>Columns in memory. They are read in place, so they must not change during a fit.</summary>
@@ -22,6 +24,15 @@ public sealed class MemoryTable : Table
     /// <summary>Adds a text column, where null is missing, and returns this table.</summary>
     public MemoryTable Add(string name, ReadOnlyMemory<string?> values) =>
         Add(name, values.Length, (first, count) => new(NoNumbers.AsMemory(0, count), values.Slice(first, count)));
+
+    /// <summary>Adds a column of dates, where null is missing, and returns this table.</summary>
+    public MemoryTable AddDates(string name, ReadOnlyMemory<DateOnly?> values) => AddAsText(name, values);
+
+    /// <summary>Adds a column of timestamps, where null is missing, and returns this table.</summary>
+    public MemoryTable AddTimestamps(string name, ReadOnlyMemory<DateTime?> values) => AddAsText(name, values);
+
+    /// <summary>Adds a column of durations, where null is missing, and returns this table. They count in days.</summary>
+    public MemoryTable AddDurations(string name, ReadOnlyMemory<TimeSpan?> values) => AddAsText(name, values);
 
     /// <inheritdoc/>
     public override IEnumerable<TableBlock> Read(IReadOnlyList<int> columns)
@@ -57,4 +68,18 @@ public sealed class MemoryTable : Table
         Count = length;
         return this;
     }
+
+    /// <summary>A date or a duration in ISO 8601, which is how any table gives them. Null for anything else.</summary>
+    internal static string? IsoText(object? value) =>
+        value switch
+        {
+            DateOnly or DateTime or DateTimeOffset => ((IFormattable)value).ToString("O", CultureInfo.InvariantCulture),
+            TimeSpan span => $"{(span.Ticks < 0 ? "-" : "")}PT{CellText.Format(Math.Abs(span.TotalSeconds))}S",
+            _ => null,
+        };
+
+    private MemoryTable AddAsText<T>(string name, ReadOnlyMemory<T> values) =>
+        Add(name, values.Length, (first, count) =>
+            new(NoNumbers.AsMemory(0, count), Array.ConvertAll(values.Slice(first, count).ToArray(), value => IsoText(value)))
+        );
 }

@@ -36,8 +36,16 @@ public sealed record ModelSummary
     /// <summary>The name of the time column.</summary>
     public string Time { get; init; } = "";
 
-    /// <summary>The unit of the times, if it was stated.</summary>
+    /// <summary>The unit of the times, if it was stated, or came with dates or durations.</summary>
     public TimeUnit? Unit { get; init; }
+
+    /// <summary>What the time column held, if not plain numbers.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public ValueKind? TimeKind { get; init; }
+
+    /// <summary>The name of the column from which time is counted, if there is one.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Origin { get; init; }
 
     /// <summary>The name of the event column.</summary>
     public string Event { get; init; } = "";

@@ -97,17 +97,37 @@ public readonly struct Cells(ReadOnlyMemory<double> numbers, ReadOnlyMemory<stri
     /// <summary>Whether a number that has a text too was stored as text, in a format that has types.</summary>
     internal bool HasTypedText { get; init; }
 
-    /// <summary>Whether every cell is just a number, or else empty.</summary>
-    internal bool IsPlain => texts.IsEmpty && Decimals.IsEmpty && MissingWords.IsEmpty;
+    
 
     /// <summary>How the source wrote the cell, if it kept that. A code such as 0389 or 250.00 is always kept.</summary>
     internal string? Spelling(int row)
     {
         string? text = texts.IsEmpty ? null : texts.Span[row];
-        return text is null && !Decimals.IsEmpty && Decimals.Span[row] is > 0 and var digits
+        return text is null && !Decimals.IsEmpty && Decimals.Span[row] is > 0 and var digits && !double.IsNaN(numbers.Span[row])
             ? numbers.Span[row].ToString($"F{digits}", CultureInfo.InvariantCulture)
             : text;
     }
+
+    /// <summary>The cell's text, or the spelling of a number whose value would lose part of it. Otherwise null.</summary>
+    internal string? Code(int row)
+    {
+        const int ExactDigits = 15;
+        string? spelling = Spelling(row);
+        bool isKept =
+            spelling is null
+            || double.IsNaN(numbers.Span[row])
+            || CellText.IsPadded(spelling)
+            || (spelling.Length > ExactDigits && !spelling.AsSpan().ContainsAnyExceptInRange('0', '9'));
+        return isKept ? spelling : null;
+    }
+
+    /// <summary>Copies of the numbers and the texts, to change and to give to <see cref="With"/>.</summary>
+    internal (double[] Numbers, string?[] Texts) ToArrays(int count) =>
+        (numbers[..count].ToArray(), texts.IsEmpty ? new string?[count] : texts[..count].ToArray());
+
+    /// <summary>Other numbers and texts, with what else is known of these rows' spelling.</summary>
+    internal Cells With(double[] otherNumbers, string?[] otherTexts) =>
+        new(otherNumbers, otherTexts) { Decimals = Decimals, MissingWords = MissingWords, HasTypedText = HasTypedText };
 
     internal string? MissingWord(int row) => MissingWords.IsEmpty ? null : MissingWords.Span[row];
 

@@ -1,3 +1,4 @@
+using MrlFast.Cohorts.Values;
 using MrlFast.Effects.Risks;
 
 namespace MrlFast.Effects;
@@ -14,6 +15,9 @@ internal sealed record FittedEffect(
     HazardPair? Hazards
 )
 {
+    /// <summary>How the fit read its cells.</summary>
+    public ValueReading Reading { get; init; } = ValueReading.Plain;
+
     /// <summary>The hazards, if the hazard difference comes from them and not from <see cref="Surface"/>.</summary>
     public HazardPair? LeadingPair => Hazards is { Recipe.GivesDifferences: true } ? Hazards : null;
 

@@ -41,7 +41,7 @@ internal sealed class Predictor
         this.workers = workers;
         this.times = times?.ToArray();
         bool canGiveRisks = wantsRisks && model.Hazards is not null;
-        reader = new(table, model.Summary.Covariates, times is null ? model.Summary.Time : null, canGiveRisks);
+        reader = new(table, model.Summary.Covariates, model.Reading, times is null ? model.Summary.Time : null, canGiveRisks);
         GivesRisks = canGiveRisks && reader.AbsentCovariates.Count == 0;
     }
 
@@ -59,6 +59,9 @@ internal sealed class Predictor
     /// <summary>The covariates for want of which the model's risks are left out.</summary>
     public IReadOnlyList<string> AbsentCovariates => reader.AbsentCovariates;
 
+    /// <summary>The modifiers for want of which rows so far have no estimates.</summary>
+    public IReadOnlyCollection<string> LackingModifiers => reader.LackingModifiers;
+
     /// <summary>
     /// The rows so far that got no risks in spite of <see cref="GivesRisks"/>: a covariate that is no modifier had a
     /// value that cannot be used.
@@ -70,7 +73,8 @@ internal sealed class Predictor
     /// </summary>
     public IEnumerable<Effect[]> Predict(TableBlock block, IReadOnlyList<Cells> cells)
     {
-        var subjects = reader.Encode(block, cells);
+        var isUnknown = new bool[block.Count];
+        var subjects = reader.Encode(block, cells, isUnknown);
         bool[] getsRisks = GivesRisks ? reader.EncodeOthers(cells, subjects) : new bool[block.Count];
         RowsWithoutRisks += GivesRisks ? getsRisks.Count(gets => !gets) : 0;
 
@@ -84,8 +88,28 @@ internal sealed class Predictor
                 var patients = subjects.ColumnRange(start + first, count);
                 var own = effects.AsSpan(first * TimesPerRow, count * TimesPerRow);
                 model.Write(patients, times, getsRisks.AsSpan(start + first, count), WithIntervals, own);
+                Blank(own, isUnknown.AsSpan(start + first, count));
             });
             yield return effects;
+        }
+    }
+
+    /// <summary>Leaves the rows that lack a modifier nothing but their times.</summary>
+    private void Blank(Span<Effect> effects, ReadOnlySpan<bool> isUnknown)
+    {
+        var none = new Estimate(double.NaN, double.NaN, double.NaN);
+        for (int k = 0; k < effects.Length; k++)
+        {
+            if (isUnknown[k / TimesPerRow])
+            {
+                effects[k] = new()
+                {
+                    Time = effects[k].Time,
+                    HazardDifference = none,
+                    CumulativeHazardDifference = none,
+                    SurvivalRatio = effects[k].SurvivalRatio is null ? null : none,
+                };
+            }
         }
     }
 }

@@ -20,10 +20,16 @@ internal sealed class BalanceSums
         weighted = [new(rows), new(rows)];
     }
 
-    public void Add(ReadOnlySpan<double> values, int[] arms, ReadOnlySpan<double> weights, double[] overlapWeights)
+    /// <summary>A subject whose value only stands in for a missing one, as any <paramref name="gaps"/> say, is skipped.</summary>
+    public void Add(ReadOnlySpan<double> values, ReadOnlySpan<double> gaps, int[] arms, ReadOnlySpan<double> weights, double[] overlapWeights)
     {
         for (int i = 0; i < values.Length; i++)
         {
+            if (!gaps.IsEmpty && gaps[i] > 0)
+            {
+                continue;
+            }
+
             // A number is centred, so that its variance is not lost to cancellation.
             int row = covariate.IsCategorical ? (int)values[i] : 0;
             double value = covariate.IsCategorical ? 1 : values[i] - covariate.Mean;

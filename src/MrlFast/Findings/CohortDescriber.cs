@@ -1,4 +1,5 @@
 using MrlFast.Cohorts;
+using MrlFast.Cohorts.Values;
 
 namespace MrlFast.Findings;
 
@@ -12,7 +13,8 @@ internal static class CohortDescriber
     public static CohortDescription Describe(ModelSummary summary, CohortCoding coding, Table cohort, Workers workers)
     {
         var options = coding.ToOptions(summary) with { NuisanceSample = SampleSize };
-        var scanned = FirstPass.Run(cohort, options, workers);
+        var columns = CohortColumns.Like(cohort, coding.Reading ?? ValueReading.Plain, summary.Covariates, options);
+        var scanned = FirstPass.Run(columns, options, workers);
         var profile = scanned.Profile;
         RequireSameCovariates(summary.Covariates, profile.Covariates);
 
@@ -40,7 +42,8 @@ internal static class CohortDescriber
             Array.ForEach(baselineArms, arm => armSizes[arm]++);
             for (int c = 0; c < balances.Length; c++)
             {
-                balances[c].Add(baseline.Covariate(c), baselineArms, baseline.Weights, baselineWeights);
+                var gaps = profile.Covariates[c].Fill is null ? [] : baseline.Covariate(c + 1);
+                balances[c].Add(baseline.Covariate(c), gaps, baselineArms, baseline.Weights, baselineWeights);
             }
         }
 

@@ -38,9 +38,11 @@ internal static class TypicalSubjects
         ];
     }
 
-    /// <summary>The median, or the commonest level's index.</summary>
+    /// <summary>The median, or the commonest level's index. The typical subject lacks no number.</summary>
     public static double Value(Covariate covariate) =>
-        covariate.IsCategorical ? LevelsByShare(covariate).First() : covariate.Quartiles[1];
+        covariate.MissingOf is not null ? 0
+        : covariate.IsCategorical ? LevelsByShare(covariate).First()
+        : covariate.Quartiles[1];
 
     private static List<Change> Changes(ModelSummary summary)
     {
@@ -62,7 +64,7 @@ internal static class TypicalSubjects
     {
         if (covariate.IsCategorical)
         {
-            var nextCommonest = LevelsByShare(covariate).Skip(1).Take(MostLevels);
+            var nextCommonest = LevelsByShare(covariate).Where(level => level != Value(covariate)).Take(MostLevels);
             return LevelOrder.Natural(covariate.Levels).Intersect(nextCommonest).Select(level => (double)level);
         }
 
@@ -80,7 +82,10 @@ internal static class TypicalSubjects
             var row = subjects.Row(SubjectBlock.FirstCovariate + c);
             for (int i = 0; i < changes.Count; i++)
             {
-                row[i] = ReferenceEquals(changes[i].Modifier, covariates[c]) ? changes[i].Value : typical;
+                row[i] =
+                    ReferenceEquals(changes[i].Modifier, covariates[c]) ? changes[i].Value
+                    : changes[i].Modifier?.MissingOf == covariates[c].Name ? covariates[c].Fill ?? typical
+                    : typical;
             }
         }
 

@@ -43,7 +43,7 @@ internal sealed class MethodsText
 
     private static string Names(IEnumerable<Covariate> covariates)
     {
-        string[] names = [.. covariates.Select(covariate => covariate.Name)];
+        string[] names = [.. covariates.Select(covariate => covariate.Column).Distinct()];
         return names.Length > 1 ? $"{string.Join(", ", names[..^1])} and {names[^1]}" : string.Concat(names);
     }
 
@@ -59,6 +59,11 @@ internal sealed class MethodsText
             summary.Covariates.Count > 0 ? $"adjusting for {Names(summary.Covariates)}" : "without covariates";
         yield return $"We estimated the effect of {summary.Treatment} on {PopulationText.EventName(summary)} in "
             + $"{count(summary.Subjects)} subjects, of whom {count(summary.Events)} had the event, {adjusted}.";
+        foreach (string assumption in MissingText.Assumption(summary))
+        {
+            yield return assumption;
+        }
+
         if (summary.IsCauseSpecific)
         {
             yield return "Competing events ended follow-up, and hazards are cause-specific.";

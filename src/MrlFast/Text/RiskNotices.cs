@@ -12,6 +12,15 @@ internal static class RiskNotices
     /// <param name="predictor">One that wanted risks, and has seen every row.</param>
     public static string? Of(ModelSummary summary, Predictor predictor)
     {
+        string? ofRisks = OfRisks(summary, predictor);
+        string lacking = CellText.List(predictor.LackingModifiers);
+        return predictor.LackingModifiers.Count == 0
+            ? ofRisks
+            : $"The rows that lack {lacking} have no estimates, since no subject of the fit lacked it. {ofRisks}".TrimEnd();
+    }
+
+    private static string? OfRisks(ModelSummary summary, Predictor predictor)
+    {
         if (summary.Scale is null)
         {
             return $"{LeftOut}, because {WhyModelHasNone(summary)}";
@@ -28,7 +37,7 @@ internal static class RiskNotices
             return null;
         }
 
-        var others = summary.Covariates.Where(covariate => !covariate.IsModifier).Select(covariate => covariate.Name);
+        var others = summary.Covariates.Where(covariate => !covariate.IsModifier).Select(covariate => covariate.Column).Distinct();
         return $"The risks and the hazard ratio are empty for {CellText.Count(predictor.RowsWithoutRisks, "row")}, "
             + "where a covariate is missing, is no usable number, or has a level that the fit did not see. "
             + $"Check {CellText.List(others)}.";

@@ -83,6 +83,7 @@ internal sealed class SummaryText(ModelSummary summary)
 
         Paragraph($"Adjusted for: {Names(summary.Covariates)}.");
         Paragraph($"Modifiers of the effect: {Names(Modifiers)}.");
+        Paragraphs(MissingText.Assumption(summary));
     }
 
     private void WritePopulation()

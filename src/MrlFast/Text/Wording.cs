@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using MrlFast.Cohorts.Values;
 using MrlFast.Numerics;
 
 namespace MrlFast.Text;
@@ -29,7 +30,9 @@ internal static class Wording
 
     /// <summary>A covariate's value, which for a categorical one is the index of a level.</summary>
     public static string CovariateValue(Covariate covariate, double value) =>
-        covariate.IsCategorical ? covariate.Levels[(int)value] : Number(value);
+        covariate.IsCategorical ? covariate.Levels[(int)value]
+        : covariate.Kind == ValueKind.Date ? DateStyle.Text(value)
+        : Number(value);
 
     public static string Interval(Estimate estimate, double scale = 1) =>
         $"{Number(estimate.Value * scale)} ({Number(estimate.Lower * scale)} to {Number(estimate.Upper * scale)})";

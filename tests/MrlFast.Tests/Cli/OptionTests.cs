@@ -91,7 +91,7 @@ public class OptionTests
     [InlineData("""{"fold": 3}""", "There is no option 'fold'.")]
     [InlineData("""{"folds": "3"}""", "The option folds has a value of the wrong type.")]
     [InlineData("""{"covariates": ["a", null]}""", "The option covariates has a value of the wrong type.")]
-    [InlineData("""{"missing": "keep"}""", "missing is error or drop, not 'keep'.")]
+    [InlineData("""{"missing": "guess"}""", "missing is error or drop or keep, not 'guess'.")]
     public void Wrong_JSON_is_refused(string json, string message) =>
         Check.Refused(() => JsonOptions.Parse(json), message);
 

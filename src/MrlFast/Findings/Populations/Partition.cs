@@ -28,9 +28,9 @@ internal sealed record Partition(string? Modifier, string[] Labels, PartFinder F
     /// <param name="index">Its place among the covariates.</param>
     /// <param name="guide">A sample of the population, with its terms.</param>
     public static Partition ByModifier(Covariate covariate, int index, TermBlock[] guide) =>
-        covariate.IsCategorical
-            ? ByLevel(covariate, index)
-            : InThirds(covariate.Name, guide, block => block.Subjects.Covariate(index), CellText.Format);
+        covariate.IsCategorical ? ByLevel(covariate, index)
+        : covariate.Fill is not null ? InThirdsOfRecorded(covariate, index, guide)
+        : InThirds(covariate.Name, guide, block => block.Subjects.Covariate(index), CellText.Format);
 
     /// <summary>In thirds of the out-of-fold risk without treatment.</summary>
     public static Partition ByBaselineRisk(TermBlock[] guide) =>
@@ -105,6 +105,36 @@ internal sealed record Partition(string? Modifier, string[] Labels, PartFinder F
         });
     }
 
+    /// <summary>Those who lack the value are in no part here. Its indicator, the next covariate, gives them one.</summary>
+    private static Partition InThirdsOfRecorded(Covariate covariate, int index, TermBlock[] guide)
+    {
+        Span<double> Recorded(TermBlock block)
+        {
+            double[] values = block.Subjects.Covariate(index).ToArray();
+            ReadOnlySpan<double> gaps = block.Subjects.Covariate(index + 1);
+            for (int i = 0; i < values.Length; i++)
+            {
+                values[i] = gaps[i] > 0 ? double.NegativeInfinity : values[i];
+            }
+
+            return values;
+        }
+
+        var thirds = InThirds(covariate.Name, guide, Recorded, CellText.Format);
+        return thirds with
+        {
+            Find = (block, parts) =>
+            {
+                thirds.Find(block, parts);
+                ReadOnlySpan<double> gaps = block.Subjects.Covariate(index + 1);
+                for (int i = 0; i < parts.Length; i++)
+                {
+                    parts[i] = gaps[i] > 0 ? -1 : parts[i];
+                }
+            },
+        };
+    }
+
     /// <summary>Where many share the least value, they are a part of their own. A constant gives one part.</summary>
     private static Partition InThirds(
         string? modifier,
@@ -143,9 +173,11 @@ internal sealed record Partition(string? Modifier, string[] Labels, PartFinder F
         return value;
     }
 
-    private static WeightedValues Distribution(TermBlock[] blocks, Func<TermBlock, Span<double>> values) =>
-        new(
-            [.. blocks.SelectMany(block => values(block).ToArray())],
-            [.. blocks.SelectMany(block => block.Terms.Masses.ToArray())]
-        );
+    /// <summary>An infinite value stands for a missing one, and has no part in it.</summary>
+    private static WeightedValues Distribution(TermBlock[] blocks, Func<TermBlock, Span<double>> values)
+    {
+        double[] all = [.. blocks.SelectMany(block => values(block).ToArray())];
+        var masses = blocks.SelectMany(block => block.Terms.Masses.ToArray());
+        return new(all, [.. masses.Select((mass, i) => double.IsInfinity(all[i]) ? 0 : mass)]);
+    }
 }
