@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Numerics;
+using System.Text.RegularExpressions;
 using MrlFast.Kernels;
 using MrlFast.Kernels.Gpu;
 using MrlFast.Simulation;
@@ -7,7 +8,7 @@ using MrlFast.Simulation;
 namespace MrlFast.FrontEnd;
 
 /// <summary>Turns the words that users give for options into values.</summary>
-internal static class OptionWords
+internal static partial class OptionWords
 {
     /// <summary>The value of a <paramref name="type"/> that a <paramref name="word"/> stands for.</summary>
     /// <param name="type">A <see cref="DeclaredOption.ItemType"/>.</param>
@@ -32,9 +33,34 @@ internal static class OptionWords
     /// <summary>The type's code, with an enum as an object and not as the number beneath it.</summary>
     public static TypeCode KindOf(Type type) => type.IsEnum ? TypeCode.Object : Type.GetTypeCode(type);
 
-    /// <summary>Words with commas between them. The word "none" is the empty list.</summary>
-    public static string[] Items(string text) =>
-        text == "none" ? [] : text.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+    /// <summary>
+    /// Words with commas between them. The word "none" is the empty list. A comma is part of a word if it stands within
+    /// quotes or after a backslash.
+    /// </summary>
+    public static string[] Items(string text)
+    {
+        if (text == "none")
+        {
+            return [];
+        }
+
+        var items = new List<string>();
+        foreach (var parts in Item().Matches(text).Select(match => match.Groups))
+        {
+            string quote = parts["quote"].Value;
+            string rest = parts["rest"].Value.Replace("\\,", ",").Trim();
+            if (quote.Length > 0)
+            {
+                items.Add(parts["quoted"].Value.Replace(quote + quote, quote) + rest);
+            }
+            else if (rest.Length > 0)
+            {
+                items.Add(rest);
+            }
+        }
+
+        return [.. items];
+    }
 
     public static T Number<T>(string option, string word)
         where T : struct, INumber<T>
@@ -59,6 +85,17 @@ internal static class OptionWords
             "gpu" or "cuda" or "opencl" => GpuBackends.Choose(word.ToLowerInvariant(), turn),
             _ => throw new InputException($"--backend is auto, simd, scalar, gpu, cuda or opencl, not '{word}'."),
         };
+
+    /// <summary>
+    /// One item of a list, and its comma. Quotes count only around the whole, or around the name in name=value, so
+    /// that 5'11" needs none. A quote within them is doubled.
+    /// </summary>
+    [GeneratedRegex(
+        """\G\s*((?<quote>["'])(?<quoted>(\k<quote>{2}|(?!\k<quote>).)*)\k<quote>(?=\s*(,|=|$)))?"""
+            + """(?<rest>(\\,|[^,])*),?""",
+        RegexOptions.Singleline
+    )]
+    private static partial Regex Item();
 
     private static NuisanceLearner Nuisance(string word) =>
         word.ToLowerInvariant() switch
