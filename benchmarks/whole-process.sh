@@ -2,6 +2,7 @@
 # Times whole processes, start-up included: the tool as it is installed, the latest release, and R.
 # The rivals take turns three times, and each gets its median.
 # Usage: benchmarks/whole-process.sh [cox] [headline] [wide] [predict] [small] [large] [avx2] [opencl] [mpi] [languages]
+#   [readers]
 # The default is the first six. The others run once.
 # Needs GNU time, R with data.table, mgcv and polspline, and 4 GB in the temporary folder.
 # Name a folder in $KEEP to keep the builds and cohorts for another run.
@@ -162,6 +163,26 @@ part_mpi() {
     stages ranks-$ranks
   done
   ratio ranks-1 ranks-2
+}
+
+# Peak memory of a fit from each kind of file, at one and ten times the size. Needs ReadStat, and R's haven.
+part_readers() {
+  local rows kind
+  for rows in 200000 2000000; do
+    [ -d "$work/$rows.folder" ] || quietly Rscript -e 'stem <- commandArgs(TRUE); cohort <- data.table::fread(paste0(stem, ".csv"))
+      names(cohort) <- sub("^z", "covar", names(cohort)); name <- function(kind) paste0(stem, ".", kind)
+      haven::write_dta(cohort, name("dta")); haven::write_sas(cohort, name("sas7bdat"))
+      haven::write_sav(cohort, name("sav")); haven::write_sav(cohort, name("zsav"), compress = "zsav")
+      haven::write_xpt(cohort, name("xpt"), name = "cohort"); parts <- split(cohort, seq_len(nrow(cohort)) %/% 20000)
+      for (k in seq_along(parts)) {
+        dir.create(folder <- file.path(name("folder"), paste0("site=", k %% 2)), FALSE, TRUE)
+        data.table::fwrite(parts[[k]], file.path(folder, paste0(k, ".csv")))
+      }' "$(cohort $rows.csv | sed 's/\.csv$//')"
+  done
+  for kind in csv folder dta sav zsav xpt sas7bdat; do
+    for rows in 200000 2000000; do fit $kind-$rows "$ours" "$work/$rows.$kind" --method ridge --modifiers none; done
+    show $kind-200000 $kind-2000000
+  done
 }
 
 # Needs the Python and R packages installed. Each front end starts its engine within the time.

@@ -1,4 +1,4 @@
-using MrlFast.IO.Reading;
+using MrlFast.IO.Reading.Folders;
 using MrlFast.IO.Writing;
 
 namespace MrlFast.IO;
@@ -15,8 +15,8 @@ public sealed record ReadOptions
     public char? DecimalMark { get; init; }
 
     /// <summary>
-    /// A text file's encoding, such as "windows-1250". Null takes UTF-8 or UTF-16, and failing those Windows-1252 with
-    /// a notice.
+    /// The text's encoding, such as "windows-1250". Null takes what the file states, or UTF-8 or UTF-16, and failing
+    /// those Windows-1252 with a notice.
     /// </summary>
     public string? Encoding { get; init; }
 
@@ -25,11 +25,15 @@ public sealed record ReadOptions
 }
 
 /// <summary>
-/// Tables in files: CSV and its kin, also gzipped; Parquet; and Excel. The content decides which, not the name.
+/// Tables in files: CSV and its kin, also gzipped; Parquet; Excel; and, with the ReadStat library, Stata, SAS and SPSS.
+/// The content decides which, not the name.
 /// </summary>
 public static class TableFile
 {
-    /// <summary>Opens a file, or all the files that a pattern such as <c>parts/*.parquet</c> matches.</summary>
+    /// <summary>
+    /// Opens a file, a folder, or all the files that a pattern such as <c>parts/**/*.parquet</c> matches. Folders
+    /// called <c>key=value</c> become columns.
+    /// </summary>
     /// <exception cref="InputException">A file is absent or is no table.</exception>
     public static Table Open(string path) => Open([path], new());
 
@@ -38,10 +42,7 @@ public static class TableFile
     public static Table Open(IEnumerable<string> paths, ReadOptions options)
     {
         ArgumentNullException.ThrowIfNull(options);
-        string[] files = FilePaths.Expand(paths);
-        return files.Length == 1
-            ? FileFormats.Open(files[0], options)
-            : new JoinedTable(files, file => FileFormats.Open(file, options));
+        return FileSet.Open(new FileSearch(paths), options);
     }
 
     /// <summary>

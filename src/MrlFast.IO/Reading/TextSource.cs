@@ -26,7 +26,7 @@ internal sealed class TextSource
         });
         if (FileFormats.Foreign(head) is { } advice)
         {
-            throw new InputException($"'{path}' is {advice}. MrlFast reads CSV, TSV, Parquet and Excel files.");
+            throw new InputException($"'{path}' is {advice}. {FileFormats.Known}.");
         }
 
         Encoding = encodingName is null ? Detect(head.AsSpan(0, length)) : Named(encodingName);
@@ -41,11 +41,7 @@ internal sealed class TextSource
     /// <summary>Whether a line's end can be found from any byte.</summary>
     public bool CanBeCut => !IsCompressed && Encoding.GetByteCount("\n") == 1;
 
-    public string? Notice =>
-        fallback.Used
-            ? $"'{System.IO.Path.GetFileName(Path)}' is not UTF-8, and was read as Windows-1252. "
-                + "If its letters look wrong, name its code page with --encoding."
-            : null;
+    public string? Notice => fallback.Notice(Path);
 
     /// <summary>The text from its start. The position in <paramref name="raw"/> shows the progress.</summary>
     public StreamReader Open(out Stream raw) => Decode(Unpacked(raw = open()));
@@ -108,43 +104,9 @@ internal sealed class TextSource
             : head is [0xFE, 0xFF, ..] || (zeros[0] > head.Length / 4 && zeros[1] == 0) ? Encoding.BigEndianUnicode
             : zeros.Sum() > 0
                 ? throw new InputException(
-                    $"'{Path}' is not a text file. MrlFast reads CSV, TSV, Parquet and Excel files: "
-                        + "save the table as one of those."
+                    $"'{Path}' is not a text file: byte {head.IndexOf((byte)0) + 1} is a NUL character. "
+                        + $"{FileFormats.Known}. Save the table as one of those, or remove the NULs from its text."
                 )
-            : Encoding.GetEncoding("utf-8", EncoderFallback.ReplacementFallback, fallback);
-    }
-
-    /// <summary>
-    /// Reads bytes that are not UTF-8 as Windows-1252. The first such byte may come anywhere in a large file.
-    /// </summary>
-    private sealed class LegacyFallback : DecoderFallback
-    {
-        public bool Used { get; private set; }
-
-        public override int MaxCharCount => 4;
-
-        public override DecoderFallbackBuffer CreateFallbackBuffer() => new Buffer(this);
-
-        private sealed class Buffer(LegacyFallback owner) : DecoderFallbackBuffer
-        {
-            private string text = "";
-            private int next;
-
-            public override int Remaining => text.Length - next;
-
-            public override bool Fallback(byte[] bytesUnknown, int index)
-            {
-                (text, next, owner.Used) = (
-                    CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetString(bytesUnknown),
-                    0,
-                    true
-                );
-                return true;
-            }
-
-            public override char GetNextChar() => next < text.Length ? text[next++] : '\0';
-
-            public override bool MovePrevious() => next > 0 && --next >= 0;
-        }
+            : fallback.Utf8();
     }
 }

@@ -1,5 +1,6 @@
 using MrlFast.Cohorts;
 using MrlFast.Effects;
+using MrlFast.IO.Reading;
 using MrlFast.Kernels;
 using MrlFast.Text;
 
@@ -93,8 +94,8 @@ internal sealed class PredictionOutput
     private int FirstRisk { get; }
 
     /// <summary>
-    /// Writes the file, as Parquet if it is named so and else as CSV. Returns why some or all rows have no risks, or
-    /// null if all have them.
+    /// Writes the file, as Parquet if it is named so and else as CSV. Returns which columns it leaves out, and why
+    /// some or all rows have no risks. That is null if nothing is lacking.
     /// </summary>
     public static string? Write(
         EffectModel model,
@@ -105,9 +106,15 @@ internal sealed class PredictionOutput
         CancellationToken cancellation
     )
     {
+        var modifiers = model.Summary.Covariates.Where(covariate => covariate.IsModifier);
+        string[] needed =
+        [
+            .. modifiers.Select(modifier => modifier.Name),
+            .. times is null ? [model.Summary.Time] : Array.Empty<string>(),
+        ];
         var table = new PredictionOutput(
             model,
-            patients,
+            ReadableColumns.Of(patients, needed, out string? columnNotice),
             times,
             withIntervals,
             new(Environment.ProcessorCount, cancellation)
@@ -119,9 +126,11 @@ internal sealed class PredictionOutput
                 : CsvPredictions.Write;
             write(table, stream);
         });
-        return table.riskClashes.Length > 0
-            ? RiskNotices.OfClash(table.riskClashes)
-            : RiskNotices.Of(table.summary, table.predictor);
+        string? riskNotice =
+            table.riskClashes.Length > 0
+                ? RiskNotices.OfClash(table.riskClashes)
+                : RiskNotices.Of(table.summary, table.predictor);
+        return columnNotice is null ? riskNotice : $"{columnNotice} {riskNotice}".TrimEnd();
     }
 
     /// <summary>Reads and predicts from the first row. Each part is valid until the next is asked for.</summary>

@@ -102,6 +102,8 @@ public sealed class ReaderTests : IDisposable
     [InlineData("", "empty")]
     [InlineData("1,0,1\n2,1,0\n", "no header")]
     [InlineData("<stata_dta><header>", "Stata")]
+    [InlineData("**COMPRESSED** **COMPRESSED**", "PROC CIMPORT")]
+    [InlineData("PARE", "encrypted")]
     [InlineData("time,event\n1,0\nTotal: 1 patient\n", "line 3 ")]
     public void What_is_no_table_is_named(string text, string word) =>
         Check.Refused(() => Open(SavedForms.Utf8(text)).Cells(), word);

@@ -3,12 +3,12 @@ using System.IO.Compression;
 using System.Text;
 using ExcelDataReader;
 
-namespace MrlFast.IO.Reading;
+namespace MrlFast.IO.Reading.Excel;
 
 /// <summary>
 /// One sheet of a workbook. A number that is stored as text is read as the number, as it would be from CSV.
 /// </summary>
-internal sealed class ExcelTable : Table
+internal sealed class ExcelTable : TypedTable
 {
     private const int SampleRows = 200;
 
@@ -21,12 +21,17 @@ internal sealed class ExcelTable : Table
         titleRows;
     private readonly CellParser parser;
 
+    /// <summary>
+    /// The workbook as <see cref="PlainWorkbook"/> rewrote it, if the library cannot read the file itself.
+    /// </summary>
+    private ArraySegment<byte>? rewritten;
+
     static ExcelTable() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
 
     public ExcelTable(string path, ReadOptions options)
     {
         this.path = path;
-        var sheets = Guarded(Sample);
+        var sheets = Guarded(SampleInAnyForm);
         var chosen = sheets.FindAll(s =>
             options.Sheet is null
                 ? s.Visible && s.Rows.Count > 1
@@ -62,20 +67,21 @@ internal sealed class ExcelTable : Table
     public override IReadOnlyList<string> Notices =>
         titleRows > 0 ? [$"Skipped {CellText.Count(titleRows, "title row")} above the header of '{Name}'."] : [];
 
-    public static string DateText(DateTime time) =>
-        time.ToString(
-            time.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFFFFF",
-            CultureInfo.InvariantCulture
-        );
-
-    internal override bool IsParsed => true;
-
-    public override IEnumerable<TableBlock> Read(IReadOnlyList<int> columns) => Read(columns, verbatim: false);
-
-    internal override IEnumerable<TableBlock> ReadVerbatim(IReadOnlyList<int> columns) => Read(columns, verbatim: true);
-
+    /// <summary>A cell that shows only a time of day comes with a date in 1899.</summary>
     private static string Text(object? cell) =>
-        cell is DateTime time ? DateText(time) : Convert.ToString(cell, CultureInfo.InvariantCulture)?.Trim() ?? "";
+        cell switch
+        {
+            DateTime { Year: 1899, Month: 12, Day: >= 30 } time => IsoText.TimeOfDay(
+                IsoText.Nanoseconds(time.TimeOfDay)
+            ),
+            DateTime time => IsoText.Timestamp(time),
+            TimeSpan span => IsoText.Duration(IsoText.Nanoseconds(ToMilliseconds(span))),
+            _ => Convert.ToString(cell, CultureInfo.InvariantCulture)?.Trim() ?? "",
+        };
+
+    /// <summary>A duration is stored as a fraction of days, whose last digits are noise.</summary>
+    private static TimeSpan ToMilliseconds(TimeSpan span) =>
+        TimeSpan.FromMilliseconds((long)Math.Round(span.TotalMilliseconds));
 
     /// <summary>A formula's error, such as #N/A, has no value and counts as missing.</summary>
     private static object? Value(IExcelDataReader reader, int column) =>
@@ -86,10 +92,10 @@ internal sealed class ExcelTable : Table
             .Range(0, reader.FieldCount)
             .All(c => Value(reader, c) is var cell && cell is not double && Text(cell).Length == 0);
 
-    private IEnumerable<TableBlock> Read(IReadOnlyList<int> columns, bool verbatim)
+    protected override IEnumerable<TableBlock> Read(int[] columns, bool verbatim)
     {
         using var reader = Guarded(Open);
-        var buffer = new BlockBuffer(columns.Count);
+        var buffer = new BlockBuffer(columns.Length);
         int number = 0;
         bool Fill()
         {
@@ -108,11 +114,16 @@ internal sealed class ExcelTable : Table
 
                 int row = buffer.Count++;
                 buffer.Lines[row] = number;
-                for (int c = 0; c < columns.Count; c++)
+                for (int c = 0; c < columns.Length; c++)
                 {
                     if (Value(reader, columns[c]) is var cell && cell is double or int or bool)
                     {
                         buffer.Numbers[c][row] = Convert.ToDouble(cell, CultureInfo.InvariantCulture);
+                    }
+                    else if (cell is DateTime or TimeSpan)
+                    {
+                        buffer.Numbers[c][row] = double.NaN;
+                        buffer.SetText(c, row, Text(cell));
                     }
                     else
                     {
@@ -134,36 +145,61 @@ internal sealed class ExcelTable : Table
 
     private IExcelDataReader Open()
     {
-        var stream = FilePaths.OpenRead(path);
+        Stream stream = rewritten is { } bytes
+            ? new MemoryStream(bytes.Array!, bytes.Offset, bytes.Count)
+            : new BufferedStream(FilePaths.OpenRead(path));
         try
         {
-            if (stream.ReadByte() == 'P')
-            {
-                using var archive = new ZipArchive(stream, ZipArchiveMode.Read, leaveOpen: true);
-                Limits.Require(
-                    archive.Entries.Any(entry =>
-                        entry.FullName.Contains("workbook", StringComparison.OrdinalIgnoreCase)
-                    ),
-                    $"'{path}' is a zip archive but no Excel workbook. Unpack it, or save the table as CSV or xlsx."
-                );
-                Limits.Require(
-                    !archive.Entries.Any(entry =>
-                        entry.Name.StartsWith("sharedStrings", StringComparison.OrdinalIgnoreCase)
-                        && entry.Length > MostTextBytes
-                    ),
-                    $"'{path}' holds more than {MostTextBytes >> 20} MB of text, which is the limit for a workbook. "
-                        + "Save the table as CSV."
-                );
-            }
-
-            stream.Position = 0;
-            return ExcelReaderFactory.CreateReader(new BufferedStream(stream));
+            return ExcelReaderFactory.CreateReader(stream);
         }
         catch
         {
             stream.Dispose();
             throw;
         }
+    }
+
+    private List<Sheet> SampleInAnyForm()
+    {
+        using var stream = FilePaths.OpenRead(path);
+        if (stream.ReadByte() != 'P')
+        {
+            return Sample();
+        }
+
+        using var archive = new ZipArchive(stream, ZipArchiveMode.Read);
+        RequireWorkbook(archive);
+        if (!PlainWorkbook.IsNeededFor(archive))
+        {
+            try
+            {
+                return Sample();
+            }
+            catch (ArgumentNullException)
+            {
+                // So the library fails on a column without a width, which the rewriting leaves out.
+            }
+        }
+
+        rewritten = PlainWorkbook.From(archive, path);
+        return Sample();
+    }
+
+    private void RequireWorkbook(ZipArchive archive)
+    {
+        IEnumerable<ZipArchiveEntry> Parts(string name) =>
+            archive.Entries.Where(entry => entry.Name.StartsWith(name, StringComparison.OrdinalIgnoreCase));
+
+        Limits.Require(
+            Parts("workbook").Any(),
+            $"'{path}' is a zip archive but no Excel workbook. Unpack it, or save the table as CSV or xlsx."
+        );
+        Limits.Require(!Parts("workbook.bin").Any(), $"'{path}' is a binary workbook (xlsb). Save it as xlsx or CSV.");
+        Limits.Require(
+            Parts("sharedStrings").All(entry => entry.Length <= MostTextBytes),
+            $"'{path}' holds more than {MostTextBytes >> 20} MB of text, which is the limit for a workbook. "
+                + "Save the table as CSV."
+        );
     }
 
     private List<Sheet> Sample()
