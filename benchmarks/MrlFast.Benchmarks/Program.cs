@@ -74,6 +74,9 @@ switch (args)
     case ["hospitals", var repeats, var firstSeed]:
         HospitalStudy.Run(int.Parse(repeats, null), int.Parse(firstSeed, null));
         return 0;
+    case ["missing", var repeats, var firstSeed]:
+        MissingStudy.Run(int.Parse(repeats, null), int.Parse(firstSeed, null));
+        return 0;
     case ["boosting", var repeats]:
         BoostingStudy.Run(int.Parse(repeats, null));
         return 0;
@@ -81,7 +84,8 @@ switch (args)
         Console.Error.WriteLine(
             "Usage: stages [BenchmarkDotNet options] | wide SUBJECTS OUT.csv | caps | exact FILES | "
                 + "nulls|nulls-all-modifiers REPEATS SUBJECTS FIRST_SEED [WORLDS] | "
-                + "rounding|hospitals REPEATS FIRST_SEED | risks FOLDER SCALE | scales REPEATS SUBJECTS FIRST_SEED | "
+                + "rounding|hospitals|missing REPEATS FIRST_SEED | risks FOLDER SCALE | "
+                + "scales REPEATS SUBJECTS FIRST_SEED | "
                 + "populations PEOPLE.csv RESULTS.csv REPEATS SUBJECTS FIRST_SEED [CELLS] | "
                 + "tests|bands|cohorts|boosting REPEATS | designs REPEATS SIZES | design NAME REPEATS SIZES"
         );

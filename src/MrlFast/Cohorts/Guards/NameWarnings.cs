@@ -45,8 +45,8 @@ internal static partial class NameWarnings
     private static partial Regex Foresight();
 
     [GeneratedRegex(
-        @"^((age|date|year|cause) (at |of )?(death|exit|last (contact|follow up))|(death|exit) (age|date|year|cause)"
-            + "|vital status)$"
+        @"^((age|date|year|cause) (at |of )?(death|exit|last (contact|seen|follow up))|(death|exit) (age|date|year|cause)"
+            + "|vital status|dod|(last (contact|seen|follow up)|end of follow up)( date)?)$"
     )]
     private static partial Regex KnownAtExit();
 }
