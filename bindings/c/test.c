@@ -161,6 +161,30 @@ static void threads_agree_and_memory_stays_flat(void) {
     CHECK(peaks[1] < 1.1 * peaks[0]);
 }
 
+static void dates_give_what_days_do(void) {
+    enum { DAYS = 28 };
+    static char dates[DAYS][16];
+    static double days[N], effects[2][N * MRLFAST_EFFECT_COLUMNS];
+    static int32_t codes[N];
+    const char *levels[DAYS];
+    const char *const options[] = {"{\"method\": \"ridge\", \"df\": 2}", "{\"method\": \"ridge\", \"df\": 2, \"origin\": \"2015-04-30\"}"};
+    for (int k = 0; k < DAYS; k++) snprintf(dates[k], sizeof dates[k], "2015-05-%02d", k + 1), levels[k] = dates[k];
+    for (int i = 0; i < N; i++) days[i] = codes[i] = 1 + (int)fmin(DAYS - 1, 10 * times[i]);
+    for (int dated = 0; dated < 2; dated++) {
+        mrlfast_handle table, model;
+        OK(mrlfast_table_create(&table));
+        OK(dated ? mrlfast_table_add_factor(table, "time", codes, N, levels, DAYS, 1) : mrlfast_table_add_numbers(table, "time", days, N));
+        OK(mrlfast_table_add_integers(table, "event", events, N));
+        OK(mrlfast_table_add_integers(table, "treatment", arms, N));
+        if (dated) FAILS(mrlfast_fit(table, options[0], NULL, NULL, &model), MRLFAST_BAD_INPUT, "holds dates");
+        OK(mrlfast_fit(table, options[dated], NULL, NULL, &model));
+        OK(mrlfast_predict(model, table, NULL, 0, effects[dated], N * MRLFAST_EFFECT_COLUMNS, NULL, NULL));
+        OK(mrlfast_free(model));
+        OK(mrlfast_free(table));
+    }
+    CHECK(memcmp(effects[0], effects[1], sizeof effects[0]) == 0);
+}
+
 int main(void) {
     srand48(1);
     for (int i = 0; i < N; i++) {
@@ -172,6 +196,7 @@ int main(void) {
     misuse_is_an_error();
     a_stream_gives_the_closed_form();
     risks_follow_the_effect_or_a_notice_says_why_not();
+    dates_give_what_days_do();
     threads_agree_and_memory_stays_flat();
     return 0;
 }

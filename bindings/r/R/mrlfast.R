@@ -29,8 +29,11 @@ mrlfast <- function(formula, treatment, data, weights = NULL, ..., id = NULL, cl
 
 # With a dot nobody has chosen the covariates, so the engine takes them as its default ones, and checks them as such.
 with_covariates <- function(options, covariates, formula, columns) {
-  is_default <- "." %in% all.vars(formula[[3]]) && !any(options[["origin"]] %in% covariates)
-  if (!is_default) options[["covariates"]] <- I(covariates)
+  has_dot <- "." %in% all.vars(formula[[3]])
+  if (!has_dot) options[["covariates"]] <- I(covariates)
+  if (has_dot && any(options[["origin"]] %in% covariates)) {
+    options[["covariates"]] <- I(setdiff(covariates, options[["exclude"]]))
+  }
   labelled <- Filter(is_labelled_category, columns[setdiff(covariates, options[["exclude"]])])
   options[["factors"]] <- I(as.character(union(options[["factors"]], names(labelled))))
   options

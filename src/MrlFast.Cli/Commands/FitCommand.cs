@@ -21,7 +21,8 @@ internal static class FitCommand
             {
                 var (chosen, path) = (options(job), job.Leads ? output(data()) : "");
                 ModelFile.WarmUp();
-                var model = Fit(job.Terminal, open(data()), chosen);
+                var cohort = open(data());
+                var model = Fit(job.Terminal, cohort, WholeNames.Restore(chosen, cohort.Columns));
                 terminal.Cancellation.ThrowIfCancellationRequested();
                 job.Team.Wait();
                 if (job.Leads)

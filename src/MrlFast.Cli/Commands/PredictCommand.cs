@@ -68,7 +68,8 @@ internal static class PredictCommand
                 },
             };
             string[] columns = [model.Summary.Time, .. model.Summary.Covariates.Select(covariate => covariate.Column)];
-            return reading.WithCodes(patients, na(), reading.Origin is null ? columns : [.. columns, reading.Origin]);
+            string[]? codes = na() is { } items ? WholeNames.Restore(items, patients.Columns) : null;
+            return reading.WithCodes(patients, codes, reading.Origin is null ? columns : [.. columns, reading.Origin]);
         };
     }
 }

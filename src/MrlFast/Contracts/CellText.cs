@@ -23,9 +23,17 @@ internal static class CellText
     /// <summary>As 0389 has, and 0.5 has not.</summary>
     public static bool HasLeadingZero(ReadOnlySpan<char> number) => number is ['0', >= '0' and <= '9', ..];
 
-    /// <summary>Whether a number has a needless 0 at either end, as 0389 and 250.00 have.</summary>
-    public static bool IsPadded(ReadOnlySpan<char> number) =>
-        HasLeadingZero(number) || (number is [.., '0'] && number.Contains('.') && !number.ContainsAny('e', 'E'));
+    /// <summary>
+    /// Whether a number's value loses part of its spelling: a 0 at either end, as of 0389 and 250.00, or the last of
+    /// more digits than a double holds.
+    /// </summary>
+    public static bool IsPadded(ReadOnlySpan<char> number)
+    {
+        const int ExactDigits = 15;
+        return HasLeadingZero(number)
+            || (number is [.., '0'] && number.Contains('.') && !number.ContainsAny('e', 'E'))
+            || (number.Length > ExactDigits && !number.ContainsAnyExceptInRange('0', '9'));
+    }
 
     /// <summary>A short decimal as it was before single precision held it: 0.1 for 0.10000000149. Or the number itself.</summary>
     public static double Shortest(double number)

@@ -109,17 +109,8 @@ public readonly struct Cells(ReadOnlyMemory<double> numbers, ReadOnlyMemory<stri
     }
 
     /// <summary>The cell's text, or the spelling of a number whose value would lose part of it. Otherwise null.</summary>
-    internal string? Code(int row)
-    {
-        const int ExactDigits = 15;
-        string? spelling = Spelling(row);
-        bool isKept =
-            spelling is null
-            || double.IsNaN(numbers.Span[row])
-            || CellText.IsPadded(spelling)
-            || (spelling.Length > ExactDigits && !spelling.AsSpan().ContainsAnyExceptInRange('0', '9'));
-        return isKept ? spelling : null;
-    }
+    internal string? Code(int row) =>
+        Spelling(row) is { } spelling && (double.IsNaN(numbers.Span[row]) || CellText.IsPadded(spelling)) ? spelling : null;
 
     /// <summary>Copies of the numbers and the texts, to change and to give to <see cref="With"/>.</summary>
     internal (double[] Numbers, string?[] Texts) ToArrays(int count) =>

@@ -59,6 +59,26 @@ public sealed class MpiTests : IDisposable
 
     [Fact]
     [LongSuite]
+    public void Ranks_read_dates_codes_and_gaps_as_one_process_does()
+    {
+        // Only the last rank sees a gap, a padded code, or a second code for censoring.
+        string data = Extract
+            .Of(900)
+            .With("dx", one => one.Diagnosis)
+            .With("time", one => one.End)
+            .With("event", one => one.Died ? 0 : 1 + one.Row / 450)
+            .With("age", one => one.Row > 800 ? 999 : one.Age)
+            .With("stage", one => one.Row > 800 ? "01" : $"{one.Stage}")
+            .Save(files);
+        string[] options = ["--origin", "dx", "--censored", "1,2", "--na", "999", "--missing", "keep", "--factors", "stage"];
+        string[] fit = ["fit", data, .. options, "--horizon", "2000", .. Extract.QuickFlags, "-o"];
+        Programs.MrlFast([.. fit, files["alone"]]).Succeeded();
+        Programs.Finish(Start(2, [.. fit, files["shared"], "--mpi"])).Succeeded();
+        Assert.Equal(ModelFile.Load(files["alone"]).Describe(), ModelFile.Load(files["shared"]).Describe());
+    }
+
+    [Fact]
+    [LongSuite]
     public void Ranks_add_up_the_residuals_of_a_weighted_cohort()
     {
         string data = files.Write("weighted.csv", RegistryCohort.Designs["sampling weights"].Simulate(1500, 1));

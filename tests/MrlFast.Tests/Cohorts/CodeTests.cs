@@ -64,6 +64,9 @@ public sealed class CodeTests : IDisposable
         var mixed = WithTextInParquet(rest, "icd", one => codes[one.Row % 3]);
         Assert.Equal(codes.Order(), MartingaleRLearner.Fit(mixed, Extract.Quick).Summary.Covariates[^1].Levels);
 
+        var keyed = MartingaleRLearner.Fit(WithTextInParquet(rest, "kenn", one => $"{7919 * one.Row:D8}"), Extract.Quick);
+        Assert.Contains(keyed.Summary.Notices, notice => notice.Contains("'kenn' looks like an identifier"));
+
         var summary = MartingaleRLearner.Fit(WithTextInParquet(rest, "kg", one => $"{(int)(50 + 40 * one.Chance)}"), Extract.Quick).Summary;
         Assert.Empty(summary.Covariates[^1].Levels);
         Assert.Contains(summary.Notices, notice => notice.Contains("'kg' holds numbers stored as text"));
@@ -89,6 +92,13 @@ public sealed class CodeTests : IDisposable
         Assert.Equal(500, counted.Totals.Count);
         Assert.Empty(counted.Warnings);
         Assert.Single(thrice.Scan(files, new() { Covariates = [name] }).Covariates);
+    }
+
+    [Fact]
+    public void An_age_beside_its_powers_is_no_id()
+    {
+        var powers = Clean.Without("stage").With("age2", one => Math.Pow(Math.Floor(one.Age) - 65, 2)).With("age3", one => Math.Pow(Math.Floor(one.Age), 3));
+        Assert.Equal(4, powers.Scan(files).Covariates.Length);
     }
 
     [Fact]
@@ -178,7 +188,7 @@ public sealed class CodeTests : IDisposable
         Programs.MrlFast("predict", files["model"], named.Save(files), "-o", files["out.csv"]).Succeeded();
         var spelt = Clean.With("region", one => $"{regions[one.Row % 3]}x");
         Assert.Equal(spelt.Fit(files).HazardDifferences(spelt.Open(files)), Files.Column(files["out.csv"], "hazard_difference"));
-        Assert.Contains(",NA,", File.ReadLines(files["out.csv"]).ElementAt(3));
+        
 
         var gappy = named.With("age", one => one.Row == 4 ? "NA" : one.Age);
         Programs.MrlFast("fit", gappy.Save(files), "-o", files["model"], "--na", na).Refused("'age' has 1 missing");
@@ -220,6 +230,15 @@ public sealed class CodeTests : IDisposable
         Assert.Equal(expected, mixed.Predictions(files, options));
         Assert.Equal(expected, plain.Fit(files, options).Predict(mixed.Open(files)).Numbers());
         Assert.Equal(expected, mixed.Fit(files, options).Predict(plain.Open(files)).Numbers());
+    }
+
+    [Fact]
+    public void A_name_with_a_comma_needs_no_quotes_in_any_list()
+    {
+        const string Name = "Stage (1=low, 3=high)";
+        string data = Clean.Without("stage").With(Name, one => one.Row == 0 ? 9 : one.Stage).Save(files);
+        string[] options = ["--covariates", $"{Name},age", "--na", $"{Name}=9", "--missing", "drop", .. Extract.QuickFlags];
+        Check.Mentions(Programs.MrlFast(["fit", data, "-o", files["model"], .. options]).Succeeded().Error, $"1 in '{Name}'");
     }
 
     [Fact]

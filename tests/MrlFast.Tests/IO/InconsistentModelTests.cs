@@ -62,6 +62,18 @@ public partial class InconsistentModelTests
     }
 
     [Theory]
+    [InlineData("coding/reading/rules/0", "null", "rules for columns")]
+    [InlineData("coding/reading/rules/0/missing_codes", "[null]", "missing codes")]
+    [InlineData("coding/reading/days_in_unit", "0", "unit of time")]
+    [InlineData("summary/covariates/2/missing_of", "\"dx\"", "'age' is filled, and has no indicator")]
+    public void So_it_does_for_the_reading_of_cells(string path, string json, string fault)
+    {
+        var document = Stored("format-3");
+        Replace(Find(document, path), JsonNode.Parse(json));
+        Check.Refused(() => ModelFile.FromBytes(Signed(document)), "damaged", fault);
+    }
+
+    [Theory]
     [InlineData("summary/rows", "399", "number of rows")]
     [InlineData("summary/clusters", "0", "number of clusters")]
     [InlineData("summary/clusters", "401", "number of clusters")]

@@ -24,6 +24,7 @@ public class ModelFileTests
     [InlineData("format-1")]
     [InlineData("format-1-ridge")]
     [InlineData("format-2")]
+    [InlineData("format-3")]
     public void A_model_of_each_released_format_opens_whole(string name)
     {
         var model = ModelFile.Load(Files.Fixture($"models/{name}.mrl"));

@@ -97,10 +97,17 @@ internal sealed partial class IdentifierSearch(Table table, FitOptions options, 
             return true;
         }
 
+        return distinct == filled && (RowName().IsMatch(name) || HoldsLabels(preview));
+    }
+
+    /// <summary>Words, or digits that a format with types stores as text of one width.</summary>
+    private static bool HoldsLabels(ColumnPreview preview)
+    {
         // Misread numbers must stay in, so that the scan reports them as a fault.
         static bool IsWord(ColumnPreview.Value value) => !value.IsNumber && !Measurement().IsMatch(value.Code!);
-        return distinct == filled
-            && (RowName().IsMatch(name) || (preview.Distinct.All(IsWord) && !preview.HasDates && !preview.HasDurations));
+        var widths = preview.Distinct.Select(value => (value.Code ?? Format(value.Number)).Length).Distinct();
+        bool areLabels = preview.Distinct.All(IsWord) || (preview.HasNumbersAsText && widths.Count() == 1);
+        return areLabels && !preview.HasDates && !preview.HasDurations;
     }
 
     /// <summary>What pandas and Dask call an index that has no name.</summary>

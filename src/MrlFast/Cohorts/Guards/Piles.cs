@@ -24,6 +24,18 @@ internal static partial class Piles
     private const double MostPlainShare = 0.25;
     private const int FewestOtherValues = 5;
 
+    /// <summary>A quick test that spares a column without ties at its ends the whole search.</summary>
+    public static bool MayBeIn(ReadOnlySpan<double> sorted)
+    {
+        bool hasTie = false;
+        for (int k = 1; k <= MostCodes && k < sorted.Length; k++)
+        {
+            hasTie |= sorted[k] == sorted[k - 1] || sorted[^k] == sorted[^(k + 1)];
+        }
+
+        return hasTie;
+    }
+
     /// <summary>Ascending values as piles.</summary>
     public static List<Pile> Of(ReadOnlySpan<double> sorted)
     {

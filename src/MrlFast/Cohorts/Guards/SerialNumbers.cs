@@ -17,6 +17,11 @@ internal static class SerialNumbers
     /// <summary>A covariate is the subject's own if it changes between this share of their rows, or less.</summary>
     private const double MostChanges = 0.02;
 
+    /// <summary>
+    /// A covariate that turns at fewer of the keys says nothing: it is a rare flag, or a band or a power of the key.
+    /// </summary>
+    private const double LeastTurns = 0.2;
+
     /// <summary>Whole numbers, all different, and packed more closely than chance would allow.</summary>
     /// <param name="sorted">A sample of the column's values, ascending.</param>
     /// <param name="rows">The size of the whole cohort.</param>
@@ -46,13 +51,11 @@ internal static class SerialNumbers
         var (varying, shared) = (0, 0);
         for (int other = 0; other < sample.CovariateCount; other++)
         {
-            var (within, between) = Changes(sample.Covariate(other), keys, order);
-            if (other != column && between > 0)
+            var (changes, turns) = Course(sample.Covariate(other), keys, order);
+            if (turns > LeastTurns * distinct)
             {
-                // A flag that is nearly always off, or a band of this column, hardly changes between values either.
-                bool differs = between > 10 * MostChanges * distinct;
-                varying += differs ? 1 : 0;
-                shared += differs && within <= MostChanges * repeats ? 1 : 0;
+                varying++;
+                shared += changes <= MostChanges * repeats ? 1 : 0;
             }
         }
 
@@ -64,17 +67,24 @@ internal static class SerialNumbers
         && sorted[^1] - sorted[0] < WidestRange * rows
         && Array.TrueForAll(sorted, double.IsInteger);
 
-    /// <summary>How often a value differs from the last row's, where the key is the same and where it is not.</summary>
-    private static (int Within, int Between) Changes(ReadOnlySpan<double> values, double[] keys, int[] order)
+    /// <summary>How often a covariate changes while the key stays, and how often it turns as the key rises.</summary>
+    private static (int Changes, int Turns) Course(ReadOnlySpan<double> values, double[] keys, int[] order)
     {
-        var (within, between) = (0, 0);
+        var (changes, turns, direction) = (0, 0, 0);
         for (int k = 1; k < order.Length; k++)
         {
-            int changed = values[order[k]] == values[order[k - 1]] ? 0 : 1;
-            within += keys[k] == keys[k - 1] ? changed : 0;
-            between += keys[k] == keys[k - 1] ? 0 : changed;
+            int step = Math.Sign(values[order[k]] - values[order[k - 1]]);
+            if (step != 0 && keys[k] == keys[k - 1])
+            {
+                changes++;
+            }
+            else if (step != 0 && step != direction)
+            {
+                turns++;
+                direction = step;
+            }
         }
 
-        return (within, between);
+        return (changes, turns);
     }
 }

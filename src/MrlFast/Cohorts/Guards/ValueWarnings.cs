@@ -29,7 +29,7 @@ internal sealed class ValueWarnings(CohortColumns cohort, FitOptions options, Co
         List<string?> warnings = [EmptyAxis(), OfPiles(cohort.Roles.Time, Exits(uniform, tally), uniform.Count, isDate: false)];
         foreach (var (c, role) in cohort.Roles.Covariates.Index())
         {
-            if (candidates[c] is { IsCategorical: false } || role.IsOnlyOrigin)
+            if ((candidates[c] is { IsCategorical: false } || role.IsOnlyOrigin) && Piles.MayBeIn(sorted[c]))
             {
                 var rule = cohort.Reading.RuleFor(cohort.Table.Columns[role.Column]);
                 var piles = Piles.Of(sorted[c]);
