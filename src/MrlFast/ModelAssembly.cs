@@ -90,7 +90,10 @@ internal static class ModelAssembly
         // The typical subjects come last, since they follow the ranking.
         var typicalSubjects = TypicalSubjects.Of(fitted with { Summary = summary }, profile.EventTimes);
         summary = summary with { TypicalEffects = Array.ConvertAll(typicalSubjects, Labelled) };
-        return new(fitted with { Summary = summary }, CohortCoding.Of(options, profile.Reading)) { Timings = context.Run.Timings };
+        return new(fitted with { Summary = summary }, CohortCoding.Of(options, profile.Reading))
+        {
+            Timings = context.Run.Timings,
+        };
     }
 
     private static ScaleSummary Describe(HazardEstimate hazards, FitOptions options) =>

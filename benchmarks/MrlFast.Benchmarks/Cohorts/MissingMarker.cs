@@ -33,17 +33,35 @@ internal sealed record MissingMarker(double HazardRatio, double AddedHazard)
     /// <summary>Which of a fit's intervals hold the truth.</summary>
     public MissingCoverage Score(EffectModel model)
     {
-        static double Holds(Estimate estimate, double truth) => estimate.Lower <= truth && truth <= estimate.Upper ? 1 : 0;
+        static double Holds(Estimate estimate, double truth) =>
+            estimate.Lower <= truth && truth <= estimate.Upper ? 1 : 0;
         (double Hazard, double Risk) Among(double[] markers)
         {
             double[] ages = [52, 65, 78];
             double[] times = [1, 3, ScoredTime];
             var results = new List<(double Hazard, double Risk)>();
-            foreach (var (age, marker, time) in ages.SelectMany(age => markers.SelectMany(marker => times.Select(time => (age, marker, time)))))
+            foreach (
+                var (age, marker, time) in ages.SelectMany(age =>
+                    markers.SelectMany(marker => times.Select(time => (age, marker, time)))
+                )
+            )
             {
-                var effect = model.Predict(time, new() { ["age"] = age, ["male"] = 1, ["marker"] = marker });
+                var effect = model.Predict(
+                    time,
+                    new()
+                    {
+                        ["age"] = age,
+                        ["male"] = 1,
+                        ["marker"] = marker,
+                    }
+                );
                 var (control, treated) = (Truth(age, 1, marker, 0, time), Truth(age, 1, marker, 1, time));
-                results.Add((Holds(effect.HazardDifference, treated.Hazard - control.Hazard), Holds(effect.RiskDifference!.Value, treated.Risk - control.Risk)));
+                results.Add(
+                    (
+                        Holds(effect.HazardDifference, treated.Hazard - control.Hazard),
+                        Holds(effect.RiskDifference!.Value, treated.Risk - control.Risk)
+                    )
+                );
             }
 
             return (results.Average(result => result.Hazard), results.Average(result => result.Risk));
@@ -89,7 +107,9 @@ internal sealed record MissingMarker(double HazardRatio, double AddedHazard)
             {
                 double weight = Math.Exp(-marker * marker / 2);
                 mass += weight;
-                sum += weight * (Truth(age, male, marker, 1, ScoredTime).Risk - Truth(age, male, marker, 0, ScoredTime).Risk);
+                sum +=
+                    weight
+                    * (Truth(age, male, marker, 1, ScoredTime).Risk - Truth(age, male, marker, 0, ScoredTime).Risk);
             }
         }
 
@@ -108,14 +128,24 @@ internal sealed record MissingMarker(double HazardRatio, double AddedHazard)
         double censoring = draws.Uniform(3, 12);
 
         double exit = Math.Min(eventTime, censoring);
-        ReadOnlySpan<double> values = [exit, eventTime < censoring ? 1 : 0, treatment, age, male, isMissing ? double.NaN : marker];
+        ReadOnlySpan<double> values =
+        [
+            exit,
+            eventTime < censoring ? 1 : 0,
+            treatment,
+            age,
+            male,
+            isMissing ? double.NaN : marker,
+        ];
         values.CopyTo(subject);
     }
 }
 
 /// <param name="Population">1 if the interval holds the population's risk difference, and else 0.</param>
 /// <param name="Error">That estimate less the truth.</param>
-/// <param name="Recorded">The shares of patients' intervals that hold their two differences, if they have the marker.</param>
+/// <param name="Recorded">
+/// The shares of patients' intervals that hold their two differences, if they have the marker.
+/// </param>
 /// <param name="Lacking">The same if they lack it.</param>
 internal sealed record MissingCoverage(
     double Population,

@@ -14,7 +14,12 @@ internal static class MissingStudy
         (string Name, MissingMarker World)[] worlds = [("ratio 0.7", new(0.7, 0)), ("adds 0.05", new(1, 0.05))];
         foreach (var (name, world) in worlds)
         {
-            var scores = Repeats.Fit(repeats, repeat => world.Simulate(Subjects, firstSeed + repeat - 1), MissingMarker.Options, world.Score);
+            var scores = Repeats.Fit(
+                repeats,
+                repeat => world.Simulate(Subjects, firstSeed + repeat - 1),
+                MissingMarker.Options,
+                world.Score
+            );
             string Shares(Func<MissingCoverage, (double Hazard, double Risk)> of) =>
                 $"{scores.Average(score => of(score).Hazard), 15:P1} {scores.Average(score => of(score).Risk), 7:P1}";
             Console.WriteLine(

@@ -72,11 +72,12 @@ internal static class ModelChecks
             Require(rule.DaysInUnit > 0, $"the unit of {name} is not positive");
         }
 
-        
         foreach (var (c, covariate) in covariates.Index().Where(pair => pair.Item.Fill is not null))
         {
             Require(
-                !covariate.IsCategorical && covariates.ElementAtOrDefault(c + 1) is { Levels.Count: 2 } next && next.MissingOf == covariate.Name,
+                !covariate.IsCategorical
+                    && covariates.ElementAtOrDefault(c + 1) is { Levels.Count: 2 } next
+                    && next.MissingOf == covariate.Name,
                 $"covariate {CellText.Quote(covariate.Name)} is filled, and has no indicator"
             );
         }

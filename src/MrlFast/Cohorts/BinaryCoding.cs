@@ -12,7 +12,7 @@ internal sealed class BinaryCoding
     public const int Unknown = -1;
 
     private readonly Code[] aside;
-    
+
     /// <summary>All the codes of side 0, where several may be named.</summary>
     private readonly Code[] zeros;
 
@@ -47,7 +47,8 @@ internal sealed class BinaryCoding
                 + "causes with --competing."
         );
         Limits.Require(
-            options.Censored.Count == 0 || !Array.Exists(coding.zeros, own => own == coding.one || coding.aside.Contains(own)),
+            options.Censored.Count == 0
+                || !Array.Exists(coding.zeros, own => own == coding.one || coding.aside.Contains(own)),
             "--censored lists a code that --event-value or --competing has too. Give each code one meaning."
         );
         return coding;
@@ -58,7 +59,10 @@ internal sealed class BinaryCoding
     {
         int leftOver = options is { Treated: not null, Control: not null } ? Aside : Unknown;
         var coding = new BinaryCoding(options.Treated, options.Control is null ? [] : [options.Control], [], leftOver);
-        Limits.Require(coding.one != coding.zero, "--treated and --control name the same arm. Give two different codes.");
+        Limits.Require(
+            coding.one != coding.zero,
+            "--treated and --control name the same arm. Give two different codes."
+        );
         return coding;
     }
 
@@ -122,7 +126,8 @@ internal sealed class BinaryCoding
         }
 
         public bool Equals(Code other) =>
-            CellText.AreOneCode(Number, other.Number) && string.Equals(Text, other.Text, StringComparison.OrdinalIgnoreCase);
+            CellText.AreOneCode(Number, other.Number)
+            && string.Equals(Text, other.Text, StringComparison.OrdinalIgnoreCase);
 
         public override int GetHashCode() => ((float)Number).GetHashCode();
     }

@@ -1,5 +1,3 @@
-using MrlFast.Cohorts.Guards;
-
 namespace MrlFast.Cohorts;
 
 /// <summary>One pass over a table: checks every cell that the fit uses, and yields subjects.</summary>
@@ -94,8 +92,6 @@ internal sealed class CohortReader
             yield return batch;
         }
     }
-
-    
 
     private static int[] CovariateColumns(ColumnRoles roles, CovariateCoder?[] coders)
     {

@@ -22,7 +22,8 @@ internal sealed record ColumnRoles(
     private const int MostNamesListed = 30;
 
     /// <summary>The columns that are no candidates.</summary>
-    public int[] FollowUp => [.. new[] { Time, Event, Treatment, Entry, Weights, Id, Cluster }.Where(column => column >= 0).Distinct()];
+    public int[] FollowUp =>
+        [.. new[] { Time, Event, Treatment, Entry, Weights, Id, Cluster }.Where(column => column >= 0).Distinct()];
 
     /// <summary>From the names alone. The default covariates still have any identifiers among them.</summary>
     public static ColumnRoles Resolve(Table table, FitOptions options)
@@ -45,31 +46,62 @@ internal sealed record ColumnRoles(
         int[] excluded = FindExcluded(table, options.Exclude, named);
         RequireOnePartEach(table, [.. followUp, .. named.Union(origins)]);
 
-        int[] others = [.. Enumerable.Range(0, table.Columns.Count).Except([.. followUp, .. excluded, .. origins.Except(named)])];
+        int[] others =
+        [
+            .. Enumerable.Range(0, table.Columns.Count).Except([.. followUp, .. excluded, .. origins.Except(named)]),
+        ];
         int[] covariates = options.Covariates is null ? others : named;
         RequireAtMost(covariates.Length, Limits.Covariates + SpareColumns, "covariates", "--covariates");
         RequireFactorsAmong(table, factors, covariates);
 
         Candidate CandidateOf(int column) =>
-            new(column, IsModifier: options.Modifiers is null || modifiers.Contains(column), IsFactor: factors.Contains(column))
+            new(
+                column,
+                IsModifier: options.Modifiers is null || modifiers.Contains(column),
+                IsFactor: factors.Contains(column)
+            )
             {
                 Named = named.Contains(column) || factors.Contains(column),
                 IsDefault = !named.Contains(column),
             };
-        var onlyOrigins = origins.Except(covariates).Select(column => new Candidate(column, IsModifier: false, IsFactor: false) { IsOnlyOrigin = true });
-        return new(time, status, treatment, entry, weights, id, cluster, origin, [.. covariates.Select(CandidateOf), .. onlyOrigins]);
+        var onlyOrigins = origins
+            .Except(covariates)
+            .Select(column => new Candidate(column, IsModifier: false, IsFactor: false) { IsOnlyOrigin = true });
+        return new(
+            time,
+            status,
+            treatment,
+            entry,
+            weights,
+            id,
+            cluster,
+            origin,
+            [.. covariates.Select(CandidateOf), .. onlyOrigins]
+        );
     }
 
     /// <summary>For the candidates that are left when the identifiers have gone.</summary>
     public void RequireWithinLimits(Table table, FitOptions options)
     {
         RequireUniqueNames(table, Array.ConvertAll(Covariates, candidate => candidate.Column));
-        RequireAtMost(Covariates.Count(candidate => !candidate.IsOnlyOrigin), Limits.Covariates, "covariates", "--covariates");
-        RequireAtMost(Covariates.Count(candidate => candidate.IsModifier), Limits.Modifiers, "modifiers", "--modifiers");
+        RequireAtMost(
+            Covariates.Count(candidate => !candidate.IsOnlyOrigin),
+            Limits.Covariates,
+            "covariates",
+            "--covariates"
+        );
+        RequireAtMost(
+            Covariates.Count(candidate => candidate.IsModifier),
+            Limits.Modifiers,
+            "modifiers",
+            "--modifiers"
+        );
         RequireSampleFits(options.NuisanceSample, Covariates.Length);
     }
 
-    /// <summary>The column with this name, or failing that the one that differs only in letter case, or invisibly.</summary>
+    /// <summary>
+    /// The column with this name, or failing that the one that differs only in letter case, or invisibly.
+    /// </summary>
     /// <param name="table">The source.</param>
     /// <param name="name">The column's name.</param>
     /// <param name="fix">The advice that ends the error if there is no such column.</param>
@@ -130,7 +162,8 @@ internal sealed record ColumnRoles(
         int[] excluded = FindAll(table, names, "--exclude");
         Limits.Require(
             !excluded.Intersect(named).Any(),
-            $"--exclude names {CellText.List(excluded.Intersect(named).Select(column => table.Columns[column]))}, and so "
+            $"--exclude names {CellText.List(excluded.Intersect(named).Select(column => table.Columns[column]))}, "
+                + "and so "
                 + "does --covariates or --modifiers. Take it out of one of them."
         );
         return excluded;
@@ -143,7 +176,8 @@ internal sealed record ColumnRoles(
             Limits.Require(
                 parts == 1,
                 $"Column {CellText.Quote(table.Columns[column])} is given two parts. "
-                    + "Time, event, treatment, entry, origin, weights, id, cluster and covariates must be different columns."
+                    + "Time, event, treatment, entry, origin, weights, id, cluster and covariates must be different "
+                    + "columns."
             );
         }
     }

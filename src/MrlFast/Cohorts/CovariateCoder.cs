@@ -82,7 +82,10 @@ internal sealed class CovariateCoder
             return level;
         }
 
-        string label = text is null ? CellText.Format(CellText.Shortest(number)) : earlier is null ? LabelText.Canonical(text) : text;
+        string label =
+            text is null ? CellText.Format(CellText.Shortest(number))
+            : earlier is null ? LabelText.Canonical(text)
+            : text;
         level = levels.FindExact(number, label);
         return level >= 0 || levels.Labels.Count == Limits.Levels ? level : levels.Add(label);
     }

@@ -80,8 +80,15 @@ internal sealed class CovariateSettlement
                 continue;
             }
 
-            var covariate = new Covariate { Name = name, IsModifier = role.IsModifier, Kind = rule.Kind, MissingOf = role.MissingOf };
-            bool continuous = seenLevels[c] is null && (extent.ManyValues || rule is { Kind: ValueKind.Date } or { Fill: not null });
+            var covariate = new Covariate
+            {
+                Name = name,
+                IsModifier = role.IsModifier,
+                Kind = rule.Kind,
+                MissingOf = role.MissingOf,
+            };
+            bool continuous =
+                seenLevels[c] is null && (extent.ManyValues || rule is { Kind: ValueKind.Date } or { Fill: not null });
             Candidates[c] = continuous
                 ? AsContinuous(covariate, c, extent, HasGaps(cohort.Roles, totals, c) ? rule.Fill : null)
                 : AsCategorical(covariate, c, extent, seenLevels[c], role.KnownLevels is not null);
@@ -114,7 +121,9 @@ internal sealed class CovariateSettlement
 
     public List<string> Warnings { get; } = [];
 
-    /// <summary>Whether the next candidate is this one's indicator, and some of the rows that are used lack it.</summary>
+    /// <summary>
+    /// Whether the next candidate is this one's indicator, and some of the rows that are used lack it.
+    /// </summary>
     private static bool HasGaps(ColumnRoles roles, CohortTotals totals, int candidate) =>
         roles.Covariates.ElementAtOrDefault(candidate + 1) is { MissingOf: not null }
         && totals.Extents[SubjectBlock.FirstCovariate + candidate + 1] is var extent
@@ -171,7 +180,9 @@ internal sealed class CovariateSettlement
         {
             Minimum = extent.Low,
             Maximum = extent.High,
-            Mean = VectorKernels.Best.Dot(described.Covariate(candidate), described.Weights) / described.Weights.ToArray().Sum(),
+            Mean =
+                VectorKernels.Best.Dot(described.Covariate(candidate), described.Weights)
+                / described.Weights.ToArray().Sum(),
             Quartiles = [Quantiles.Of(sorted, 0.25), Quantiles.Of(sorted, 0.5), Quantiles.Of(sorted, 0.75)],
             Fill = fill,
         };
@@ -192,7 +203,13 @@ internal sealed class CovariateSettlement
     /// <summary>
     /// Sorts the levels, and recodes the samples to match. A number with two values has them as its levels.
     /// </summary>
-    private Covariate AsCategorical(Covariate covariate, int candidate, Extent extent, LevelCodes? seen, bool keepsLabels)
+    private Covariate AsCategorical(
+        Covariate covariate,
+        int candidate,
+        Extent extent,
+        LevelCodes? seen,
+        bool keepsLabels
+    )
     {
         string[] levels;
         if (seen is null)

@@ -53,7 +53,12 @@ internal sealed class FirstPass
     }
 
     public static ScannedCohort AsRecorded(Table table, FitOptions options, Workers workers) =>
-        new FirstPass(ColumnSettlement.Run(table, options, workers.Cancellation), options, workers, spools: null).Scan();
+        new FirstPass(
+            ColumnSettlement.Run(table, options, workers.Cancellation),
+            options,
+            workers,
+            spools: null
+        ).Scan();
 
     private ScannedCohort Scan()
     {
@@ -82,7 +87,12 @@ internal sealed class FirstPass
         var levels = Array.ConvertAll(share.Coders, coder => coder.Levels);
         var settled = new CovariateSettlement(cohort, options, totals, sample, levels, workers);
         RefuseOutcome(new(cohort, sample, settled.Candidates));
-        var doubts = new ValueWarnings(cohort, options, totals).Find(settled.Uniform, settled.CandidateValues, settled.Candidates, tally);
+        var doubts = new ValueWarnings(cohort, options, totals).Find(
+            settled.Uniform,
+            settled.CandidateValues,
+            settled.Candidates,
+            tally
+        );
         Covariate[] covariates = [.. settled.Candidates.OfType<Covariate>()];
         var profile = new CohortProfile
         {

@@ -48,7 +48,9 @@ internal sealed class LevelCodes
         static string Whole(string label) => label.EndsWith(".0", StringComparison.Ordinal) ? label[..^2] : label;
         static bool IsWhole(string label) =>
             label == Covariate.MissingLevel
-            || (CellText.Parse(label) is var value && double.IsInteger(value) && CellText.Format(value) == Whole(label));
+            || (
+                CellText.Parse(label) is var value && double.IsInteger(value) && CellText.Format(value) == Whole(label)
+            );
         return labels.TrueForAll(IsWhole) ? [.. labels.Select(Whole)] : [.. labels];
     }
 
@@ -90,7 +92,9 @@ internal sealed class LevelCodes
         : byText.TryGetValue(code, out int level) ? level
         : byText.GetValueOrDefault(LabelText.Canonical(code), -1);
 
-    /// <summary>The same, or failing that the level with its value, unless the spelling may make it another code.</summary>
+    /// <summary>
+    /// The same, or failing that the level with its value, unless the spelling may make it another code.
+    /// </summary>
     public int Find(double number, string? code)
     {
         int exact = FindExact(number, code);

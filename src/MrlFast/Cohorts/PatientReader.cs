@@ -40,7 +40,13 @@ internal sealed class PatientReader
         this.table = table;
         covariateCount = covariates.Count;
         Field FieldOf(int index, int column) =>
-            new(index, covariates[index], PlaceOf(column), reading.RuleFor(covariates[index].Column), new(covariates[index]));
+            new(
+                index,
+                covariates[index],
+                PlaceOf(column),
+                reading.RuleFor(covariates[index].Column),
+                new(covariates[index])
+            );
         foreach (var (index, covariate) in covariates.Index().Where(pair => pair.Item.IsModifier))
         {
             const string Fix = "The effect varies with it, so add it to the data.";
@@ -63,7 +69,10 @@ internal sealed class PatientReader
         }
 
         Columns = [.. columns];
-        this.reading = reading with { Dates = DateOrderSearch.Run(table, DateColumns(reading, time)).Complete(reading.Dates) };
+        this.reading = reading with
+        {
+            Dates = DateOrderSearch.Run(table, DateColumns(reading, time)).Complete(reading.Dates),
+        };
         times = time is null ? null : new(this.reading, time, isEntry: false);
     }
 
@@ -134,6 +143,21 @@ internal sealed class PatientReader
         return isComplete;
     }
 
+    /// <summary>
+    /// A block of all the table's columns, with the words that are levels to this model, such as NA, as text.
+    /// </summary>
+    public TableBlock WithKeptWords(TableBlock block)
+    {
+        Cells[] cells = [.. block.Columns];
+        foreach (var field in modifiers.Concat(others).Where(field => field.Rule.KeepsWords))
+        {
+            int column = Columns[field.Place];
+            cells[column] = (field.Rule with { MissingCodes = [] }).WithoutCodes(cells[column], block.Count);
+        }
+
+        return new(block.Count, cells, block.Locate) { Progress = block.Progress };
+    }
+
     /// <summary>NaN if the cell cannot be used.</summary>
     private static double Read(Field field, in Cells values, int row) =>
         values.IsMissing(row) ? double.NaN : field.Coder.Read(values, row);
@@ -152,7 +176,14 @@ internal sealed class PatientReader
     {
         int[] ofTime = time is not null && fitted.RuleFor(time).Kind == ValueKind.Date ? [timePlace, originPlace] : [];
         var ofCovariates = modifiers.Concat(others).Where(field => field.Rule.Kind == ValueKind.Date);
-        return [.. ofCovariates.Select(field => field.Place).Union(ofTime).Where(place => place >= 0).Select(place => columns[place])];
+        return
+        [
+            .. ofCovariates
+                .Select(field => field.Place)
+                .Union(ofTime)
+                .Where(place => place >= 0)
+                .Select(place => columns[place]),
+        ];
     }
 
     /// <summary>A covariate's cells as the fit read them, with gaps filled only if it learnt from such gaps.</summary>
@@ -181,8 +212,10 @@ internal sealed class PatientReader
             {
                 string text = Label(values, row);
                 string fault =
-                    Duration.Parse(text) is not null ? "is a duration, and the model's times have no unit. Give a number."
-                    : WrittenDate.Parse(text) is not null ? "is a date, and the model has no origin. Give the time since time zero."
+                    Duration.Parse(text) is not null
+                        ? "is a duration, and the model's times have no unit. Give a number."
+                    : WrittenDate.Parse(text) is not null
+                        ? "is a date, and the model has no origin. Give the time since time zero."
                     : "is not a time of 0 or more. Correct it.";
                 throw new InputException($"{Name(timePlace)} has {Quote(text)} on {block.Locate(row)}, which {fault}");
             }
@@ -192,7 +225,10 @@ internal sealed class PatientReader
     private string Name(int place) => $"Column {Quote(table.Columns[Columns[place]])}";
 
     private InputException Missing(TableBlock block, int place, int row, string fix) =>
-        new($"{Name(place)} has a missing value on {block.Locate(row)}. A prediction needs it: fill it in, or remove the row.{fix}");
+        new(
+            $"{Name(place)} has a missing value on {block.Locate(row)}. A prediction needs it: "
+                + $"fill it in, or remove the row.{fix}"
+        );
 
     private InputException Refusal(TableBlock block, Field field, Cells values, int row)
     {

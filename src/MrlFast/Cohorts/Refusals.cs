@@ -7,11 +7,19 @@ namespace MrlFast.Cohorts;
 /// The errors for cells that cannot be used. Each names the column, the line and the fix. Columns are positions in a
 /// block.
 /// </summary>
-internal sealed class Refusals(Table table, ColumnRoles roles, int[] columns, FitOptions options, CancellationToken cancellation)
+internal sealed class Refusals(
+    Table table,
+    ColumnRoles roles,
+    int[] columns,
+    FitOptions options,
+    CancellationToken cancellation
+)
 {
     private const string IfUnknown = "or if it means unknown leave the cell empty or name it in --na";
 
-    /// <summary>Dropping the rows would be the worst advice for a date of death, so that is refused as what it is.</summary>
+    /// <summary>
+    /// Dropping the rows would be the worst advice for a date of death, so that is refused as what it is.
+    /// </summary>
     public InputException Missing(TableBlock block, int column, int row)
     {
         OutcomeLeaks.RefuseGaps(table, roles, [columns[column]], options, cancellation);

@@ -16,7 +16,9 @@ internal sealed class RowTally
     /// <summary>Those of <see cref="ZeroWeights"/> that end in the event.</summary>
     public long WeightlessEvents { get; set; }
 
-    /// <summary>The last few different exits beyond the horizon, ascending. A code such as 9999 would be there.</summary>
+    /// <summary>
+    /// The last few different exits beyond the horizon, ascending. A code such as 9999 would be there.
+    /// </summary>
     public List<Pile> LatestExits { get; init; } = [];
 
     public long EnteredAfterHorizon { get; set; }

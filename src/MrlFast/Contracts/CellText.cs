@@ -35,7 +35,9 @@ internal static class CellText
             || (number.Length > ExactDigits && !number.ContainsAnyExceptInRange('0', '9'));
     }
 
-    /// <summary>A short decimal as it was before single precision held it: 0.1 for 0.10000000149. Or the number itself.</summary>
+    /// <summary>
+    /// A short decimal as it was before single precision held it: 0.1 for 0.10000000149. Or the number itself.
+    /// </summary>
     public static double Shortest(double number)
     {
         if ((float)number != number || double.IsInteger(number))

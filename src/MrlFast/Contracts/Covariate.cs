@@ -49,8 +49,8 @@ public sealed record Covariate
     public double? Fill { get; init; }
 
     /// <summary>
-    /// If this covariate says who lacks another, that one's name. Its levels are "no" and "yes", and it has no column of
-    /// its own in the data.
+    /// If this covariate says who lacks another, that one's name. Its levels are "no" and "yes", and it has no column
+    /// of its own in the data.
     /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? MissingOf { get; init; }

@@ -177,7 +177,11 @@ public sealed record FitOptions
     /// The codes for a missing value, each for all columns or as "column=code". In a column of text they replace the
     /// usual words, so an empty list, or "column=", keeps NA as a level. Null means the usual words alone.
     /// </summary>
-    [Option("Codes for a missing value; in text they replace NA and the like", Value = "V,COLUMN=W|none", Default = "NA and the like")]
+    [Option(
+        "Codes for a missing value; in text they replace NA and the like",
+        Value = "V,COLUMN=W|none",
+        Default = "NA and the like"
+    )]
     public IReadOnlyList<string>? Na { get; init; }
 
     /// <summary>What to do with rows that have missing values.</summary>

@@ -31,7 +31,9 @@ public sealed class MemoryTable : Table
     /// <summary>Adds a column of timestamps, where null is missing, and returns this table.</summary>
     public MemoryTable AddTimestamps(string name, ReadOnlyMemory<DateTime?> values) => AddAsText(name, values);
 
-    /// <summary>Adds a column of durations, where null is missing, and returns this table. They count in days.</summary>
+    /// <summary>
+    /// Adds a column of durations, where null is missing, and returns this table. They count in days.
+    /// </summary>
     public MemoryTable AddDurations(string name, ReadOnlyMemory<TimeSpan?> values) => AddAsText(name, values);
 
     /// <inheritdoc/>
@@ -80,6 +82,9 @@ public sealed class MemoryTable : Table
 
     private MemoryTable AddAsText<T>(string name, ReadOnlyMemory<T> values) =>
         Add(name, values.Length, (first, count) =>
-            new(NoNumbers.AsMemory(0, count), Array.ConvertAll(values.Slice(first, count).ToArray(), value => IsoText(value)))
+            new(
+                NoNumbers.AsMemory(0, count),
+                Array.ConvertAll(values.Slice(first, count).ToArray(), value => IsoText(value))
+            )
         );
 }

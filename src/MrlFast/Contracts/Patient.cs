@@ -12,8 +12,24 @@ public sealed class Patient
     {
         get => values[name];
         set =>
-            values[name] = value is string or bool or double or float or decimal or int or long or short or byte or DateOnly or DateTime or DateTimeOffset or TimeSpan ? value
-                : throw new InputException($"The value for '{name}' must be a number, a boolean, text, a date or a duration.");
+            values[name] = value
+                is string
+                    or bool
+                    or double
+                    or float
+                    or decimal
+                    or int
+                    or long
+                    or short
+                    or byte
+                    or DateOnly
+                    or DateTime
+                    or DateTimeOffset
+                    or TimeSpan
+                ? value
+                : throw new InputException(
+                    $"The value for '{name}' must be a number, a boolean, text, a date or a duration."
+                );
     }
 
     internal MemoryTable ToTable()

@@ -97,20 +97,26 @@ public readonly struct Cells(ReadOnlyMemory<double> numbers, ReadOnlyMemory<stri
     /// <summary>Whether a number that has a text too was stored as text, in a format that has types.</summary>
     internal bool HasTypedText { get; init; }
 
-    
-
     /// <summary>How the source wrote the cell, if it kept that. A code such as 0389 or 250.00 is always kept.</summary>
     internal string? Spelling(int row)
     {
         string? text = texts.IsEmpty ? null : texts.Span[row];
-        return text is null && !Decimals.IsEmpty && Decimals.Span[row] is > 0 and var digits && !double.IsNaN(numbers.Span[row])
+        return
+            text is null
+            && !Decimals.IsEmpty
+            && Decimals.Span[row] is > 0 and var digits
+            && !double.IsNaN(numbers.Span[row])
             ? numbers.Span[row].ToString($"F{digits}", CultureInfo.InvariantCulture)
             : text;
     }
 
-    /// <summary>The cell's text, or the spelling of a number whose value would lose part of it. Otherwise null.</summary>
+    /// <summary>
+    /// The cell's text, or the spelling of a number whose value would lose part of it. Otherwise null.
+    /// </summary>
     internal string? Code(int row) =>
-        Spelling(row) is { } spelling && (double.IsNaN(numbers.Span[row]) || CellText.IsPadded(spelling)) ? spelling : null;
+        Spelling(row) is { } spelling && (double.IsNaN(numbers.Span[row]) || CellText.IsPadded(spelling))
+            ? spelling
+            : null;
 
     /// <summary>Copies of the numbers and the texts, to change and to give to <see cref="With"/>.</summary>
     internal (double[] Numbers, string?[] Texts) ToArrays(int count) =>
@@ -118,7 +124,12 @@ public readonly struct Cells(ReadOnlyMemory<double> numbers, ReadOnlyMemory<stri
 
     /// <summary>Other numbers and texts, with what else is known of these rows' spelling.</summary>
     internal Cells With(double[] otherNumbers, string?[] otherTexts) =>
-        new(otherNumbers, otherTexts) { Decimals = Decimals, MissingWords = MissingWords, HasTypedText = HasTypedText };
+        new(otherNumbers, otherTexts)
+        {
+            Decimals = Decimals,
+            MissingWords = MissingWords,
+            HasTypedText = HasTypedText,
+        };
 
     internal string? MissingWord(int row) => MissingWords.IsEmpty ? null : MissingWords.Span[row];
 

@@ -41,7 +41,13 @@ internal sealed class Predictor
         this.workers = workers;
         this.times = times?.ToArray();
         bool canGiveRisks = wantsRisks && model.Hazards is not null;
-        reader = new(table, model.Summary.Covariates, model.Reading, times is null ? model.Summary.Time : null, canGiveRisks);
+        reader = new(
+            table,
+            model.Summary.Covariates,
+            model.Reading,
+            times is null ? model.Summary.Time : null,
+            canGiveRisks
+        );
         GivesRisks = canGiveRisks && reader.AbsentCovariates.Count == 0;
     }
 
@@ -93,6 +99,9 @@ internal sealed class Predictor
             yield return effects;
         }
     }
+
+    /// <summary>A block of all the table's columns, as a copy of the input should show it.</summary>
+    public TableBlock WithKeptWords(TableBlock block) => reader.WithKeptWords(block);
 
     /// <summary>Leaves the rows that lack a modifier nothing but their times.</summary>
     private void Blank(Span<Effect> effects, ReadOnlySpan<bool> isUnknown)

@@ -20,8 +20,16 @@ internal sealed class BalanceSums
         weighted = [new(rows), new(rows)];
     }
 
-    /// <summary>A subject whose value only stands in for a missing one, as any <paramref name="gaps"/> say, is skipped.</summary>
-    public void Add(ReadOnlySpan<double> values, ReadOnlySpan<double> gaps, int[] arms, ReadOnlySpan<double> weights, double[] overlapWeights)
+    /// <summary>
+    /// A subject whose value only stands in for a missing one, as any <paramref name="gaps"/> say, is skipped.
+    /// </summary>
+    public void Add(
+        ReadOnlySpan<double> values,
+        ReadOnlySpan<double> gaps,
+        int[] arms,
+        ReadOnlySpan<double> weights,
+        double[] overlapWeights
+    )
     {
         for (int i = 0; i < values.Length; i++)
         {

@@ -14,9 +14,8 @@ internal static class RiskNotices
     {
         string? ofRisks = OfRisks(summary, predictor);
         string lacking = CellText.List(predictor.LackingModifiers);
-        return predictor.LackingModifiers.Count == 0
-            ? ofRisks
-            : $"The rows that lack {lacking} have no estimates, since no subject of the fit lacked it. {ofRisks}".TrimEnd();
+        string ofGaps = $"The rows that lack {lacking} have no estimates, since no subject of the fit lacked it.";
+        return predictor.LackingModifiers.Count == 0 ? ofRisks : $"{ofGaps} {ofRisks}".TrimEnd();
     }
 
     private static string? OfRisks(ModelSummary summary, Predictor predictor)
@@ -37,7 +36,10 @@ internal static class RiskNotices
             return null;
         }
 
-        var others = summary.Covariates.Where(covariate => !covariate.IsModifier).Select(covariate => covariate.Column).Distinct();
+        var others = summary
+            .Covariates.Where(covariate => !covariate.IsModifier)
+            .Select(covariate => covariate.Column)
+            .Distinct();
         return $"The risks and the hazard ratio are empty for {CellText.Count(predictor.RowsWithoutRisks, "row")}, "
             + "where a covariate is missing, is no usable number, or has a level that the fit did not see. "
             + $"Check {CellText.List(others)}.";

@@ -7,7 +7,8 @@ namespace MrlFast.Text;
 internal static class TypicalText
 {
     /// <summary>The typical subject's value of each covariate, as a list in a sentence.</summary>
-    public static string Values(IEnumerable<Covariate> covariates) => string.Join(", ", covariates.Where(covariate => covariate.MissingOf is null).Select(Value));
+    public static string Values(IEnumerable<Covariate> covariates) =>
+        string.Join(", ", covariates.Where(covariate => covariate.MissingOf is null).Select(Value));
 
     /// <summary>A header with an empty corner, and then the times.</summary>
     public static string[] TimesHeader(ModelSummary summary) =>

@@ -70,7 +70,19 @@ public sealed class MpiTests : IDisposable
             .With("age", one => one.Row > 800 ? 999 : one.Age)
             .With("stage", one => one.Row > 800 ? "01" : $"{one.Stage}")
             .Save(files);
-        string[] options = ["--origin", "dx", "--censored", "1,2", "--na", "999", "--missing", "keep", "--factors", "stage"];
+        string[] options =
+        [
+            "--origin",
+            "dx",
+            "--censored",
+            "1,2",
+            "--na",
+            "999",
+            "--missing",
+            "keep",
+            "--factors",
+            "stage",
+        ];
         string[] fit = ["fit", data, .. options, "--horizon", "2000", .. Extract.QuickFlags, "-o"];
         Programs.MrlFast([.. fit, files["alone"]]).Succeeded();
         Programs.Finish(Start(2, [.. fit, files["shared"], "--mpi"])).Succeeded();

@@ -27,16 +27,35 @@ public sealed class CodeTests : IDisposable
 
         double[] expected = Clean.Without("sex").With("icd", one => $"c{(int)(5 * one.Chance)}").Predictions(files);
         var parquet = WithTextInParquet(coded.Without("icd"), "icd", CodeOf);
-        var memory = coded.Without("icd").Open(files).InMemory().Add("icd", Array.ConvertAll(Clean.People, one => (string?)CodeOf(one)));
-        foreach (var table in new[] { coded.Open(files), coded.With("icd", one => $"\"{CodeOf(one)}\"").Open(files), parquet, memory })
+        var memory = coded
+            .Without("icd")
+            .Open(files)
+            .InMemory()
+            .Add("icd", Array.ConvertAll(Clean.People, one => (string?)CodeOf(one)));
+        foreach (
+            var table in new[]
+            {
+                coded.Open(files),
+                coded.With("icd", one => $"\"{CodeOf(one)}\"").Open(files),
+                parquet,
+                memory,
+            }
+        )
         {
             Assert.Equal(expected, model.Predict(table).Numbers());
-            Assert.Equal(expected, MartingaleRLearner.Fit(table, options with { NoSpool = true }).Predict(table).Numbers());
+            Assert.Equal(
+                expected,
+                MartingaleRLearner.Fit(table, options with { NoSpool = true }).Predict(table).Numbers()
+            );
         }
 
         Assert.Equal(codes, MartingaleRLearner.Fit(parquet, Extract.Quick).Summary.Covariates[^1].Levels);
         Check.Mentions(coded.Scan(files).Notices.Single(), "'icd'", "zero-padded", "amounts", "--factors");
-        Check.Refused(() => model.Predict(coded.With("icd", _ => $"00{codes[0]}").Open(files)).Numbers(), "'icd'", "not a level");
+        Check.Refused(
+            () => model.Predict(coded.With("icd", _ => $"00{codes[0]}").Open(files)).Numbers(),
+            "'icd'",
+            "not a level"
+        );
         Assert.Contains($"icd: {codes[2]}<", Report.ToHtml(model, coded.Open(files)));
     }
 
@@ -64,10 +83,15 @@ public sealed class CodeTests : IDisposable
         var mixed = WithTextInParquet(rest, "icd", one => codes[one.Row % 3]);
         Assert.Equal(codes.Order(), MartingaleRLearner.Fit(mixed, Extract.Quick).Summary.Covariates[^1].Levels);
 
-        var keyed = MartingaleRLearner.Fit(WithTextInParquet(rest, "kenn", one => $"{7919 * one.Row:D8}"), Extract.Quick);
+        var keyed = MartingaleRLearner.Fit(
+            WithTextInParquet(rest, "kenn", one => $"{7919 * one.Row:D8}"),
+            Extract.Quick
+        );
         Assert.Contains(keyed.Summary.Notices, notice => notice.Contains("'kenn' looks like an identifier"));
 
-        var summary = MartingaleRLearner.Fit(WithTextInParquet(rest, "kg", one => $"{(int)(50 + 40 * one.Chance)}"), Extract.Quick).Summary;
+        var summary = MartingaleRLearner
+            .Fit(WithTextInParquet(rest, "kg", one => $"{(int)(50 + 40 * one.Chance)}"), Extract.Quick)
+            .Summary;
         Assert.Empty(summary.Covariates[^1].Levels);
         Assert.Contains(summary.Notices, notice => notice.Contains("'kg' holds numbers stored as text"));
     }
@@ -97,7 +121,10 @@ public sealed class CodeTests : IDisposable
     [Fact]
     public void An_age_beside_its_powers_is_no_id()
     {
-        var powers = Clean.Without("stage").With("age2", one => Math.Pow(Math.Floor(one.Age) - 65, 2)).With("age3", one => Math.Pow(Math.Floor(one.Age), 3));
+        var powers = Clean
+            .Without("stage")
+            .With("age2", one => Math.Pow(Math.Floor(one.Age) - 65, 2))
+            .With("age3", one => Math.Pow(Math.Floor(one.Age), 3));
         Assert.Equal(4, powers.Scan(files).Covariates.Length);
     }
 
@@ -105,14 +132,19 @@ public sealed class CodeTests : IDisposable
     public void Text_ids_of_split_rows_are_left_out_and_groups_stay()
     {
         var halves = Clean
-            .Rows(all => all.SelectMany(one => new[] { one with { Died = false, Chance = 0 }, one with { Chance = 1 } }))
+            .Rows(all =>
+                all.SelectMany(one => new[] { one with { Died = false, Chance = 0 }, one with { Chance = 1 } })
+            )
             .With("start", one => one.Chance * one.Days / 2)
             .With("time", one => (one.Chance + 1) * one.Days / 2)
             .With("subject", one => $"P-{one.Row}")
             .With("hospital_id", one => $"H{one.Row % 30}")
             .With("index", one => one.Row * 7 % 11);
         var profile = halves.Scan(files, new() { Entry = "start" });
-        Assert.Equal(["age", "sex", "stage", "hospital_id", "index"], profile.Covariates.Select(covariate => covariate.Name));
+        Assert.Equal(
+            ["age", "sex", "stage", "hospital_id", "index"],
+            profile.Covariates.Select(covariate => covariate.Name)
+        );
         Check.Mentions(profile.Warnings.Single(), "'subject' repeats");
     }
 
@@ -149,7 +181,11 @@ public sealed class CodeTests : IDisposable
         string[] named = Array.ConvertAll(each, code => $"{column}={code}");
         foreach (double? horizon in new double?[] { null, 1000 })
         {
-            Check.Mentions(coded.Scan(files, new() { Horizon = horizon }).Warnings.Single(), $"'{column}' has a pile", $"--na {string.Join(',', named)}.");
+            Check.Mentions(
+                coded.Scan(files, new() { Horizon = horizon }).Warnings.Single(),
+                $"'{column}' has a pile",
+                $"--na {string.Join(',', named)}."
+            );
         }
 
         Check.Refused(() => coded.Scan(files, new() { Na = named }), $"'{column}'", "missing values");
@@ -187,8 +223,20 @@ public sealed class CodeTests : IDisposable
         Check.Mentions(Programs.MrlFast([.. fit, "--na", na]).Succeeded().Error, "keeps 'NA' as a level");
         Programs.MrlFast("predict", files["model"], named.Save(files), "-o", files["out.csv"]).Succeeded();
         var spelt = Clean.With("region", one => $"{regions[one.Row % 3]}x");
-        Assert.Equal(spelt.Fit(files).HazardDifferences(spelt.Open(files)), Files.Column(files["out.csv"], "hazard_difference"));
-        
+        Assert.Equal(
+            spelt.Fit(files).HazardDifferences(spelt.Open(files)),
+            Files.Column(files["out.csv"], "hazard_difference")
+        );
+
+        var table = named.Open(files);
+        var predictor = new MrlFast.Effects.Predictor(
+            ModelFile.Load(files["model"]).Fitted,
+            table,
+            null,
+            Workers.Single
+        );
+        var copied = table.ReadVerbatim([.. Enumerable.Range(0, table.Columns.Count)]).Select(predictor.WithKeptWords);
+        Assert.Equal("NA", copied.Select(block => block.Columns[^1].Text(2)).First());
 
         var gappy = named.With("age", one => one.Row == 4 ? "NA" : one.Age);
         Programs.MrlFast("fit", gappy.Save(files), "-o", files["model"], "--na", na).Refused("'age' has 1 missing");
@@ -208,7 +256,10 @@ public sealed class CodeTests : IDisposable
         var named = options with { Censored = ["1", "2", "3"] };
         Assert.Equal(expected, reasons.Predictions(files, named));
         Assert.Equal(expected, reasons.Predictions(files, named with { EventValue = "0" }));
-        Assert.Contains("Kaplan", Report.ToHtml(ModelFile.FromBytes(ModelFile.ToBytes(reasons.Fit(files, named))), reasons.Open(files)));
+        Assert.Contains(
+            "Kaplan",
+            Report.ToHtml(ModelFile.FromBytes(ModelFile.ToBytes(reasons.Fit(files, named))), reasons.Open(files))
+        );
 
         Check.Refused(() => reasons.Scan(files, options with { EventValue = "0" }), "--censored");
         Check.Refused(() => reasons.Scan(files, options with { Censored = ["1", "2"] }), "only one code");
@@ -222,7 +273,9 @@ public sealed class CodeTests : IDisposable
         const string Joined = "L\u00F6wen S\u1EC7d";
         const string Apart = "Lo\u0308wen\u00A0Se\u0323\u0302d\u200B";
         Extract Spelt(string name, Func<Person, string> label) =>
-            Clean.With("treatment", one => one.Treated ? label(one) : "none").With(name, one => one.Chance < 0.5 ? label(one) : "Ost");
+            Clean
+                .With("treatment", one => one.Treated ? label(one) : "none")
+                .With(name, one => one.Chance < 0.5 ? label(one) : "Ost");
         var options = Extract.Quick with { Treated = Joined, Covariates = ["age", Joined] };
         var plain = Spelt(Joined, _ => Joined);
         var mixed = Spelt(Apart, one => one.Row % 2 == 0 ? Apart : Joined);
@@ -237,15 +290,30 @@ public sealed class CodeTests : IDisposable
     {
         const string Name = "Stage (1=low, 3=high)";
         string data = Clean.Without("stage").With(Name, one => one.Row == 0 ? 9 : one.Stage).Save(files);
-        string[] options = ["--covariates", $"{Name},age", "--na", $"{Name}=9", "--missing", "drop", .. Extract.QuickFlags];
-        Check.Mentions(Programs.MrlFast(["fit", data, "-o", files["model"], .. options]).Succeeded().Error, $"1 in '{Name}'");
+        string[] options =
+        [
+            "--covariates",
+            $"{Name},age",
+            "--na",
+            $"{Name}=9",
+            "--missing",
+            "drop",
+            .. Extract.QuickFlags,
+        ];
+        Check.Mentions(
+            Programs.MrlFast(["fit", data, "-o", files["model"], .. options]).Succeeded().Error,
+            $"1 in '{Name}'"
+        );
     }
 
     [Fact]
     public void A_code_in_single_precision_is_the_same_code()
     {
         Extract Coded(Func<double, double> held) =>
-            Clean.With("treatment", one => held(one.Treated ? 0.1 : 0)).With("sex", one => held(one.Male ? 0.1 : 0.3)).With("stage", one => held(one.Stage + 0.1));
+            Clean
+                .With("treatment", one => held(one.Treated ? 0.1 : 0))
+                .With("sex", one => held(one.Male ? 0.1 : 0.3))
+                .With("stage", one => held(one.Stage + 0.1));
         var (exact, single) = (Coded(value => value), Coded(value => (float)value));
         var options = Extract.Quick with { Treated = "0.1", Control = "0", Factors = ["stage"] };
         var model = single.Fit(files, options);
@@ -259,7 +327,11 @@ public sealed class CodeTests : IDisposable
     public void Weights_of_0_are_named_where_they_leave_no_events_or_one_arm()
     {
         var options = new FitOptions { Weights = "w" };
-        Check.Refused(() => Clean.With("w", one => !one.Died).Scan(files, options), "'w' gives a weight of 0", "--weights");
+        Check.Refused(
+            () => Clean.With("w", one => !one.Died).Scan(files, options),
+            "'w' gives a weight of 0",
+            "--weights"
+        );
         Check.Refused(() => Clean.With("w", one => one.Treated).Scan(files, options), "one arm", "weight of 0");
     }
 
@@ -267,7 +339,12 @@ public sealed class CodeTests : IDisposable
     {
         var table = numbers.Open(files);
         string path = files[$"{name}.parquet"];
-        using (var file = new ParquetFileWriter(path, [.. table.Columns.Select(own => new Column<double>(own)), new Column<string>(name)]))
+        using (
+            var file = new ParquetFileWriter(
+                path,
+                [.. table.Columns.Select(own => new Column<double>(own)), new Column<string>(name)]
+            )
+        )
         {
             using var group = file.AppendRowGroup();
             foreach (string own in table.Columns)

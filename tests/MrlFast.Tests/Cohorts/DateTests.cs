@@ -72,11 +72,14 @@ public sealed class DateTests : IDisposable
         var delayed = Extract.Quick with { Entry = "in" };
         Assert.Equal(
             Days.With("in", one => Math.Max(0, Delay(one))).Predictions(files, delayed),
-            Dated(date => date).With("in", one => one.Diagnosis.AddDays(Delay(one))).Predictions(files, delayed with { Origin = "dx" })
+            Dated(date => date)
+                .With("in", one => one.Diagnosis.AddDays(Delay(one)))
+                .Predictions(files, delayed with { Origin = "dx" })
         );
         Assert.Equal(
             Days.Predictions(files),
-            Days.With("time", one => new DateOnly(2010, 3, 1).AddDays(one.Days)).Predictions(files, Extract.Quick with { Origin = "2010-03-01" })
+            Days.With("time", one => new DateOnly(2010, 3, 1).AddDays(one.Days))
+                .Predictions(files, Extract.Quick with { Origin = "2010-03-01" })
         );
     }
 
@@ -90,7 +93,9 @@ public sealed class DateTests : IDisposable
     [InlineData("{0} hours", 1, null)]
     public void Durations_keep_their_unit(string pattern, int factor, TimeUnit? unit)
     {
-        var spelt = Days.With("time", one => string.Format(CultureInfo.InvariantCulture, pattern, (long)factor * one.Days));
+        var spelt = Days.With("time", one =>
+            string.Format(CultureInfo.InvariantCulture, pattern, (long)factor * one.Days)
+        );
         Assert.Equal(Days.Predictions(files), spelt.Predictions(files));
         Assert.Equal(unit, spelt.Scan(files).Unit);
     }
@@ -149,9 +154,13 @@ public sealed class DateTests : IDisposable
     [InlineData("03/20/2019", "day first")]
     public void A_faulty_date_is_refused_with_its_line(string cell, string cause)
     {
-        var faulty = Dated(date => Spell(date, "dd/MM/yyyy")).With("time", one => one.Row == 200 ? cell : Spell(one.End, "dd/MM/yyyy"));
+        var faulty = Dated(date => Spell(date, "dd/MM/yyyy"))
+            .With("time", one => one.Row == 200 ? cell : Spell(one.End, "dd/MM/yyyy"));
         Check.Refused(() => faulty.Scan(files, FromDiagnosis), "'time'", $"'{cell}' on line 202 ", cause);
-        Assert.Equal(1, faulty.Scan(files, FromDiagnosis with { Na = [cell], Missing = MissingValues.Drop }).RowsLeftOut);
+        Assert.Equal(
+            1,
+            faulty.Scan(files, FromDiagnosis with { Na = [cell], Missing = MissingValues.Drop }).RowsLeftOut
+        );
     }
 
     [Fact]
@@ -160,8 +169,15 @@ public sealed class DateTests : IDisposable
         var gappy = Dated(date => date).With("dx", one => one.Row == 7 ? null : one.Diagnosis);
         var kept = FromDiagnosis with { Missing = MissingValues.Keep, Covariates = ["dx"] };
         Check.Refused(() => gappy.Scan(files, kept), "'dx' has 1 missing value", "line 9 ");
-        Assert.Contains("Dropped 1 row with missing values (1 in 'dx').", gappy.Scan(files, FromDiagnosis with { Missing = MissingValues.Drop }).Notices);
-        Check.Refused(() => Dated(date => date).Fit(files, FromDiagnosis).Predict(gappy.Open(files)).Numbers(), "'dx'", "line 9 ");
+        Assert.Contains(
+            "Dropped 1 row with missing values (1 in 'dx').",
+            gappy.Scan(files, FromDiagnosis with { Missing = MissingValues.Drop }).Notices
+        );
+        Check.Refused(
+            () => Dated(date => date).Fit(files, FromDiagnosis).Predict(gappy.Open(files)).Numbers(),
+            "'dx'",
+            "line 9 "
+        );
     }
 
     [Fact]
@@ -169,20 +185,41 @@ public sealed class DateTests : IDisposable
     {
         var small = Extract.Of(150);
         var dated = small.With("dx", one => one.Diagnosis);
-        Check.Close(small.With("dx", one => one.Diagnosis.DayNumber - 730_000).Predictions(files), dated.Predictions(files), 1e-6);
-        Assert.Equal(dated.Predictions(files), small.With("dx", one => Spell(one.Diagnosis, "yyyyMMdd")).Predictions(files));
+        Check.Close(
+            small.With("dx", one => one.Diagnosis.DayNumber - 730_000).Predictions(files),
+            dated.Predictions(files),
+            1e-6
+        );
+        Assert.Equal(
+            dated.Predictions(files),
+            small.With("dx", one => Spell(one.Diagnosis, "yyyyMMdd")).Predictions(files)
+        );
 
         var model = dated.Fit(files, new() { MaxCoefficients = 40 });
-        Assert.True(model.Summary.Covariates[^1] is { Kind: ValueKind.Date, Levels: [], Minimum: > 2009.9, Maximum: < 2017 });
+        Assert.True(
+            model.Summary.Covariates[^1] is { Kind: ValueKind.Date, Levels: [], Minimum: > 2009.9, Maximum: < 2017 }
+        );
         Assert.Matches(@"dx\s+201\d-\d\d-\d\d", model.Describe());
         Assert.Matches(@"201\d-\d\d-\d\d \([\d.]+ years\)", MrlFast.Reports.Report.ToHtml(model, dated.Open(files)));
-        Patient On(object date) => new() { ["age"] = 60, ["sex"] = "M", ["stage"] = 2, ["dx"] = date };
+        Patient On(object date) =>
+            new()
+            {
+                ["age"] = 60,
+                ["sex"] = "M",
+                ["stage"] = 2,
+                ["dx"] = date,
+            };
         Assert.Equal(model.Predict(365, On("20may2015")), model.Predict(365, On(new DateOnly(2015, 5, 20))));
         Check.Refused(() => model.Predict(365, On(42_144)), "'dx'", "no date");
 
         var waves = small.With("wave", one => new DateOnly(2010 + one.Row % 2, 1, 1));
-        Assert.All(waves.Predictions(files, new() { MaxCoefficients = 40 }), number => Assert.True(double.IsFinite(number)));
-        Assert.Equal(["2010-01-01", "2011-01-01"], waves.Scan(files, new() { Factors = ["wave"] }).Covariates[^1].Levels);
+        Assert.All(waves.Predictions(files, new() { MaxCoefficients = 40 }), number =>
+            Assert.True(double.IsFinite(number))
+        );
+        Assert.Equal(
+            ["2010-01-01", "2011-01-01"],
+            waves.Scan(files, new() { Factors = ["wave"] }).Covariates[^1].Levels
+        );
     }
 
     [Fact]
@@ -193,7 +230,8 @@ public sealed class DateTests : IDisposable
         var dated = Rest()
             .AddDates("dx", Array.ConvertAll(people, one => (DateOnly?)one.Diagnosis))
             .AddTimestamps("time", Array.ConvertAll(people, one => (DateTime?)one.End.ToDateTime(default)));
-        var timed = Rest().AddDurations("time", Array.ConvertAll(people, one => (TimeSpan?)TimeSpan.FromDays(one.Days)));
+        var timed = Rest()
+            .AddDurations("time", Array.ConvertAll(people, one => (TimeSpan?)TimeSpan.FromDays(one.Days)));
         double[] expected = Days.Without("sex").Predictions(files);
         Assert.Equal(expected, MartingaleRLearner.Fit(dated, FromDiagnosis).Predict(dated).Numbers());
         Assert.Equal(expected, MartingaleRLearner.Fit(timed, Extract.Quick).Predict(timed).Numbers());
@@ -207,13 +245,21 @@ public sealed class DateTests : IDisposable
         for (int trial = 0; trial < 5000; trial++)
         {
             var zone = TimeSpan.FromMinutes(30 * random.Next(-24, 25));
-            var instant = DateTimeOffset.FromUnixTimeSeconds(random.NextInt64(-2_000_000_000, 4_000_000_000)).ToOffset(zone);
-            string text = instant.ToString(trial % 2 == 0 ? "O" : "d MMM yyyy h:mm:ss tt zzz", CultureInfo.InvariantCulture);
+            var instant = DateTimeOffset
+                .FromUnixTimeSeconds(random.NextInt64(-2_000_000_000, 4_000_000_000))
+                .ToOffset(zone);
+            string text = instant.ToString(
+                trial % 2 == 0 ? "O" : "d MMM yyyy h:mm:ss tt zzz",
+                CultureInfo.InvariantCulture
+            );
             Assert.Equal(instant.ToUnixTimeSeconds(), WrittenDate.Parse(text)?.Seconds(null));
 
             int place = random.Next(text.Length);
-            string damaged = text.Remove(place, random.Next(text.Length - place)).Insert(place, $"{Noise[random.Next(Noise.Length)]}");
-            Assert.Null(Record.Exception(() => (WrittenDate.Parse(damaged)?.Seconds(DateOrder.Day), Duration.Parse(damaged))));
+            string damaged = text.Remove(place, random.Next(text.Length - place))
+                .Insert(place, $"{Noise[random.Next(Noise.Length)]}");
+            Assert.Null(
+                Record.Exception(() => (WrittenDate.Parse(damaged)?.Seconds(DateOrder.Day), Duration.Parse(damaged)))
+            );
         }
     }
 

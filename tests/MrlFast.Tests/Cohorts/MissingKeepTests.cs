@@ -13,7 +13,9 @@ public sealed class MissingKeepTests : IDisposable
     private static readonly Extract Gappy = Extract
         .Of(600)
         .With("age", one => one.Chance < 0.3 ? null : Math.Floor(one.Age))
-        .With("sex", one => one.Row % 5 == 0 ? "NA" : one.Male ? "M" : "F")
+        .With("sex", one => one.Row % 5 == 0 ? "NA"
+            : one.Male ? "M"
+            : "F")
         .With("smoker", one => one.Row % 7 == 0 ? null : one.Row % 2);
 
     private readonly Files files = new();
@@ -33,7 +35,9 @@ public sealed class MissingKeepTests : IDisposable
         var byHand = Gappy
             .With("age", one => one.Chance < 0.3 ? Math.Round(mean) : Math.Floor(one.Age))
             .With("age (missing)", one => one.Chance < 0.3)
-            .With("sex", one => one.Row % 5 == 0 ? "?" : one.Male ? "M" : "F")
+            .With("sex", one => one.Row % 5 == 0 ? "?"
+                : one.Male ? "M"
+                : "F")
             .With("smoker", one => one.Row % 7 == 0 ? "?" : $"s{one.Row % 2}");
         var inOrder = Extract.Quick with { Covariates = ["age", "age (missing)", "sex", "stage", "smoker"] };
         double[] expected = byHand.Predictions(files, inOrder);
@@ -50,15 +54,36 @@ public sealed class MissingKeepTests : IDisposable
         var whole = Extract.Of(200);
         Assert.Equal(whole.Predictions(files), whole.Predictions(files, Keep));
         Assert.DoesNotContain("were kept", whole.Fit(files, Keep).Describe());
-        Check.Refused(() => Gappy.With("time", one => one.Row == 3 ? null : one.Days).Scan(files, Keep), "'time'", "line 5 ");
-        Check.Refused(() => Gappy.With("age", one => one.Row switch { 3 => "old", 4 => null, _ => one.Age }).Scan(files, Keep), "'old' on line 5 ");
-        Assert.Contains("Column 'none' is constant, and is left out.", whole.With("none", _ => null).Scan(files, Keep).Notices);
+        Check.Refused(
+            () => Gappy.With("time", one => one.Row == 3 ? null : one.Days).Scan(files, Keep),
+            "'time'",
+            "line 5 "
+        );
+        Check.Refused(
+            () =>
+                Gappy
+                    .With("age", one => one.Row switch
+                        {
+                            3 => "old",
+                            4 => null,
+                            _ => one.Age,
+                        })
+                    .Scan(files, Keep),
+            "'old' on line 5 "
+        );
+        Assert.Contains(
+            "Column 'none' is constant, and is left out.",
+            whole.With("none", _ => null).Scan(files, Keep).Notices
+        );
     }
 
     [Fact]
     public void A_gap_that_the_fit_never_saw_leaves_its_row_empty_and_says_so()
     {
-        string patients = Gappy.With("stage", one => one.Row == 1 ? null : one.Stage).Rows(all => all.Take(3)).Save(files);
+        string patients = Gappy
+            .With("stage", one => one.Row == 1 ? null : one.Stage)
+            .Rows(all => all.Take(3))
+            .Save(files);
         string[] predict = ["predict", files["model"], patients, "-o", files["out.csv"]];
         ModelFile.Save(Gappy.Fit(files, Keep), files["model"]);
         Check.Mentions(Programs.MrlFast(predict).Succeeded().Error, "lack 'stage' have no estimates");
@@ -78,18 +103,38 @@ public sealed class MissingKeepTests : IDisposable
         string[] texts = [model.Describe(), model.DescribeMethods(), File.ReadAllText(files["report.html"])];
         Assert.All(texts, text => Assert.Matches(@"depended\s+only\s+on\s+what\s+was\s+recorded", text));
         var thirds = model.Summary.Subgroups.Where(part => part.Modifier == "age");
-        Assert.Equal(Gappy.People.Count(one => one.Chance >= 0.3), thirds.Sum(part => part.ControlSubjects + part.TreatedSubjects));
+        Assert.Equal(
+            Gappy.People.Count(one => one.Chance >= 0.3),
+            thirds.Sum(part => part.ControlSubjects + part.TreatedSubjects)
+        );
 
         await using var report = await OpenReport.OpenAsync(files["report.html"]);
-        (string, string)[] choices = [("age", "80"), ("age (missing)", "yes"), ("sex", "(missing)"), ("stage", "3"), ("smoker", "1")];
+        (string, string)[] choices =
+        [
+            ("age", "80"),
+            ("age (missing)", "yes"),
+            ("sex", "(missing)"),
+            ("stage", "3"),
+            ("smoker", "1"),
+        ];
         foreach (var (name, value) in choices)
         {
             await report.SetAsync(name, value);
         }
 
-        var patient = new Patient { ["age"] = double.NaN, ["sex"] = double.NaN, ["stage"] = 3, ["smoker"] = 1 };
+        var patient = new Patient
+        {
+            ["age"] = double.NaN,
+            ["sex"] = double.NaN,
+            ["stage"] = 3,
+            ["smoker"] = 1,
+        };
         double[][] rows = [.. (await report.ValuesAsync()).Chunk(11)];
-        Check.Close(rows.Select(row => model.Predict(row[0], patient)).Numbers(), [.. rows.SelectMany(row => row[1..10])], 1e-10);
+        Check.Close(
+            rows.Select(row => model.Predict(row[0], patient)).Numbers(),
+            [.. rows.SelectMany(row => row[1..10])],
+            1e-10
+        );
         Assert.Empty(report.Faults);
     }
 
@@ -100,7 +145,9 @@ public sealed class MissingKeepTests : IDisposable
         var world = new MissingMarker(HazardRatio: 0.7, AddedHazard: 0);
         MissingCoverage[] scores =
         [
-            .. Enumerable.Range(1, 8).Select(seed => world.Score(MartingaleRLearner.Fit(world.Simulate(2000, seed), MissingMarker.Options))),
+            .. Enumerable
+                .Range(1, 8)
+                .Select(seed => world.Score(MartingaleRLearner.Fit(world.Simulate(2000, seed), MissingMarker.Options))),
         ];
 
         // One estimate's standard error is about 0.022, so this allows the mean three of its own.

@@ -1,6 +1,5 @@
 using MrlFast.Cohorts;
 using MrlFast.IO;
-using MrlFast.Numerics;
 using MrlFast.Simulation;
 
 namespace MrlFast.Tests.Cohorts;
@@ -26,11 +25,15 @@ public sealed class OutcomeLeakTests : IDisposable
         ["date of censoring, or nothing"] = Clean.With("x", one => one.Died ? null : one.End),
         ["months"] = Clean.With("x", one => Math.Round(12 * one.Years, 1)),
         ["completed years"] = Clean.With("x", one => Math.Floor(one.Years)),
-        ["calendar months"] = Clean.With("x", one => 12 * (one.End.Year - one.Diagnosis.Year) + one.End.Month - one.Diagnosis.Month),
+        ["calendar months"] = Clean.With("x", one =>
+            12 * (one.End.Year - one.Diagnosis.Year) + one.End.Month - one.Diagnosis.Month
+        ),
         ["months with a code"] = Clean.With("x", one => one.Chance < 0.05 ? 9999 : Math.Round(12 * one.Years)),
         ["log time"] = Clean.With("x", one => Math.Log(one.Days)),
         ["a duration"] = Clean.With("x", one => $"{one.Days} days"),
-        ["bands"] = Clean.With("x", one => one.Years < 1 ? "short" : one.Years < 4 ? "medium" : "long"),
+        ["bands"] = Clean.With("x", one => one.Years < 1 ? "short"
+            : one.Years < 4 ? "medium"
+            : "long"),
         ["survived two years"] = Clean.With("x", one => one.Years > 2),
         ["time to relapse"] = Clean.With("x", one => one.Chance < 0.6 ? Math.Floor(one.Days * one.Chance) : one.Days),
         ["age at exit"] = Clean.With("x", one => Math.Round(one.Age + one.Years, 1)),
@@ -58,7 +61,12 @@ public sealed class OutcomeLeakTests : IDisposable
     {
         foreach (var missing in Enum.GetValues<MissingValues>())
         {
-            Check.Refused(() => Leaks[form].Scan(files, new() { Missing = missing }), "'x'", "--exclude x", "--covariates");
+            Check.Refused(
+                () => Leaks[form].Scan(files, new() { Missing = missing }),
+                "'x'",
+                "--exclude x",
+                "--covariates"
+            );
         }
     }
 
@@ -80,7 +88,9 @@ public sealed class OutcomeLeakTests : IDisposable
     public void It_is_found_in_every_design()
     {
         var vital = Leaks["vital status in words"];
-        var competing = vital.With("event", one => !one.Died ? 0 : one.Chance < 0.5 ? 1 : 2);
+        var competing = vital.With("event", one => !one.Died ? 0
+            : one.Chance < 0.5 ? 1
+            : 2);
         Check.Refused(() => competing.Scan(files, new() { Competing = ["2"] }), "'x'");
 
         // Nobody is censored before the horizon, so the rows up to it cannot show the leak.
@@ -89,12 +99,18 @@ public sealed class OutcomeLeakTests : IDisposable
         Check.Refused(() => Leaks["months"].Scan(files, new() { Horizon = 1000 }), "'x'");
 
         var dated = Clean.With("dx", one => one.Diagnosis).With("time", one => one.End);
-        Check.Refused(() => dated.With("x", one => one.End.AddDays(3)).Scan(files, new() { Origin = "dx" }), "'x', 'dx'");
+        Check.Refused(
+            () => dated.With("x", one => one.End.AddDays(3)).Scan(files, new() { Origin = "dx" }),
+            "'x', 'dx'"
+        );
 
         var aged = Clean.With("entry", one => one.Age).With("time", one => one.Age + one.Years);
         Assert.Empty(aged.Scan(files, new() { Entry = "entry" }).Warnings);
         Check.Refused(() => aged.With("x", one => one.Days).Scan(files, new() { Entry = "entry" }), "'x'");
-        Check.Refused(() => aged.With("x", one => 12 * (one.Age + one.Years)).Scan(files, new() { Entry = "entry" }), "'x'");
+        Check.Refused(
+            () => aged.With("x", one => 12 * (one.Age + one.Years)).Scan(files, new() { Entry = "entry" }),
+            "'x'"
+        );
     }
 
     [Fact]
@@ -125,13 +141,27 @@ public sealed class OutcomeLeakTests : IDisposable
             var cohort = new SimulatedTable("honest", columns, subjects, seed, (random, row, subject) =>
             {
                 var draws = new RowDraws(random, row);
-                var (score, stage, spread, year) = (draws.Normal(), draws.Level(0.25, 0.25, 0.25, 0.25), draws.Bernoulli(0.4), draws.Uniform(0, 8));
+                var (score, stage, spread, year) = (
+                    draws.Normal(),
+                    draws.Level(0.25, 0.25, 0.25, 0.25),
+                    draws.Bernoulli(0.4),
+                    draws.Uniform(0, 8)
+                );
                 double[] logRatios = [3 * score, Math.Log(4) * (stage - 1), Math.Log(30) * spread];
                 double death = -Math.Log(draws.Uniform()) / rate / Math.Exp(logRatios[strong]);
 
                 // The first two rows make sure of an event, and of both arms.
                 bool died = death < 10 - year || row == 0;
-                ReadOnlySpan<double> values = [Math.Min(death, 10 - year), died ? 1 : 0, row % 2, score, stage, spread, year];
+                ReadOnlySpan<double> values =
+                [
+                    Math.Min(death, 10 - year),
+                    died ? 1 : 0,
+                    row % 2,
+                    score,
+                    stage,
+                    spread,
+                    year,
+                ];
                 values.CopyTo(subject);
                 for (int k = values.Length; k < subject.Length; k++)
                 {
@@ -150,14 +180,23 @@ public sealed class OutcomeLeakTests : IDisposable
         {
             for (int seed = 1; seed <= 3; seed++)
             {
-                Array.ForEach(["A", "B", "C", "D", "E"], name => IsQuiet(Scenario.Named(name).Simulate(subjects, seed), new()));
+                Array.ForEach(["A", "B", "C", "D", "E"], name =>
+                    IsQuiet(Scenario.Named(name).Simulate(subjects, seed), new())
+                );
                 Array.ForEach(worlds, world => IsQuiet(world.Simulate(subjects, seed), world.Options));
                 IsQuiet(new CancerWorld().Simulate(subjects, seed, Math.Floor), new());
                 IsQuiet(HospitalTrial.Simulate(30, subjects, seed), new());
                 IsQuiet(WideCohort.Simulate(subjects, 30, seed), new());
                 foreach (var design in RegistryCohort.Designs.Values)
                 {
-                    IsQuiet(design.Simulate(subjects, seed), design.Options with { Covariates = null, Exclude = ["entry", "weight"] });
+                    IsQuiet(
+                        design.Simulate(subjects, seed),
+                        design.Options with
+                        {
+                            Covariates = null,
+                            Exclude = ["entry", "weight"],
+                        }
+                    );
                 }
             }
         }

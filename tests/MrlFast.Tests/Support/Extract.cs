@@ -6,7 +6,17 @@ using MrlFast.Numerics;
 namespace MrlFast.Tests.Support;
 
 /// <summary>An invented cancer patient. Follow-up is in whole days, and the study ends on one date for all.</summary>
-internal sealed record Person(int Row, DateOnly Diagnosis, int Days, bool Died, bool Treated, double Age, bool Male, int Stage, double Chance)
+internal sealed record Person(
+    int Row,
+    DateOnly Diagnosis,
+    int Days,
+    bool Died,
+    bool Treated,
+    double Age,
+    bool Male,
+    int Stage,
+    double Chance
+)
 {
     public DateOnly End => Diagnosis.AddDays(Days);
 
@@ -52,9 +62,17 @@ internal sealed record Extract(Person[] People, (string Name, Func<Person, objec
                 : [.. Columns, (name, cell)],
         };
 
-    public Extract Without(string name) => this with { Columns = Array.FindAll(Columns, column => column.Name != name) };
+    public Extract Without(string name) =>
+        this with
+        {
+            Columns = Array.FindAll(Columns, column => column.Name != name),
+        };
 
-    public Extract Rows(Func<IEnumerable<Person>, IEnumerable<Person>> choose) => this with { People = [.. choose(People)] };
+    public Extract Rows(Func<IEnumerable<Person>, IEnumerable<Person>> choose) =>
+        this with
+        {
+            People = [.. choose(People)],
+        };
 
     /// <summary>Writes a new CSV file, and gives its path.</summary>
     public string Save(Files files)
@@ -70,7 +88,8 @@ internal sealed record Extract(Person[] People, (string Name, Func<Person, objec
     public CohortProfile Scan(Files files, FitOptions? options = null) =>
         FirstPass.Run(Open(files), options ?? new(), Workers.Single).Profile;
 
-    public EffectModel Fit(Files files, FitOptions? options = null) => MartingaleRLearner.Fit(Open(files), options ?? Quick);
+    public EffectModel Fit(Files files, FitOptions? options = null) =>
+        MartingaleRLearner.Fit(Open(files), options ?? Quick);
 
     /// <summary>Of a saved and reopened fit, for its own rows at their own times.</summary>
     public double[] Predictions(Files files, FitOptions? options = null) =>

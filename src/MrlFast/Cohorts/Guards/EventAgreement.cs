@@ -13,7 +13,9 @@ internal sealed record EventAgreement(long Events, long Missed, long Others, lon
     /// </summary>
     private const double CopyErrors = 0.04;
 
-    /// <summary>A copy needs this log likelihood ratio, as 33 subjects of each kind give, or 10 events in 400.</summary>
+    /// <summary>
+    /// A copy needs this log likelihood ratio, as 33 subjects of each kind give, or 10 events in 400.
+    /// </summary>
     private const double CopyEvidence = 45;
 
     // A name such as "dead" is evidence too, so less is asked of the values.

@@ -12,7 +12,12 @@ namespace MrlFast.Cohorts.Guards;
 /// <param name="options">May say already which rows belong together.</param>
 /// <param name="notices">Gains a line for each column that is left out, unless it has neither name nor values.</param>
 /// <param name="warnings">Gains a line for each that repeats, if nothing allows for that.</param>
-internal sealed partial class IdentifierSearch(Table table, FitOptions options, List<string> notices, List<string> warnings)
+internal sealed partial class IdentifierSearch(
+    Table table,
+    FitOptions options,
+    List<string> notices,
+    List<string> warnings
+)
 {
     /// <summary>Repeats are looked for in this many rows, which bounds the time and the memory.</summary>
     private const int RowsSearched = 100_000;
@@ -79,8 +84,12 @@ internal sealed partial class IdentifierSearch(Table table, FitOptions options, 
     private static bool Rises(ColumnPreview preview)
     {
         var values = preview.Values;
-        int rising = Enumerable.Range(1, Math.Max(0, values.Count - 1)).Count(k => values[k].Number > values[k - 1].Number);
-        return values.Count >= Limits.MinSubjects && HasNoFractions(preview) && rising >= LeastRisingShare * values.Count;
+        int rising = Enumerable
+            .Range(1, Math.Max(0, values.Count - 1))
+            .Count(k => values[k].Number > values[k - 1].Number);
+        return values.Count >= Limits.MinSubjects
+            && HasNoFractions(preview)
+            && rising >= LeastRisingShare * values.Count;
     }
 
     private static bool IsIdentifier(string name, ColumnPreview preview)
@@ -91,7 +100,8 @@ internal sealed partial class IdentifierSearch(Table table, FitOptions options, 
             return false;
         }
 
-        bool isOfSubjects = distinct > Limits.Levels || (distinct >= Limits.MinSubjects && MostRowsOfSubject * distinct >= filled);
+        bool isOfSubjects =
+            distinct > Limits.Levels || (distinct >= Limits.MinSubjects && MostRowsOfSubject * distinct >= filled);
         if (SubjectName().IsMatch(name) || (KeyName().IsMatch(name) && isOfSubjects))
         {
             return true;
@@ -111,11 +121,16 @@ internal sealed partial class IdentifierSearch(Table table, FitOptions options, 
     }
 
     /// <summary>What pandas and Dask call an index that has no name.</summary>
-    [GeneratedRegex(@"^(Unnamed: ?[0-9]+([._][0-9a-z_]+)*|Unnamed\.\.[0-9.]+|__index_level_[0-9]+__|__null_dask_index__)$")]
+    [GeneratedRegex(
+        @"^(Unnamed: ?[0-9]+([._][0-9a-z_]+)*|Unnamed\.\.[0-9.]+|__index_level_[0-9]+__|__null_dask_index__)$"
+    )]
     private static partial Regex IndexName();
 
     /// <summary>What pandas, R, Spark and SAS call an index, and what a covariate may be called too.</summary>
-    [GeneratedRegex(@"^(index|df_index|level_[0-9]|x(\.?[0-9])?|v1|var1|\.\.\.[0-9]|_c0|_n_?|obs)$", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        @"^(index|df_index|level_[0-9]|x(\.?[0-9])?|v1|var1|\.\.\.[0-9]|_c0|_n_?|obs)$",
+        RegexOptions.IgnoreCase
+    )]
     private static partial Regex CounterName();
 
     [GeneratedRegex("^(row_?(names?|num(ber)?)?|index|level_0|key)$", RegexOptions.IgnoreCase)]
@@ -124,7 +139,8 @@ internal sealed partial class IdentifierSearch(Table table, FitOptions options, 
     /// <summary>A usual name for the identifier of a person.</summary>
     [GeneratedRegex(
         @"^([pe]?id|usubjid|lopnr|pnr|mrn|seqn|patient|subject"
-            + @"|(pat(ient)?|pt|subj(ect)?|person|participant|individual|member|enrol|case)[_. -]?(id|no|nr|num(ber)?|key))$",
+            + @"|(pat(ient)?|pt|subj(ect)?|person|participant|individual|member|enrol|case)"
+            + "[_. -]?(id|no|nr|num(ber)?|key))$",
         RegexOptions.IgnoreCase
     )]
     private static partial Regex SubjectName();

@@ -41,7 +41,10 @@ internal sealed class LeakSample
         Add(sample.Others, horizon);
         Entries = [.. subjects.Select(own => own.Stratum.Entries[own.First])];
         FollowUps = [.. subjects.Select((own, i) => own.Stratum.Exits[own.Last] - Entries[i])];
-        IsCompeting = [.. subjects.Select((own, i) => i >= Events && own.Stratum.Endings[own.Last] == Ending.Competing)];
+        IsCompeting =
+        [
+            .. subjects.Select((own, i) => i >= Events && own.Stratum.Endings[own.Last] == Ending.Competing),
+        ];
     }
 
     /// <summary>The number of subjects with the event.</summary>
@@ -54,13 +57,17 @@ internal sealed class LeakSample
 
     public bool[] IsCompeting { get; }
 
-    /// <summary>The values with NaN for a stand-in and for those that lie far out, which would hide a relation.</summary>
+    /// <summary>
+    /// The values with NaN for a stand-in and for those that lie far out, which would hide a relation.
+    /// </summary>
     public static double[] Usual(double[] values, double? fill = null)
     {
         double[] sorted = Quantiles.Sorted(Array.FindAll(values, value => value != fill));
         var (low, high) = sorted.Length == 0 ? (0, 0) : (Quantiles.Of(sorted, 0.25), Quantiles.Of(sorted, 0.75));
         double reach = high > low ? FarOut * (high - low) : double.PositiveInfinity;
-        return Array.ConvertAll(values, value => value != fill && value >= low - reach && value <= high + reach ? value : double.NaN);
+        return Array.ConvertAll(values, value =>
+            value != fill && value >= low - reach && value <= high + reach ? value : double.NaN
+        );
     }
 
     public double[] Covariate(int index) => [.. subjects.Select(own => own.Stratum.Covariate(index)[own.First])];

@@ -3,7 +3,9 @@ using static MrlFast.CellText;
 
 namespace MrlFast.Cohorts.Guards;
 
-/// <summary>Refuses default covariates that are the outcome again. Adjusting for one makes a real effect vanish.</summary>
+/// <summary>
+/// Refuses default covariates that are the outcome again. Adjusting for one makes a real effect vanish.
+/// </summary>
 internal sealed class OutcomeLeaks
 {
     /// <summary>Pairs of categories are tried among this many, those that tell the event best.</summary>
@@ -44,7 +46,9 @@ internal sealed class OutcomeLeaks
             var codes = block.Columns[0];
             for (int row = 0; row < block.Count; row++)
             {
-                int status = codes.IsMissing(row) ? BinaryCoding.Unknown : statuses.Read(codes.Numbers[row], codes.Text(row));
+                int status = codes.IsMissing(row)
+                    ? BinaryCoding.Unknown
+                    : statuses.Read(codes.Numbers[row], codes.Text(row));
                 for (int c = 0; c < columns.Length && (status is 0 or 1); c++)
                 {
                     counts[c, status, block.Columns[c + 1].IsMissing(row) ? 1 : 0]++;
@@ -53,9 +57,17 @@ internal sealed class OutcomeLeaks
         }
 
         EventAgreement Agreement(int c, int sign) =>
-            new(counts[c, 1, 0] + counts[c, 1, 1], counts[c, 1, 1 - sign], counts[c, 0, 0] + counts[c, 0, 1], counts[c, 0, sign]);
+            new(
+                counts[c, 1, 0] + counts[c, 1, 1],
+                counts[c, 1, 1 - sign],
+                counts[c, 0, 0] + counts[c, 0, 1],
+                counts[c, 0, sign]
+            );
         string[] names = Array.ConvertAll(columns, column => table.Columns[column]);
-        string[] leaks = [.. names.Where((name, c) => Decides(name, Agreement(c, 0)) || Decides(name, Agreement(c, 1)))];
+        string[] leaks =
+        [
+            .. names.Where((name, c) => Decides(name, Agreement(c, 0)) || Decides(name, Agreement(c, 1))),
+        ];
         string fault = $"is filled in all but decides the event {Quote(table.Columns[roles.Event])}";
         Refuse([.. leaks.Select(name => new Leak(name, $"Whether column {Quote(name)} {fault}."))]);
     }
@@ -70,16 +82,35 @@ internal sealed class OutcomeLeaks
 
         var sample = new LeakSample(training, horizon ?? double.PositiveInfinity);
         var columns = Columns(sample);
-        var agreements = columns.Where(column => column.IsDefault).ToDictionary(column => column, column => EventAgreement.Of(column.Values, sample));
-        List<Leak> leaks = [.. agreements.Select(pair => Single(pair.Key, pair.Value, sample)).OfType<Leak>().DistinctBy(leak => leak.Column)];
+        var agreements = columns
+            .Where(column => column.IsDefault)
+            .ToDictionary(column => column, column => EventAgreement.Of(column.Values, sample));
+        List<Leak> leaks =
+        [
+            .. agreements
+                .Select(pair => Single(pair.Key, pair.Value, sample))
+                .OfType<Leak>()
+                .DistinctBy(leak => leak.Column),
+        ];
 
         columns.RemoveAll(column => leaks.Exists(leak => leak.Column == column.Name));
         var categories = columns.Where(column => column is { IsDefault: true, IsCategorical: true });
-        leaks.AddRange(EventPairs([.. categories.OrderByDescending(column => agreements[column].Evidence).Take(MostPaired)], sample).Take(1));
+        leaks.AddRange(
+            EventPairs(
+                    [.. categories.OrderByDescending(column => agreements[column].Evidence).Take(MostPaired)],
+                    sample
+                )
+                .Take(1)
+        );
         if (TimeDifferences.Find(columns, sample) is { } group)
         {
             string names = List(group.Select(column => column.Name));
-            leaks.Add(new(group.First(column => column.IsDefault).Name, $"Columns {names} together give the length of follow-up."));
+            leaks.Add(
+                new(
+                    group.First(column => column.IsDefault).Name,
+                    $"Columns {names} together give the length of follow-up."
+                )
+            );
         }
 
         Refuse(leaks);
@@ -92,7 +123,8 @@ internal sealed class OutcomeLeaks
     public bool MayLieBeyondHorizon()
     {
         var sample = new LeakSample(training, double.PositiveInfinity);
-        return HasDefaults && Columns(sample).Exists(column => column.IsDefault && EventAgreement.Of(column.Values, sample).IsSuspect);
+        return HasDefaults
+            && Columns(sample).Exists(column => column.IsDefault && EventAgreement.Of(column.Values, sample).IsSuspect);
     }
 
     private static bool Decides(string name, EventAgreement agreement) =>
@@ -118,17 +150,30 @@ internal sealed class OutcomeLeaks
             if (candidates[c] is { } own)
             {
                 bool isDate = own.Kind == ValueKind.Date;
-                columns.Add(new(own.MissingOf ?? own.Name, sample.Covariate(c), own.IsCategorical, role.IsDefault, isDate, own.Fill));
+                columns.Add(
+                    new(
+                        own.MissingOf ?? own.Name,
+                        sample.Covariate(c),
+                        own.IsCategorical,
+                        role.IsDefault,
+                        isDate,
+                        own.Fill
+                    )
+                );
             }
             else if (role.IsOnlyOrigin)
             {
-                columns.Add(new(NameOf(role.Column), sample.Covariate(c), IsCategorical: false, IsDefault: false, IsDate: true));
+                columns.Add(
+                    new(NameOf(role.Column), sample.Covariate(c), IsCategorical: false, IsDefault: false, IsDate: true)
+                );
             }
         }
 
         if (cohort.Roles.Entry >= 0)
         {
-            columns.Add(new(NameOf(cohort.Roles.Entry), sample.Entries, IsCategorical: false, IsDefault: false, IsDate: true));
+            columns.Add(
+                new(NameOf(cohort.Roles.Entry), sample.Entries, IsCategorical: false, IsDefault: false, IsDate: true)
+            );
         }
 
         return columns;
@@ -140,7 +185,8 @@ internal sealed class OutcomeLeaks
         string? fault =
             TimeAgreement.IsCopy(column, sample) ? $"all but gives the length of follow-up {time}"
             : Decides(column.Name, agreement) ? $"all but decides the event {Quote(NameOf(cohort.Roles.Event))}"
-            : TimeAgreement.IsEarlierOutcome(column, sample) ? $"often equals {time} and never exceeds it, as the follow-up of another outcome does"
+            : TimeAgreement.IsEarlierOutcome(column, sample)
+                ? $"often equals {time} and never exceeds it, as the follow-up of another outcome does"
             : null;
         return fault is null ? null : new(column.Name, $"Column {Quote(column.Name)} {fault}.");
     }

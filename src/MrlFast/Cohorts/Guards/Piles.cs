@@ -15,7 +15,9 @@ internal static partial class Piles
     private const int FewestCoded = 3;
     private const double CodedGap = 0.5;
 
-    /// <summary>And the gap must be this many times the others' usual step, so that −1 beside 0 and 1 is none.</summary>
+    /// <summary>
+    /// And the gap must be this many times the others' usual step, so that −1 beside 0 and 1 is none.
+    /// </summary>
     private const double LeastSteps = 3;
 
     // Any other value needs more of both. A larger pile is the end of a study, or the dose of those who had none.
@@ -78,7 +80,9 @@ internal static partial class Piles
             double gap = Math.Abs(rest[0].Value - outer[^1].Value);
             bool isFar = areCodes
                 ? gap > CodedGap * spread && gap >= LeastSteps * step
-                : gap > PlainGap * spread && rest.Length >= FewestOtherValues && rows < MostPlainShare * (rows + restRows);
+                : gap > PlainGap * spread
+                    && rest.Length >= FewestOtherValues
+                    && rows < MostPlainShare * (rows + restRows);
             if (isFar)
             {
                 return outer;

@@ -20,7 +20,9 @@ internal static class TimeAgreement
     /// </summary>
     private const double MostDiscordant = 0.02;
 
-    /// <summary>The same for a few bands, which leave only the easy pairs. A hazard ratio of 100 has 1% wrong.</summary>
+    /// <summary>
+    /// The same for a few bands, which leave only the easy pairs. A hazard ratio of 100 has 1% wrong.
+    /// </summary>
     private const double MostDiscordantInBands = 0.001;
 
     /// <summary>Fewer different values, or one that most have, make bands.</summary>
@@ -35,7 +37,9 @@ internal static class TimeAgreement
 
     public static bool IsCopy(LeakColumn column, LeakSample sample)
     {
-        double[] values = column.IsCategorical ? MeanFollowUps(column.Values, sample) : LeakSample.Usual(column.Values, column.Fill);
+        double[] values = column.IsCategorical
+            ? MeanFollowUps(column.Values, sample)
+            : LeakSample.Usual(column.Values, column.Fill);
         int[] Recorded(int first, int end) =>
             [.. Enumerable.Range(first, end - first).Where(i => !double.IsNaN(values[i])).Take(MostOfEach)];
         int[] events = Recorded(0, sample.Events);
@@ -47,7 +51,11 @@ internal static class TimeAgreement
         double limit = isBanded ? MostDiscordantInBands : MostDiscordant;
         int direction = events.Length < FewestEvents ? 0 : Direction(values, sample.FollowUps, events, events, limit);
         return direction != 0
-            && (isBanded || others.Length == 0 || Direction(values, sample.FollowUps, events, others, limit) == direction)
+            && (
+                isBanded
+                || others.Length == 0
+                || Direction(values, sample.FollowUps, events, others, limit) == direction
+            )
             && Math.Min(Entropy(Sizes(values, judged)), Entropy(Sizes(sample.FollowUps, judged))) >= LeastEntropy;
     }
 
@@ -105,7 +113,9 @@ internal static class TimeAgreement
             counts[(int)levels[i]]++;
         }
 
-        return Array.ConvertAll(levels, level => counts[(int)level] >= FewestPerLevel ? sums[(int)level] / counts[(int)level] : double.NaN);
+        return Array.ConvertAll(levels, level =>
+            counts[(int)level] >= FewestPerLevel ? sums[(int)level] / counts[(int)level] : double.NaN
+        );
     }
 
     /// <summary>How many of the subjects share each different value.</summary>

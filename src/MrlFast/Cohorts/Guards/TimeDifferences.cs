@@ -54,7 +54,9 @@ internal sealed class TimeDifferences
         return Array.ConvertAll(values, value => value - first);
     }
 
-    /// <summary>Least squares with an intercept, on the rows that have every value, by Gauss–Jordan elimination.</summary>
+    /// <summary>
+    /// Least squares with an intercept, on the rows that have every value, by Gauss–Jordan elimination.
+    /// </summary>
     private static Fit Regress(double[] response, params double[][] predictors)
     {
         const double Collinear = 1e-12;
@@ -85,7 +87,11 @@ internal sealed class TimeDifferences
         double[] squares = [.. Enumerable.Range(0, size).Select(k => sums[k, k])];
         for (int pivot = 0; pivot < last; pivot++)
         {
-            if (rows < FewestEvents || sums[pivot, pivot] <= Collinear * squares[pivot] || total <= Collinear * squares[last])
+            if (
+                rows < FewestEvents
+                || sums[pivot, pivot] <= Collinear * squares[pivot]
+                || total <= Collinear * squares[last]
+            )
             {
                 return new(Left: 1, Evidence: 0, new double[predictors.Length]);
             }
@@ -142,7 +148,9 @@ internal sealed class TimeDifferences
 
         bool NeedsAll() => subset.All(dropped => fit.Left <= MostLeft * FitOf(subset.Where(c => c != dropped)).Left);
         bool leaks = (1 - fit.Left >= Exact && NeedsAll()) || IsRoughDifference(subset, fit);
-        return leaks ? [.. subset.Index().OrderBy(pair => fit.Slopes[pair.Index] < 0).Select(pair => columns[pair.Item])] : null;
+        return leaks
+            ? [.. subset.Index().OrderBy(pair => fit.Slopes[pair.Index] < 0).Select(pair => columns[pair.Item])]
+            : null;
     }
 
     private bool IsRoughDifference(int[] subset, Fit fit)

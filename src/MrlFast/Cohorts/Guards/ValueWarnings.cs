@@ -26,7 +26,11 @@ internal sealed class ValueWarnings(CohortColumns cohort, FitOptions options, Co
     /// <param name="tally">Has the latest exits that the horizon cut.</param>
     public IEnumerable<string> Find(Subjects uniform, double[][] sorted, Covariate?[] candidates, RowTally tally)
     {
-        List<string?> warnings = [EmptyAxis(), OfPiles(cohort.Roles.Time, Exits(uniform, tally), uniform.Count, isDate: false)];
+        List<string?> warnings =
+        [
+            EmptyAxis(),
+            OfPiles(cohort.Roles.Time, Exits(uniform, tally), uniform.Count, isDate: false),
+        ];
         foreach (var (c, role) in cohort.Roles.Covariates.Index())
         {
             if ((candidates[c] is { IsCategorical: false } || role.IsOnlyOrigin) && Piles.MayBeIn(sorted[c]))
@@ -48,7 +52,9 @@ internal sealed class ValueWarnings(CohortColumns cohort, FitOptions options, Co
         if (tally.LatestExits.Count > 0)
         {
             double sampled = Math.Min(1, (double)uniform.Count / totals.Count);
-            piles.AddRange(tally.LatestExits.Select(pile => pile with { Rows = (long)Math.Ceiling(sampled * pile.Rows) }));
+            piles.AddRange(
+                tally.LatestExits.Select(pile => pile with { Rows = (long)Math.Ceiling(sampled * pile.Rows) })
+            );
 
             // Those at the horizon lie somewhere before the latest, so they are put beside them.
             int cut = piles.FindIndex(pile => pile.Value == options.Horizon);
@@ -105,7 +111,8 @@ internal sealed class ValueWarnings(CohortColumns cohort, FitOptions options, Co
         return areSerials && empty > MostEmptyShareOfSerials
                 ? $"{column} {LooksLikeDates}: {nobody}. If so, name the date of time zero with --origin."
             : empty > MostEmptyShare
-                ? $"{column} is taken as the length of follow-up, but {nobody}. If it holds dates, name the date of time "
+                ? $"{column} is taken as the length of follow-up, but {nobody}. "
+                    + "If it holds dates, name the date of time "
                     + "zero with --origin. If it holds ages, name the age at entry with --entry."
             : null;
     }

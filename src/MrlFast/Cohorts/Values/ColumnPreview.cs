@@ -48,7 +48,10 @@ internal sealed class ColumnPreview
     /// <summary>Whether it has a number such as 0389, or two such as 250.0 and 250.00.</summary>
     public bool HasPaddedCodes =>
         distinct.Any(value => value.IsNumber && CellText.HasLeadingZero(value.Code))
-        || distinct.Where(value => value is { IsNumber: true, Code: not null }).CountBy(value => value.Number).Any(twins => twins.Value > 1);
+        || distinct
+            .Where(value => value is { IsNumber: true, Code: not null })
+            .CountBy(value => value.Number)
+            .Any(twins => twins.Value > 1);
 
     /// <summary>The unit of its durations, in days. Mixed units are counted in days.</summary>
     public double DaysInUnit =>

@@ -53,7 +53,10 @@ internal sealed class ColumnSettlement
         }
 
         var table = InterpretedTable.Of(source, reading, options);
-        roles = roles with { Covariates = [.. roles.Covariates.SelectMany(candidate => WithIndicator(table, candidate))] };
+        roles = roles with
+        {
+            Covariates = [.. roles.Covariates.SelectMany(candidate => WithIndicator(table, candidate))],
+        };
         roles.RequireWithinLimits(table, options);
         warnings.AddRange(NameWarnings.Of(source, roles, options));
         return new(table, roles, reading)
@@ -65,7 +68,8 @@ internal sealed class ColumnSettlement
         };
     }
 
-    private ColumnRule[] Rules() => [.. rules.OrderBy(pair => pair.Key).Select(pair => pair.Value).Where(rule => rule.ChangesCells())];
+    private ColumnRule[] Rules() =>
+        [.. rules.OrderBy(pair => pair.Key).Select(pair => pair.Value).Where(rule => rule.ChangesCells())];
 
     private string Name(int column) => $"Column {Quote(source.Columns[column])}";
 
@@ -122,9 +126,12 @@ internal sealed class ColumnSettlement
         else if (preview is { Words: 0, Distinct.Count: > 2 })
         {
             notice =
-                preview.HasPaddedCodes ? $"has zero-padded codes, which were read as amounts. To keep them as written, name it in --factors."
+                preview.HasPaddedCodes
+                    ? "has zero-padded codes, which were read as amounts. "
+                        + "To keep them as written, name it in --factors."
                 : preview.HasNumbersAsText ? $"holds numbers stored as text, which were read as amounts. {OrFactor}"
-                : IdentifierSearch.IsGroupCode(source.Columns[column], preview) ? $"is named like a code, and was read as amounts. {OrFactor}"
+                : IdentifierSearch.IsGroupCode(source.Columns[column], preview)
+                    ? $"is named like a code, and was read as amounts. {OrFactor}"
                 : null;
         }
 
@@ -132,7 +139,9 @@ internal sealed class ColumnSettlement
         return candidate;
     }
 
-    /// <summary>Numbers that a format with types stores as text are codes if they are padded, or mixed with words.</summary>
+    /// <summary>
+    /// Numbers that a format with types stores as text are codes if they are padded, or mixed with words.
+    /// </summary>
     private static bool IsCodedText(ColumnPreview preview) =>
         preview.HasNumbersAsText
         && (preview.HasPaddedCodes || preview.Words > (preview.Distinct.Count > MostCodesBesideWord ? 1 : 0));
@@ -163,11 +172,14 @@ internal sealed class ColumnSettlement
         var named = DateStyle.Named(options.DateFormat);
         int[] columns = [.. rules.Keys.Where(column => rules[column].Kind == ValueKind.Date).Order()];
         bool HasShortYears(int column) =>
-            previews[column].Distinct.Any(value => !value.IsNumber && WrittenDate.Parse(value.Code!) is { HasShortYear: true });
+            previews[column]
+                .Distinct.Any(value => !value.IsNumber && WrittenDate.Parse(value.Code!) is { HasShortYear: true });
         foreach (int column in columns.Where(HasShortYears))
         {
             const int First = WrittenDate.FirstShortYear;
-            notices.Add(Invariant($"{Name(column)} has years of two digits, which are read as {First} to {First + 99}."));
+            notices.Add(
+                Invariant($"{Name(column)} has years of two digits, which are read as {First} to {First + 99}.")
+            );
         }
 
         if (named.Order is not null)
@@ -212,13 +224,21 @@ internal sealed class ColumnSettlement
             candidates[c] = candidates[c] with { IsFactor = isFactor };
             rules[column] =
                 isFactor || census.IsMostlyWords
-                    ? rules[column] with { HasMissingLevel = true }
-                    : rules[column] with { Fill = census.Fill };
+                    ? rules[column] with
+                    {
+                        HasMissingLevel = true,
+                    }
+                    : rules[column] with
+                    {
+                        Fill = census.Fill,
+                    };
             counts.Add(Invariant($"{census.Missing:N0} in {Quote(source.Columns[column])}"));
         }
 
         roles = roles with { Covariates = candidates };
-        notices.AddRange(counts.Count == 0 ? [] : [$"Kept the rows that lack a covariate ({string.Join(", ", counts)})."]);
+        notices.AddRange(
+            counts.Count == 0 ? [] : [$"Kept the rows that lack a covariate ({string.Join(", ", counts)})."]
+        );
     }
 
     /// <summary>An indicator comes straight after its covariate, and has the same part.</summary>

@@ -15,7 +15,9 @@ internal sealed record DateStyle(DateOrder? Order, int? Epoch)
 
     public static DateStyle Unknown { get; } = new(null, null);
 
-    /// <summary>The style that --date-format names: dmy, a pattern such as dd/mm/yyyy or %d/%m/%Y, or a program.</summary>
+    /// <summary>
+    /// The style that --date-format names: dmy, a pattern such as dd/mm/yyyy or %d/%m/%Y, or a program.
+    /// </summary>
     public static DateStyle Named(string? format)
     {
         string word = format?.Trim().ToLowerInvariant() ?? "";

@@ -4,7 +4,9 @@ namespace MrlFast.Cohorts.Values;
 
 /// <summary>A length of time, in the unit in which it was written.</summary>
 /// <param name="Amount">The number of units.</param>
-/// <param name="DaysInUnit">The unit. It is a day for a mixture of units, and for what a machine wrote in ISO 8601.</param>
+/// <param name="DaysInUnit">
+/// The unit. It is a day for a mixture of units, and for what a machine wrote in ISO 8601.
+/// </param>
 internal readonly partial record struct Duration(double Amount, double DaysInUnit)
 {
     private const string Number = @"[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?";

@@ -50,7 +50,9 @@ internal sealed class InterpretedTable : Table
 
     /// <summary>The source itself, if the reading changes nothing.</summary>
     public static Table Of(Table source, ValueReading reading, FitOptions options) =>
-        reading.Rules.Length > 0 || reading.CountsFromOrigin() ? new InterpretedTable(source, reading, options) : source;
+        reading.Rules.Length > 0 || reading.CountsFromOrigin()
+            ? new InterpretedTable(source, reading, options)
+            : source;
 
     public override IEnumerable<TableBlock> Read(IReadOnlyList<int> columns)
     {
@@ -62,7 +64,9 @@ internal sealed class InterpretedTable : Table
             Cells[] values = [.. needed.Select((column, k) => ValuesOf(column, block, block.Columns[k], starts))];
             Cells[] wanted =
             [
-                .. columns.Select(column => WithGapsKept(column, values[Array.IndexOf(needed, SourceOf(column))], block.Count)),
+                .. columns.Select(column =>
+                    WithGapsKept(column, values[Array.IndexOf(needed, SourceOf(column))], block.Count)
+                ),
             ];
             yield return new(block.Count, wanted, block.Locate) { Progress = block.Progress, Frozen = block.Frozen };
         }
@@ -78,7 +82,8 @@ internal sealed class InterpretedTable : Table
         }
     }
 
-    private int SourceOf(int column) => column < source.Columns.Count ? column : indicated[column - source.Columns.Count];
+    private int SourceOf(int column) =>
+        column < source.Columns.Count ? column : indicated[column - source.Columns.Count];
 
     private Cells ValuesOf(int column, TableBlock block, Cells cells, Cells? origins)
     {

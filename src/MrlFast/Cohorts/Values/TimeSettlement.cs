@@ -36,7 +36,8 @@ internal sealed record TimeSettlement(ValueKind? Kind, double? DaysInUnit, strin
         foreach (int column in columns.Where(column => previews[column].HasDurations))
         {
             double unit = named ?? previews[column].DaysInUnit;
-            string notice = $"Column {Quote(table.Columns[column])} holds durations. Times are in {Duration.UnitName(unit)}.";
+            string notice =
+                $"Column {Quote(table.Columns[column])} holds durations. Times are in {Duration.UnitName(unit)}.";
             return new(ValueKind.Duration, unit, notice);
         }
 
@@ -47,7 +48,12 @@ internal sealed record TimeSettlement(ValueKind? Kind, double? DaysInUnit, strin
     public TimeUnit? Unit =>
         Enum.GetValues<TimeUnit>().Where(unit => unit.Days() == DaysInUnit).Cast<TimeUnit?>().FirstOrDefault();
 
-    private static TimeSettlement FromOrigin(string time, ColumnPreview exits, ColumnPreview? origins, FitOptions options)
+    private static TimeSettlement FromOrigin(
+        string time,
+        ColumnPreview exits,
+        ColumnPreview? origins,
+        FitOptions options
+    )
     {
         string counted = $"Time runs from {Quote(options.Origin!)} to {time}";
         double unit = options.Unit?.Days() ?? 1;
@@ -58,7 +64,9 @@ internal sealed record TimeSettlement(ValueKind? Kind, double? DaysInUnit, strin
         }
 
         // The difference of two serial dates is in days, whichever program's they are.
-        double[] numbers = Quantiles.Sorted([.. exits.Values.Where(value => value.IsNumber).Select(value => value.Number)]);
+        double[] numbers = Quantiles.Sorted([
+            .. exits.Values.Where(value => value.IsNumber).Select(value => value.Number),
+        ]);
         return numbers.Length > 0 && Quantiles.Of(numbers, 0.5) is > DateStyle.LastYear and < TimeReader.LargestSerial
             ? new(ValueKind.Date, unit, $"{counted}, in {Duration.UnitName(unit)}. Both are taken as counts of days.")
             : new(null, options.Unit?.Days(), $"{counted}. They hold no dates, so it is in their own unit.");

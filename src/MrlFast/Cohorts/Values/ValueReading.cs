@@ -29,12 +29,17 @@ internal sealed record ValueReading(
 
     public bool CountsFromOrigin() => Origin is not null || OriginDate is not null;
 
-    /// <summary>The same with more codes for a missing value, as --na gives them, in the columns with these names.</summary>
+    /// <summary>
+    /// The same with more codes for a missing value, as --na gives them, in the columns with these names.
+    /// </summary>
     public ValueReading WithCodes(Table table, IReadOnlyList<string>? items, IEnumerable<string> columns)
     {
         var codes = new MissingCodes(table, items);
         ColumnRule Widened(ColumnRule rule) =>
-            rule with { MissingCodes = [.. rule.MissingCodes, .. codes.For(ColumnRoles.FindOnly(table, rule.Column))] };
+            rule with
+            {
+                MissingCodes = [.. rule.MissingCodes, .. codes.For(ColumnRoles.FindOnly(table, rule.Column))],
+            };
         return this with { Rules = [.. columns.Distinct().Select(RuleFor).Select(Widened)] };
     }
 
@@ -80,7 +85,8 @@ internal sealed record ValueReading(
             : date is null ? $"is no date. Correct it, or {asMissing}. Counts of days need --date-format."
             : !double.IsNaN(date.Value.Seconds(Dates.Order)) ? $"is no usable date. Correct it, or {asMissing}."
             : Dates.Order is not { } order ? "is a date that needs its order named with --date-format."
-            : $"is no date with the {DeclaredOption.Spell(order)} first. Write all dates one way, or correct --date-format.";
+            : $"is no date with the {DeclaredOption.Spell(order)} first. "
+                + "Write all dates one way, or correct --date-format.";
         return new($"Column {Quote(column)} has {Quote(cell)} on {place}, which {fault}");
     }
 

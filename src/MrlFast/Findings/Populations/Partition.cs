@@ -105,7 +105,9 @@ internal sealed record Partition(string? Modifier, string[] Labels, PartFinder F
         });
     }
 
-    /// <summary>Those who lack the value are in no part here. Its indicator, the next covariate, gives them one.</summary>
+    /// <summary>
+    /// Those who lack the value are in no part here. Its indicator, the next covariate, gives them one.
+    /// </summary>
     private static Partition InThirdsOfRecorded(Covariate covariate, int index, TermBlock[] guide)
     {
         Span<double> Recorded(TermBlock block)

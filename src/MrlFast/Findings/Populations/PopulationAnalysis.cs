@@ -100,7 +100,14 @@ internal sealed class PopulationAnalysis
         return new(
             models,
             membership,
-            PopulationTimes.For(sample.Select([.. informing]), Profile.FirstEntry, Options with { Unit = Profile.Unit }),
+            PopulationTimes.For(
+                sample.Select([.. informing]),
+                Profile.FirstEntry,
+                Options with
+                {
+                    Unit = Profile.Unit,
+                }
+            ),
             few
         );
     }
