@@ -4,47 +4,46 @@ using ILGPU.Runtime;
 using MrlFast.Kernels.Contract;
 using MrlFast.Kernels.Gpu.Devices;
 using MrlFast.Kernels.Gpu.Stages;
-using MrlFast.Kernels.Vectors;
 
 namespace MrlFast.Kernels.Gpu;
 
 /// <summary>
-/// Keeps the sums on the device until they are read. Blocks go up through two pinned buffers in turn, on a stream of
-/// their own, so the host prepares and uploads one block while the device works on the one before.
+/// Keeps the sums on the device until they are read. The host returns once a block is launched, and so prepares and
+/// uploads the next while the device works.
 /// </summary>
 internal sealed class GpuAccumulator : IAccumulator
 {
-    private readonly GpuBackend backend;
+    private readonly string device;
     private readonly Workspace workspace;
-    private readonly AcceleratorStream uploads;
-    private readonly (PageLockedArray1D<double> Pinned, ArrayView<double> Device)[] inputs;
+    private readonly KernelPlan plan;
+    private readonly bool timed;
     private readonly ArrayView<double>[] sums;
-    private readonly SubjectVectors vectors;
-    private readonly MomentStage moments;
+    private readonly BlockUploads uploads;
     private readonly AxisStage axes;
+    private readonly MomentStage moments;
     private readonly TensorStage tensors;
-    private readonly DenseStage dense;
-    private readonly int sumCount;
-    private ProfilingMarker[] marks = [];
-    private int turn;
+    private readonly MatrixStage matrices;
+    private readonly VectorStage vectorSums;
 
-    public GpuAccumulator(GpuBackend backend, Workspace workspace, KernelPlan plan, BlockShape shape)
+    public GpuAccumulator(
+        string device,
+        Workspace workspace,
+        KernelPlan plan,
+        BlockShape shape,
+        Workers workers,
+        bool timed
+    )
     {
-        (this.backend, this.workspace, Capacity, sumCount) = (backend, workspace, shape.MostSubjects, plan.SumCount);
+        (this.device, this.workspace, this.plan, this.timed) = (device, workspace, plan, timed);
+        Capacity = shape.MostSubjects;
         sums = Array.ConvertAll(plan.Grids, _ => workspace.Allocate<double>(plan.SumCount));
-        vectors = new(workspace, plan, Capacity);
-        (moments, axes, tensors, dense) = (
-            new(workspace, plan, vectors),
-            new(workspace, plan, vectors),
-            new(workspace, plan, vectors),
-            new(workspace, plan, vectors)
-        );
-        long length = (long)(shape.ValueRows + shape.NuisanceRows) * Matrix.RoundUp(Capacity, 32);
-        ArrayView<double>[] buffers = [workspace.Allocate<double>(length), workspace.Allocate<double>(length)];
-        inputs = Array.ConvertAll(buffers, buffer =>
-            (workspace.Own(workspace.Accelerator.AllocatePageLocked1D<double>(length)), buffer)
-        );
-        uploads = workspace.Own(workspace.Accelerator.CreateStream());
+        var vectors = new SubjectVectors(workspace, plan, Capacity);
+        axes = new(workspace, plan, vectors);
+        moments = new(workspace, plan, vectors);
+        tensors = new(workspace, plan, vectors);
+        matrices = new(workspace, plan, vectors);
+        vectorSums = new(workspace, plan, vectors);
+        uploads = new(workspace, shape, workers);
         Array.ForEach(sums, fold => fold.MemSetToZero(workspace.Stream));
         workspace.Stream.Synchronize();
     }
@@ -53,84 +52,68 @@ internal sealed class GpuAccumulator : IAccumulator
 
     public StageTimes Times { get; } = new();
 
-    public void Add(SubjectBlock block) =>
-        Guarded(() =>
+    public void Add(SubjectBlock block) => DeviceFailure.Guard(device, () =>
         {
             long start = Stopwatch.GetTimestamp();
-            var (pinned, device) = inputs[turn ^= 1];
-
-            // Rows start on a multiple of 32 subjects, so that a warp's read is one aligned transaction.
-            int pitch = Matrix.RoundUp(block.Count, 32),
-                rows = block.Values.Rows + block.Nuisance.Rows;
-            for (int row = 0; row < rows; row++)
-            {
-                (row < block.Values.Rows ? block.Values.Row(row) : block.Nuisance.Row(row - block.Values.Rows))[
-                    ..block.Count
-                ]
-                    .CopyTo(pinned.Span[(row * pitch)..]);
-            }
-
-            device.SubView(0, rows * pitch).CopyFrom(uploads, pinned.ArrayView.SubView(0, rows * pitch));
-            uploads.Synchronize();
+            var input = uploads.Send(block);
             Times.Transfer += Stopwatch.GetElapsedTime(start);
 
-            FinishBlock();
-            var input = new DeviceBlock(device, pitch, block.Count, block.Values.Rows, (int)block.Form);
-            var before = workspace.Stream.AddProfilingMarker();
-            moments.Run(input, block.Fold);
-            var between = workspace.Stream.AddProfilingMarker();
-            axes.Run(input);
-            tensors.Run(block.Count, axes.Cells, sums[block.Fold]);
-            dense.Run(block.Count, sums[block.Fold]);
-            marks = [before, between, workspace.Stream.AddProfilingMarker()];
+            // Once the block before is done, its buffer is free for the block after.
+            Times.Sums += Elapsed(workspace.Stream.Synchronize);
+            Times.Sums += Launch(() => axes.Run(input));
+            Times.Moments += Launch(() => moments.Run(input, block.Fold));
+            Times.Sums += Launch(() =>
+            {
+                tensors.Run(block.Count, axes.Cells, sums[block.Fold]);
+                matrices.Run(block.Count, sums[block.Fold]);
+                vectorSums.Run(block.Count, sums[block.Fold]);
+            });
+            workspace.Flush();
         });
 
     public Memory<double> Read(int fold)
     {
-        var result = new double[sumCount];
-        Guarded(() =>
+        var result = new double[plan.SumCount];
+        DeviceFailure.Guard(device, () =>
         {
-            FinishBlock();
-            long start = Stopwatch.GetTimestamp();
-            sums[fold].CopyToCPU(workspace.Stream, result);
-            Times.Transfer += Stopwatch.GetElapsedTime(start);
+            Times.Sums += Elapsed(workspace.Stream.Synchronize);
+            Times.Transfer += Elapsed(() => sums[fold].CopyToCPU(workspace.Stream, result));
         });
+        if (plan.AllowsSingle && !Array.TrueForAll(result, double.IsFinite))
+        {
+            throw new BackendUnavailableException(
+                $"The sums overflow single precision on the device {device}. Look for extreme weights, or use --exact "
+                    + "or --backend simd."
+            );
+        }
+
         return result;
     }
 
     public void Write(int fold, ReadOnlySpan<double> saved)
     {
         double[] values = saved.ToArray();
-        Guarded(() => sums[fold].CopyFromCPU(workspace.Stream, values));
+        DeviceFailure.Guard(device, () => sums[fold].CopyFromCPU(workspace.Stream, values));
     }
 
-    public void Dispose()
+    public void Dispose() => workspace.Dispose();
+
+    private static TimeSpan Elapsed(Action work)
     {
-        workspace.Dispose();
-        Array.ForEach(marks, mark => mark.Dispose());
+        long start = Stopwatch.GetTimestamp();
+        work();
+        return Stopwatch.GetElapsedTime(start);
     }
 
-    private void FinishBlock()
+    /// <summary>Launches a stage. Only if it is timed does the host wait for it.</summary>
+    private TimeSpan Launch(Action stage)
     {
-        workspace.Stream.Synchronize();
-        if (marks is [var before, var between, var after])
+        if (timed)
         {
-            Times.Moments += between.MeasureFrom(before);
-            Times.Sums += after.MeasureFrom(between);
-            Array.ForEach(marks, mark => mark.Dispose());
-            marks = [];
+            return Elapsed(stage + workspace.Stream.Synchronize);
         }
-    }
 
-    private void Guarded(Action action)
-    {
-        try
-        {
-            action();
-        }
-        catch (Exception error) when (error is AcceleratorException or InternalCompilerException)
-        {
-            throw backend.Explain(error);
-        }
+        stage();
+        return TimeSpan.Zero;
     }
 }

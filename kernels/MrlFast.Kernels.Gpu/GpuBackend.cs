@@ -1,6 +1,3 @@
-using ILGPU.Runtime;
-using ILGPU.Runtime.Cuda;
-using ILGPU.Runtime.OpenCL;
 using MrlFast.Kernels.Contract;
 using MrlFast.Kernels.Gpu.Devices;
 
@@ -8,30 +5,24 @@ namespace MrlFast.Kernels.Gpu;
 
 /// <summary>The contract on one ILGPU device.</summary>
 /// <param name="name">For the summary.</param>
-/// <param name="device">Opened when it is first used.</param>
+/// <param name="device">Opens the device when it is first used, and gives the same one afterwards.</param>
 /// <param name="memory">The bytes to stay within. Null means nine tenths of the device's.</param>
-internal sealed class GpuBackend(string name, Lazy<GpuDevice> device, long? memory = null) : Backend
+/// <param name="timed">Whether to wait for each stage, so as to time it.</param>
+internal sealed class GpuBackend(string name, Func<GpuDevice> device, long? memory = null, bool timed = false) : Backend
 {
     /// <summary>A thread for each fills the largest cards.</summary>
-    private const int LargestBlock = 1 << 16;
+    public const int LargestBlock = 1 << 16;
 
     public override string Name => name;
 
-    public GpuBackend WithMemory(long bytes) => new(name, device, bytes);
+    internal override bool EvaluatesTilts => true;
 
-    /// <summary>A driver's failure as the error that a user should see.</summary>
-    public Exception Explain(Exception error) =>
-        IsOutOfMemory(error)
-            ? new InsufficientMemoryException(
-                $"The device {name} ran out of memory. Close other programs that use it, lower --max-coefficients or "
-                    + "--folds, or use --backend simd.",
-                error
-            )
-            : new BackendUnavailableException(
-                $"The device {name} failed ({(error as CLException)?.Error.ToString() ?? error.Message}). "
-                    + "Update its driver, or use --backend simd.",
-                error
-            );
+    public GpuBackend WithMemory(long bytes) => new(name, device, bytes, timed);
+
+    internal override Backend Timed() => new GpuBackend(name, device, memory, timed: true);
+
+    internal override void Prepare(CancellationToken cancellation) =>
+        DeviceFailure.Guard(name, () => device().LoadDefaultKernels(cancellation));
 
     /// <summary>Halves the block until everything fits.</summary>
     internal override IAccumulator Open(KernelPlan plan, BlockShape shape, Workers workers)
@@ -41,33 +32,28 @@ internal sealed class GpuBackend(string name, Lazy<GpuDevice> device, long? memo
             Workspace? workspace = null;
             try
             {
-                workspace = new(device.Value, memory ?? device.Value.Accelerator.MemorySize / 10 * 9);
-                return new GpuAccumulator(this, workspace, plan, shape with { MostSubjects = capacity });
+                var opened = device();
+                workspace = new(opened, memory ?? opened.Accelerator.MemorySize / 10 * 9, workers.Cancellation);
+                return new GpuAccumulator(
+                    name,
+                    workspace,
+                    plan,
+                    shape with
+                    {
+                        MostSubjects = capacity,
+                    },
+                    workers,
+                    timed
+                );
             }
-            catch (Exception error)
-                when (error is AcceleratorException or InsufficientMemoryException or NotSupportedException)
+            catch (Exception error) when (DeviceFailure.Is(error))
             {
                 workspace?.Dispose();
-                if (!IsOutOfMemory(error) || capacity <= Workspace.PlainGroup)
+                if (!DeviceFailure.IsOutOfMemory(error) || capacity <= Workspace.PlainGroup)
                 {
-                    throw Explain(error);
+                    throw DeviceFailure.Explain(name, error);
                 }
             }
         }
     }
-
-    private static bool IsOutOfMemory(Exception error) =>
-        error
-            is InsufficientMemoryException
-                or CLException
-                {
-                    Error: CLError.CL_MEM_OBJECT_ALLOCATION_FAILURE
-                        or CLError.CL_OUT_OF_RESOURCES
-                        or CLError.CL_OUT_OF_HOST_MEMORY
-                        or CLError.CL_INVALID_BUFFER_SIZE
-                }
-        || (
-            error is CudaException cuda
-            && cuda.Error.Replace('_', ' ').Contains("out of memory", StringComparison.OrdinalIgnoreCase)
-        );
 }

@@ -5,6 +5,9 @@ using MrlFast.Kernels.Vectors;
 
 namespace MrlFast.Kernels;
 
+/// <summary>A backend's time for a share of a short trial of a pass.</summary>
+internal delegate TimeSpan Trial(Backend backend, double share);
+
 /// <summary>Where a fit's integrals and sums run. Every backend gives the same model, up to rounding.</summary>
 public abstract class Backend
 {
@@ -19,10 +22,26 @@ public abstract class Backend
     /// <summary>The backend and its device, as a model's summary names them.</summary>
     public abstract string Name { get; }
 
-    /// <summary>
-    /// The backend to use for a cohort. One that chooses among others may time them with <paramref name="trial"/>.
-    /// </summary>
-    internal virtual Backend Settle(long subjects, Func<Backend, TimeSpan> trial) => this;
+    /// <summary>Whether it takes a plan with a <see cref="KernelPlan.Tilt"/>.</summary>
+    internal virtual bool EvaluatesTilts => false;
+
+    /// <summary>If it chooses among backends: the one that runs unless a rival is faster, or when that fails.</summary>
+    internal virtual Backend? Fallback => null;
+
+    /// <summary>The backends that are worth a trial against the <see cref="Fallback"/>, best first.</summary>
+    internal virtual IEnumerable<Backend> Rivals(long subjects) => [];
+
+    /// <summary>Whether a rival beats the <see cref="Fallback"/>.</summary>
+    internal virtual bool Prefers(Backend rival, Trial trial) => false;
+
+    /// <summary>Starts to <see cref="Prepare"/> a rival in the background, until the result is disposed.</summary>
+    internal virtual IDisposable? WarmUp(long subjects) => null;
+
+    /// <summary>Does ahead what would delay its first pass.</summary>
+    internal virtual void Prepare(CancellationToken cancellation) { }
+
+    /// <summary>The same with true <see cref="StageTimes"/>, for which a device must stop between its stages.</summary>
+    internal virtual Backend Timed() => this;
 
     internal abstract IAccumulator Open(KernelPlan plan, BlockShape shape, Workers workers);
 }

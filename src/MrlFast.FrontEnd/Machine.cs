@@ -1,4 +1,9 @@
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics.X86;
+using System.Text;
+using MrlFast.FrontEnd.Bench;
 using MrlFast.Kernels;
+using MrlFast.Kernels.Gpu;
 using MrlFast.Kernels.Gpu.Devices;
 using MrlFast.Kernels.Vectors;
 using MrlFast.Numerics;
@@ -11,6 +16,25 @@ internal static class Machine
 {
     public static Backend[] Backends =>
         [Backend.Scalar, Backend.Simd, .. DeviceCatalog.Devices.Select(device => device.Backend).OfType<Backend>()];
+
+    /// <summary>Null for a backend that is no device. Only the device's own driver is searched.</summary>
+    public static DeviceInfo? DeviceOf(Backend backend) =>
+        backend is GpuBackend
+            ? DeviceCatalog.Of(backend.Name.Split(' ')[0]).FirstOrDefault(device => device.Backend == backend)
+            : null;
+
+    public static MachineFacts Facts() =>
+        new(
+            ModelAssembly.Version,
+            RuntimeInformation.OSDescription,
+            RuntimeInformation.ProcessArchitecture.ToString(),
+            ProcessorName(),
+            Environment.ProcessorCount,
+            VectorKernels.Best.Bits,
+            GC.GetGCMemoryInfo().TotalAvailableMemoryBytes,
+            RuntimeInformation.FrameworkDescription,
+            LinearSolver.Default.Name
+        );
 
     public static string Describe() =>
         Wording.Columns([
@@ -30,6 +54,30 @@ internal static class Machine
         string kind = device.IsGpu ? "GPU" : "not a GPU";
         double gigabytes = device.Memory / (double)(1 << 30);
         return FormattableString.Invariant($"{device.Name}, {kind}, {gigabytes:F1} GB: {verdict}");
+    }
+
+    /// <summary>
+    /// An x86 CPU states its name in three leaves of CPUID. Of others, Linux gives the part's number.
+    /// </summary>
+    private static string? ProcessorName()
+    {
+        const string LinuxFacts = "/proc/cpuinfo";
+        if (!X86Base.IsSupported)
+        {
+            var lines = File.Exists(LinuxFacts) ? File.ReadLines(LinuxFacts) : [];
+            return lines
+                .FirstOrDefault(line => line.StartsWith("CPU part", StringComparison.Ordinal))
+                ?.Replace("\t", "");
+        }
+
+        List<int> words = [];
+        for (uint leaf = 0x80000002; leaf <= 0x80000004; leaf++)
+        {
+            var (a, b, c, d) = X86Base.CpuId((int)leaf, 0);
+            words.AddRange([a, b, c, d]);
+        }
+
+        return Encoding.ASCII.GetString(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(words))).Trim('\0', ' ');
     }
 
     private static string Lapack()

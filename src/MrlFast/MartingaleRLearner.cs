@@ -43,6 +43,7 @@ public static class MartingaleRLearner
         Estimator.RequireRoom(scanned.Profile, options);
         var scalePlan = ScalePlan.For(scanned.Profile, options);
 
+        using var warmUp = options.Backend.WarmUp(scanned.OwnTotals.Count);
         var nuisance = run.Timed("nuisance training", () => CrossFitting.Train(scanned.Profile, run));
         var context = new FitContext(scanned.Profile, nuisance, run);
         var adjustment = run.Meanwhile(() => AdjustmentAudit.Of(context));
@@ -61,7 +62,13 @@ public static class MartingaleRLearner
             ?? PopulationFindings.None;
 
         using var timer = run.Time("summary");
-        var passes = new PassReport(equations.Backend!, equations.Bounded, atRisk, equations.NeedsResiduals);
+        var passes = new PassReport(equations.Backends.Used, equations.Bounded, atRisk, equations.NeedsResiduals)
+        {
+            DeviceFailures =
+            [
+                .. options.Team.Gather<string[]>([.. equations.Backends.Failures]).SelectMany(own => own),
+            ],
+        };
         return ModelAssembly.Assemble(
             cohort.Name,
             context,

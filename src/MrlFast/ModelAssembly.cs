@@ -57,7 +57,8 @@ internal static class ModelAssembly
         var notices = Remarks
             .Notices(context, overlap)
             .Concat(Remarks.OfRisks(context, hazards))
-            .Concat(population.Notices);
+            .Concat(population.Notices)
+            .Concat(passes.DeviceFailures.Distinct().Select(message => new AbandonedDevice(message)));
         Remark[] warnings =
         [
             .. Remarks.Warnings(profile, passes, overlap),

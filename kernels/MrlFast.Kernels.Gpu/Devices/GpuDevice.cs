@@ -9,18 +9,24 @@ namespace MrlFast.Kernels.Gpu.Devices;
 
 /// <summary>Marks a method that is launched on a device.</summary>
 [AttributeUsage(AttributeTargets.Method)]
-internal sealed class KernelAttribute : Attribute;
+internal sealed class KernelAttribute : Attribute
+{
+    /// <summary>Whether a default fit of a large cohort launches it, so that it is worth compiling ahead.</summary>
+    public bool InDefaultFit { get; init; }
+}
 
-/// <summary>An open device, which compiles each kernel at its first launch.</summary>
+/// <summary>An open device, which compiles each kernel at its first launch and keeps it.</summary>
 internal sealed class GpuDevice
 {
     public const int LargestGroup = 128;
 
     private const BindingFlags Instance = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
 
+    private readonly Lock turn = new();
+    private readonly Dictionary<MethodInfo, Kernel> loaded = [];
     private readonly Dictionary<MethodInfo, Delegate> launchers = [];
 
-    public GpuDevice(Context context, Device device)
+    private GpuDevice(Device device)
     {
         // ILGPU refuses a device without generic pointers. Ours are all global, and Portable says so in the source.
         if (device is CLDevice { Capabilities: { GenericAddressSpace: false } capabilities })
@@ -30,38 +36,65 @@ internal sealed class GpuDevice
                 .SetValue(capabilities, true);
         }
 
-        Accelerator = device.CreateAccelerator(context);
+        Accelerator = device.CreateAccelerator(CreateContext());
     }
+
+    public static IEnumerable<MethodInfo> Kernels =>
+        typeof(GpuDevice)
+            .Assembly.GetTypes()
+            .SelectMany(type => type.GetMethods())
+            .Where(method => method.IsDefined(typeof(KernelAttribute)));
 
     public Accelerator Accelerator { get; }
 
+    /// <summary>Opens a device at the first call. One that is busy is tried again at the next.</summary>
+    public static Func<GpuDevice> Once(Device device)
+    {
+        GpuDevice? opened = null;
+        object? gate = null;
+        return () => LazyInitializer.EnsureInitialized(ref opened, ref gate, () => new GpuDevice(device));
+    }
+
+    /// <summary>At O2, ILGPU 1.5.3 emits OpenCL for the tensor kernels that gives wrong sums.</summary>
+    public static Context CreateContext() =>
+        Context.Create(builder =>
+            builder.Optimize(OptimizationLevel.O1).Inlining(InliningMode.Aggressive).EnableAlgorithms()
+        );
+
     public static EntryPointDescription EntryPoint(MethodInfo kernel) =>
         EntryPointDescription.FromExplicitlyGroupedKernel(kernel);
+
+    public void LoadDefaultKernels(CancellationToken cancellation)
+    {
+        foreach (var kernel in Kernels.Where(method => method.GetCustomAttribute<KernelAttribute>()!.InDefaultFit))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            lock (turn)
+            {
+                Load(kernel);
+            }
+        }
+    }
 
     /// <summary>OpenCL keeps a kernel's arguments in the kernel, so launches from different fits take turns.</summary>
     public void Launch<TArguments>(
         Action<TArguments> kernel,
         AcceleratorStream stream,
-        int groups,
-        int groupSize,
+        KernelConfig grid,
         TArguments arguments
     )
         where TArguments : struct
     {
-        lock (launchers)
+        lock (turn)
         {
             if (!launchers.TryGetValue(kernel.Method, out var launcher))
             {
-                var compiled = Accelerator.CompileKernel(EntryPoint(kernel.Method));
-                launchers[kernel.Method] = launcher = Accelerator
-                    .LoadKernel(compiled is CLCompiledKernel source ? Portable(source) : compiled)
+                launcher = Load(kernel.Method)
                     .CreateLauncherDelegate<Action<AcceleratorStream, KernelConfig, TArguments>>();
+                launchers[kernel.Method] = launcher;
             }
 
-            if (groups > 0)
-            {
-                ((Action<AcceleratorStream, KernelConfig, TArguments>)launcher)(stream, (groups, groupSize), arguments);
-            }
+            ((Action<AcceleratorStream, KernelConfig, TArguments>)launcher)(stream, grid, arguments);
         }
     }
 
@@ -82,4 +115,16 @@ internal sealed class GpuDevice
                 + kernel.Source.Replace("__generic", "global", StringComparison.Ordinal),
             kernel.CVersion
         );
+
+    private Kernel Load(MethodInfo method)
+    {
+        if (!loaded.TryGetValue(method, out var kernel))
+        {
+            var compiled = Accelerator.CompileKernel(EntryPoint(method));
+            kernel = Accelerator.LoadKernel(compiled is CLCompiledKernel source ? Portable(source) : compiled);
+            loaded[method] = kernel;
+        }
+
+        return kernel;
+    }
 }

@@ -1,11 +1,13 @@
 using System.Runtime.CompilerServices;
 using ILGPU;
 using ILGPU.Runtime;
+using ILGPU.Runtime.OpenCL;
+using MrlFast.Kernels.Gpu.Stages;
 
 namespace MrlFast.Kernels.Gpu.Devices;
 
 /// <summary>One pass's memory on a device, within a budget, and the stream that its kernels run on.</summary>
-internal sealed class Workspace(GpuDevice device, long budget) : IDisposable
+internal sealed class Workspace(GpuDevice device, long budget, CancellationToken cancellation) : IDisposable
 {
     /// <summary>Threads in a group of the kernels that share nothing.</summary>
     public const int PlainGroup = 64;
@@ -17,7 +19,10 @@ internal sealed class Workspace(GpuDevice device, long budget) : IDisposable
 
     public Accelerator Accelerator => device.Accelerator;
 
-    public long Budget => budget;
+    /// <summary>
+    /// The bytes that a stage may take for sums in the making: at most 256 MB, as more only saves launches.
+    /// </summary>
+    public long ScratchBytes => Math.Min(1 << 28, budget / 8);
 
     /// <exception cref="InsufficientMemoryException">
     /// Past the budget, or past the quarter of it that OpenCL promises to one buffer.
@@ -51,24 +56,51 @@ internal sealed class Workspace(GpuDevice device, long budget) : IDisposable
     }
 
     public void Launch<TArguments>(Action<TArguments> kernel, int groups, int groupSize, TArguments arguments)
-        where TArguments : struct => device.Launch(kernel, Stream, groups, groupSize, arguments);
+        where TArguments : struct
+    {
+        cancellation.ThrowIfCancellationRequested();
+        if (groups > 0)
+        {
+            device.Launch(kernel, Stream, (groups, groupSize), arguments);
+        }
+    }
 
     /// <summary>At least <paramref name="threads"/> threads. The kernel ignores those beyond.</summary>
     public void LaunchEach<TArguments>(Action<TArguments> kernel, int threads, TArguments arguments)
-        where TArguments : struct => Launch(kernel, (threads + PlainGroup - 1) / PlainGroup, PlainGroup, arguments);
+        where TArguments : struct => Launch(kernel, DeviceMath.Parts(threads, PlainGroup), PlainGroup, arguments);
+
+    /// <summary>Starts what has been launched. An OpenCL driver may otherwise hold it until the host waits.</summary>
+    public void Flush()
+    {
+        if (Stream is CLStream stream)
+        {
+            CLException.ThrowIfFailed(CLAPI.CurrentAPI.FlushCommandQueue(stream.CommandQueue));
+        }
+    }
 
     public void Dispose()
     {
+        DespiteFaults(Stream.Synchronize);
+        foreach (var resource in owned)
+        {
+            DespiteFaults(resource.Dispose);
+        }
+
+        DespiteFaults(Stream.Dispose);
+    }
+
+    /// <summary>
+    /// After a fault every call of CUDA fails, a free too. The fault itself is on its way to the user.
+    /// </summary>
+    private static void DespiteFaults(Action release)
+    {
         try
         {
-            Stream.Synchronize();
+            release();
         }
         catch (AcceleratorException)
         {
-            // The failure that led here is already on its way to the user.
+            // The driver takes the memory back with the process.
         }
-
-        owned.ForEach(resource => resource.Dispose());
-        Stream.Dispose();
     }
 }

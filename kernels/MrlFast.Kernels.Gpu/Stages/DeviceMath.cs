@@ -1,3 +1,4 @@
+using System.Numerics;
 using ILGPU;
 using ILGPU.Algorithms;
 
@@ -5,6 +6,22 @@ namespace MrlFast.Kernels.Gpu.Stages;
 
 internal static class DeviceMath
 {
+    /// <summary>How many parts of a size hold a count.</summary>
+    public static int Parts(int count, int size) => (count + size - 1) / size;
+
+    /// <summary>The sum of evenly spaced numbers, in order.</summary>
+    public static T Sum<T>(ArrayView<T> numbers, int first, int step, int count)
+        where T : unmanaged, INumber<T>
+    {
+        T sum = default;
+        for (int k = 0; k < count; k++)
+        {
+            sum += numbers[first + k * step];
+        }
+
+        return sum;
+    }
+
     public static double Clamp(double value, double low, double high) => XMath.Min(XMath.Max(value, low), high);
 
     /// <summary>

@@ -16,7 +16,7 @@ internal static class MomentKernels
     /// <summary>
     /// A thread for each subject. The block is sorted by exit, so a warp's threads stop at about the same span.
     /// </summary>
-    [Kernel]
+    [Kernel(InDefaultFit = true)]
     public static void Integrate(Integration a)
     {
         int i = Grid.GlobalIndex.X;
@@ -25,11 +25,10 @@ internal static class MomentKernels
             return;
         }
 
-        double entry = a.Block.Value(SubjectBlock.Entry, i),
-            exit = a.Block.Value(SubjectBlock.Exit, i),
-            weight = a.Block.Value(SubjectBlock.Weight, i);
-        int first = 0,
-            last = 0;
+        double entry = a.Block.Value(SubjectBlock.Entry, i);
+        double exit = a.Block.Value(SubjectBlock.Exit, i);
+        int first = 0;
+        int last = 0;
         for (int span = 1; span < a.Spans; span++)
         {
             first += a.Breaks[span] < entry ? 1 : 0;
@@ -39,112 +38,30 @@ internal static class MomentKernels
         a.Reach[i] = first;
         a.Reach[a.Pitch + i] = last;
         bool tabulated = a.Block.Form == (int)NuisanceForm.Table;
-
-        // With whole-number literals here, ILGPU would reinterpret the comparison's bits instead of converting them.
-        double depleting = a.Block.Form == (int)NuisanceForm.DepletingCurves ? 1.0 : 0.0,
-            depletion = 0;
+        int firstNeeded = a.FirstNode > 0 ? last : first;
+        double depletion = 0;
         for (int piece = 0; a.PieceStarts[piece] <= last; piece++)
         {
-            int row = tabulated ? 0 : piece * SubjectBlock.CurveRows;
-            Curve control = Curve.At(a.Block, row + 2, i),
-                treated = Curve.At(a.Block, row + 4, i);
-            double pieceStart = a.Breaks[a.PieceStarts[piece]];
+            // A table has no curves, and what is read in their place is not used.
+            var curves = PieceCurves.Of(a.Block, tabulated ? 0 : piece, i);
+            double start = a.Breaks[a.PieceStarts[piece]];
             int end = IntrinsicMath.Min(a.PieceStarts[piece + 1], last + 1);
-            for (int span = IntrinsicMath.Max(a.PieceStarts[piece], a.FirstNode > 0 ? last : first); span < end; span++)
+            for (int span = IntrinsicMath.Max(a.PieceStarts[piece], firstNeeded); span < end; span++)
             {
-                double left = a.Breaks[span],
-                    right = a.Breaks[span + 1],
-                    from = DeviceMath.Clamp(entry, left, right),
-                    to = DeviceMath.Clamp(exit, from, right);
-                Quad low = default,
-                    high = default,
-                    score = default;
-                for (int node = a.FirstNode; node < TimeGrid.Nodes + (tabulated || span == last ? 1 : 0); node++)
-                {
-                    double time = from + (to - from) * a.Nodes[node],
-                        width = (to - from) * a.Nodes[TimeGrid.Nodes + 1 + node],
-                        propensity,
-                        hazard,
-                        variance;
-                    if (tabulated)
-                    {
-                        int place = span * SubjectBlock.TableRows + 3 * node;
-                        (propensity, hazard, variance) = (
-                            a.Block.Nuisance(place, i),
-                            a.Block.Nuisance(place + 1, i),
-                            a.Block.Nuisance(place + 2, i)
-                        );
-                    }
-                    else
-                    {
-                        double elapsed = time - pieceStart,
-                            without = control.Hazard(elapsed),
-                            under = treated.Hazard(elapsed);
-                        double logit =
-                            a.Block.Nuisance(row, i)
-                            + a.Block.Nuisance(row + 1, i) * elapsed
-                            - depletion
-                            - depleting * (treated.Cumulative(elapsed, under) - control.Cumulative(elapsed, without));
-                        propensity =
-                            1
-                            / (
-                                1
-                                + DeviceMath.Exp(
-                                    -DeviceMath.Clamp(logit, -SubjectBlock.MaxLogit, SubjectBlock.MaxLogit)
-                                )
-                            );
-                        (hazard, variance) = (
-                            propensity * under + (1 - propensity) * without,
-                            propensity * without + (1 - propensity) * under
-                        );
-                    }
-
-                    double residual = a.Block.Value(SubjectBlock.Treatment, i) - propensity,
-                        weighted = weight * residual / (a.Share * variance + a.Floor);
-                    double x = (time - left) / (right - left),
-                        fourth = x * x * x * x,
-                        martingale = -hazard * width;
-                    var powers = new Quad(1, x, x * x, x * x * x);
-                    if (node == TimeGrid.Nodes)
-                    {
-                        double events = span == last ? a.Block.Value(SubjectBlock.Event, i) : 0;
-                        martingale = events - (tabulated && to > from ? hazard : 0);
-                        if (span == last)
-                        {
-                            Store(
-                                a,
-                                0,
-                                i,
-                                powers.Times(weighted * weighted * events),
-                                powers.Times(weighted * weighted * events * fourth),
-                                powers.Times(weight)
-                            );
-                        }
-                    }
-
-                    low = low.Plus(weighted * residual * width, powers);
-                    high = high.Plus(weighted * residual * width * fourth, powers);
-                    score = score.Plus(weighted * martingale, powers);
-                }
-
-                Store(a, span + 1, i, low, high, score);
+                IntegrateSpan(a, i, span, span == last, new(curves, start, depletion));
             }
 
-            double length = a.Breaks[a.PieceStarts[piece + 1]] - pieceStart;
-            depletion += tabulated
-                ? 0
-                : depleting
-                    * (
-                        treated.Cumulative(length, treated.Hazard(length))
-                        - control.Cumulative(length, control.Hazard(length))
-                    );
+            if (a.Block.Form == (int)NuisanceForm.DepletingCurves)
+            {
+                depletion += curves.Depletion(a.Breaks[a.PieceStarts[piece + 1]] - start);
+            }
         }
     }
 
     /// <summary>
     /// A thread for each subject and eight columns. A warp reads neighbouring moments, and the same coefficients.
     /// </summary>
-    [Kernel]
+    [Kernel(InDefaultFit = true)]
     public static void Project(Projection a)
     {
         int i = Grid.GlobalIndex.X % a.PaddedCount,
@@ -154,7 +71,7 @@ internal static class MomentKernels
             return;
         }
 
-        Quad low = default,
+        Quad<double> low = default,
             high = default;
         int last = a.Reach[a.Pitch + i];
         for (int span = a.AtExit == 1 ? last : a.Reach[i]; span <= last; span++)
@@ -164,8 +81,8 @@ internal static class MomentKernels
             {
                 double moment = a.Moments[(row + power) * a.Pitch + i];
                 int place = (span * a.Powers + power) * a.Width + column;
-                low = low.Plus(moment, Quad.Load(a.Coefficients, place));
-                high = high.Plus(moment, Quad.Load(a.Coefficients, place + 4));
+                low = low.Plus(moment, new(a.Coefficients, place));
+                high = high.Plus(moment, new(a.Coefficients, place + 4));
             }
         }
 
@@ -173,7 +90,66 @@ internal static class MomentKernels
         high.Store(a.Vectors, i * a.VectorPitch + a.Start + column + 4);
     }
 
-    private static void Store(Integration a, int slot, int subject, Quad low, Quad high, Quad cubic)
+    private static void IntegrateSpan(Integration a, int i, int span, bool isLast, Piece piece)
+    {
+        bool tabulated = a.Block.Form == (int)NuisanceForm.Table;
+        bool depletes = a.Block.Form == (int)NuisanceForm.DepletingCurves;
+        double treatment = a.Block.Value(SubjectBlock.Treatment, i);
+        double weight = a.Block.Value(SubjectBlock.Weight, i);
+        double left = a.Breaks[span];
+        double right = a.Breaks[span + 1];
+        double from = DeviceMath.Clamp(a.Block.Value(SubjectBlock.Entry, i), left, right);
+        double to = DeviceMath.Clamp(a.Block.Value(SubjectBlock.Exit, i), from, right);
+        var first = a.Fit.Cubic(0, a.Fit.FirstEnd, span, i);
+        var second = a.Fit.Cubic(a.Fit.FirstEnd, a.Fit.SecondEnd, span, i);
+        var third = a.Fit.Cubic(a.Fit.SecondEnd, a.Fit.ThirdEnd, span, i);
+
+        // The span's end is one more node, of weight 0, if it can hold an event or a table's jump.
+        Quad<double> low = default,
+            high = default,
+            score = default;
+        for (int node = a.FirstNode; node < a.NodeCount + (tabulated | isLast ? 1 : 0); node++)
+        {
+            double time = from + (to - from) * a.Nodes[node];
+            double width = (to - from) * a.Nodes[a.NodeCount + 1 + node];
+            double x = (time - left) / (right - left);
+            var nuisance = tabulated
+                ? NuisanceValues.Tabulated(a.Block, span, node, i)
+                : piece.Curves.At(time - piece.Start, depletes, piece.Depletion);
+            var tilt = a.Tilt.At(treatment, nuisance, first.CubicAt(x), second.CubicAt(x), third.CubicAt(x));
+
+            var powers = new Quad<double>(1, x, x * x, x * x * x);
+            double fourth = x * x * x * x;
+            double gain = weight * tilt.Gain;
+            double martingale = -tilt.Hazard * width;
+            if (node == a.NodeCount)
+            {
+                double events = isLast ? a.Block.Value(SubjectBlock.Event, i) : 0;
+                martingale = events - (tabulated && to > from ? tilt.Hazard : 0);
+                if (isLast)
+                {
+                    double variance = gain * gain * events;
+                    Store(a, 0, i, powers.Times(variance), powers.Times(variance * fourth), powers.Times(weight));
+                }
+            }
+
+            double information = gain * (tilt.Gain * tilt.Variance) * width;
+            low = low.Plus(information, powers);
+            high = high.Plus(information * fourth, powers);
+            score = score.Plus(gain * martingale, powers);
+        }
+
+        Store(a, span + 1, i, low, high, score);
+    }
+
+    private static void Store(
+        Integration a,
+        int slot,
+        int subject,
+        Quad<double> low,
+        Quad<double> high,
+        Quad<double> cubic
+    )
     {
         int place = slot * RowsPerSpan * a.Pitch + subject;
         a.Moments[place] = low.A;
@@ -200,11 +176,12 @@ internal static class MomentKernels
         ArrayView<double> Nodes,
         ArrayView<double> Moments,
         ArrayView<int> Reach,
+        DeviceFit Fit,
+        DeviceTilt Tilt,
         int Pitch,
         int Spans,
         int FirstNode,
-        double Share,
-        double Floor
+        int NodeCount
     );
 
     public readonly record struct Projection(
@@ -223,24 +200,6 @@ internal static class MomentKernels
         int AtExit
     );
 
-    /// <summary>A log-linear hazard within one piece.</summary>
-    private readonly record struct Curve(double Level, double Slope, double Start)
-    {
-        public static Curve At(DeviceBlock block, int row, int subject) =>
-            new(
-                block.Nuisance(row, subject),
-                block.Nuisance(row + 1, subject),
-                DeviceMath.Exp(block.Nuisance(row, subject))
-            );
-
-        public double Hazard(double elapsed) => DeviceMath.Exp(Level + Slope * elapsed);
-
-        public double Cumulative(double elapsed, double hazard)
-        {
-            double x = Slope * elapsed;
-            return x * x < 1e-6
-                ? Start * elapsed * (1 + x * (0.5 + x * (1.0 / 6 + x * (1.0 / 24))))
-                : (hazard - Start) / Slope;
-        }
-    }
+    /// <summary>A piece's curves, with the time and Λ₁ − Λ₀ at its start.</summary>
+    private readonly record struct Piece(PieceCurves Curves, double Start, double Depletion);
 }

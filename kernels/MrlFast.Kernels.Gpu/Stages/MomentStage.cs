@@ -17,6 +17,9 @@ internal sealed class MomentStage
         moments;
     private readonly ArrayView<int> reach;
     private readonly (ArrayView<double> Breaks, ArrayView<int> PieceStarts, ArrayView<double>[] Coefficients)[] grids;
+    private readonly FitStage fit;
+    private readonly DeviceTilt tilt;
+    private readonly Quadrature rule;
     private readonly int pitch;
 
     public MomentStage(Workspace workspace, KernelPlan plan, SubjectVectors vectors)
@@ -27,7 +30,10 @@ internal sealed class MomentStage
             vectors,
             Matrix.RoundUp(vectors.Capacity, 32)
         );
-        nodes = workspace.Upload<double>([.. TimeGrid.NodePositions, 1, .. TimeGrid.NodeWeights, 0]);
+        fit = new(workspace, plan, vectors);
+        tilt = DeviceTilt.Of(plan.Tilt?.Formula ?? new(TiltKind.Difference, plan.Weighting));
+        rule = plan.Tilt?.Rule ?? Quadrature.Fine;
+        nodes = workspace.Upload<double>([.. rule.Positions, 1, .. rule.Weights, 0]);
         moments = workspace.Allocate<double>(
             (long)pitch * MomentKernels.RowsPerSpan * (plan.Grids.Max(grid => grid.Spans) + 1)
         );
@@ -54,11 +60,12 @@ internal sealed class MomentStage
                 nodes,
                 moments,
                 reach,
+                fit.Run(block.Count, fold),
+                tilt,
                 pitch,
                 plan.Grids[fold].Spans,
-                plan.Integrates ? 0 : TimeGrid.Nodes,
-                plan.Weighting.Share,
-                plan.Weighting.Floor
+                plan.Integrates ? 0 : rule.Positions.Length,
+                rule.Positions.Length
             )
         );
         foreach (var measure in Enum.GetValues<Measure>().Where(plan.Uses))

@@ -46,4 +46,10 @@ internal sealed class SubjectVectors
     public int[] MeasureStarts { get; } = new int[5];
 
     public ArrayView<double> Values { get; }
+
+    public Feature FeatureOf(Slot[] slots)
+    {
+        int Place(int k) => k < slots.Length ? Starts[slots[k].Factor] + slots[k].Index : 0;
+        return new(Place(0), Place(1), Place(2), Place(3));
+    }
 }

@@ -9,62 +9,80 @@ namespace MrlFast.Kernels.Gpu.Stages;
 /// </summary>
 internal sealed class TensorStage
 {
-    /// <summary>256 MB. More would only save launches.</summary>
-    private const long MostPatches = 1 << 25;
-
     private readonly Workspace workspace;
     private readonly CellSort sort;
-    private readonly (
-        int PatchGroups,
-        TensorKernels.Patching Patching,
-        int CollectGroups,
-        TensorKernels.Collection Collection
-    )[] batches;
+    private readonly List<(
+        PatchKernels.Arguments Patches,
+        (int Groups, Folding.Arguments Arguments)[] Rounds
+    )> batches = [];
 
     public TensorStage(Workspace workspace, KernelPlan plan, SubjectVectors vectors)
     {
         this.workspace = workspace;
-
-        // Families with few cells have long loops, so they start first.
-        var families = plan.Families().OrderBy(family => family[0].Axes.Length).ToArray();
+        var families = plan.Families();
         sort = new(workspace, plan, Array.ConvertAll(families, family => family[0].Axes), vectors.Capacity);
-        long room = Math.Min(MostPatches, workspace.Budget / 8 / sizeof(double));
-        var layouts = new List<TensorBatch>();
-        for (int f = 0; f < families.Length; f++)
+
+        int overflowsPerPart = PatchKernels.MostCuts(vectors.Capacity) * PatchKernels.PartEntries;
+        long room = workspace.ScratchBytes / sizeof(double);
+        List<(PatchLayout Patches, Folding Folding)> layouts = [];
+        foreach (var (f, family) in families.Index())
         {
-            long patches =
-                (long)sort.Families[f].Cells * families[f].Sum(tensor => TensorBatch.PatchSize(plan, tensor));
-            if (layouts.Count == 0 || layouts[^1].PatchCount + patches > room)
+            long length = family.Sum(tensor => Folding.LengthOf(plan, tensor));
+            if (length > int.MaxValue)
             {
-                layouts.Add(patches <= int.MaxValue ? new(plan, vectors) : throw new InsufficientMemoryException());
+                throw new InsufficientMemoryException();
             }
 
-            layouts[^1].Add(families[f], sort.Families[f], f * vectors.Capacity);
+            bool fits =
+                layouts is [.., var last]
+                && last.Folding.Length + length <= room
+                && (long)last.Patches.PartCount * overflowsPerPart <= room / 2;
+            if (!fits)
+            {
+                layouts.Add((new(plan, vectors), new(plan)));
+            }
+
+            layouts[^1].Patches.Add(family, Array.ConvertAll(family, layouts[^1].Folding.Add), sort.Families[f]);
         }
 
-        var buffer = workspace.Allocate<double>(layouts.Select(layout => layout.PatchCount).DefaultIfEmpty().Max());
-        batches = [.. layouts.Select(layout => layout.Upload(workspace, sort, buffer))];
+        var patches = workspace.Allocate<double>(layouts.Select(batch => batch.Folding.Length).DefaultIfEmpty().Max());
+        int mostParts = layouts.Select(batch => batch.Patches.PartCount).DefaultIfEmpty().Max();
+        var overflows = workspace.Allocate<double>((long)mostParts * overflowsPerPart);
+        foreach (var (layout, folding) in layouts)
+        {
+            batches.Add((layout.Upload(workspace, sort, patches, overflows), folding.Upload(workspace, patches)));
+        }
     }
 
     public void Run(int count, ArrayView<int> cells, ArrayView<double> sums)
     {
-        if (batches.Length > 0)
+        if (batches.Count > 0)
         {
             sort.Run(count, cells);
         }
 
-        foreach (var (patchGroups, patching, collectGroups, collection) in batches)
+        foreach (var (layout, rounds) in batches)
         {
-            workspace.Launch(TensorKernels.SumPatches, patchGroups, TensorKernels.GroupSize, patching);
-            workspace.Launch(
-                TensorKernels.Collect,
-                collectGroups,
-                Workspace.PlainGroup,
-                collection with
-                {
-                    Sums = sums,
-                }
+            var block = layout with { Segment = PatchKernels.SegmentLength(count), Cuts = PatchKernels.Cuts(count) };
+            int groups = block.CellGroups + block.Cuts * block.JobCount;
+            workspace.Launch(PatchKernels.SumPatches, groups, PatchKernels.GroupSize, block);
+            workspace.LaunchEach(
+                PatchKernels.AddOverflows,
+                block.Cuts * block.PartCount * PatchKernels.PartEntries,
+                block
             );
+            foreach (var round in rounds)
+            {
+                workspace.Launch(
+                    Folding.Fold,
+                    round.Groups,
+                    Workspace.PlainGroup,
+                    round.Arguments with
+                    {
+                        Sums = sums,
+                    }
+                );
+            }
         }
     }
 }

@@ -19,7 +19,10 @@ internal interface IAccumulator : IDisposable
     void Write(int fold, ReadOnlySpan<double> saved);
 }
 
-/// <summary>Wall time in each of a backend's stages.</summary>
+/// <summary>
+/// Wall time in each of a backend's stages. A device that is not <see cref="Backend.Timed"/> works beside the host, and
+/// counts only the host's waits, as <see cref="Sums"/>.
+/// </summary>
 internal sealed class StageTimes
 {
     public TimeSpan Moments { get; set; }

@@ -21,6 +21,12 @@ internal sealed record KernelPlan(
     Weighting Weighting
 )
 {
+    /// <summary>The equations, if they depend on a current fit. They then set the weight themselves.</summary>
+    public KernelTilt? Tilt { get; init; }
+
+    /// <summary>Whether the products that are matrices may be summed in single precision. Vectors never are.</summary>
+    public bool AllowsSingle { get; init; }
+
     public bool Uses(Measure measure) => Array.Exists(TimeAxes, axis => axis.Measure == measure);
 
     /// <summary>Whether the quadrature nodes matter, or only the end of each subject's follow-up.</summary>
@@ -83,4 +89,7 @@ internal readonly record struct Slot(int Factor, int Index);
 internal sealed record DenseProduct(Slot[][] Left, Slot[][] Right, bool Symmetric, int Offset)
 {
     public const int MaxSlots = 4;
+
+    /// <summary>Whether it is the plain sum of its right features.</summary>
+    public bool IsVector => Left is [[]];
 }

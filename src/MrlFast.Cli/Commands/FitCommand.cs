@@ -20,6 +20,7 @@ internal static class FitCommand
         return arguments.Runs(() => Job.Run(mpi(), terminal, job =>
             {
                 var (chosen, path) = (options(job), job.Leads ? output(data()) : "");
+                chosen = timings() ? chosen with { Backend = chosen.Backend.Timed() } : chosen;
                 ModelFile.WarmUp();
                 var model = Fit(job.Terminal, open(data()), chosen);
                 terminal.Cancellation.ThrowIfCancellationRequested();

@@ -15,7 +15,7 @@ public abstract class CheckpointStore
     internal abstract void Claim(int rank, string identity);
 
     /// <summary>
-    /// The last saved state of a pass, or null. <paramref name="layout"/> is all that fixes the order of its additions.
+    /// The last saved state of a pass, or null. <paramref name="layout"/> names the backend and how its sums lie.
     /// </summary>
     internal abstract PassState? Load(int rank, int pass, string layout);
 

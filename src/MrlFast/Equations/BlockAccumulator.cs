@@ -77,7 +77,7 @@ internal sealed class BlockAccumulator : IDisposable
         int sourceRows = SubjectBlock.FirstCovariate + covariates + Subjects.ExtraRows;
         int nuisanceRows = plan.Grids.Max(grid => NuisanceRows(grid, form));
         int withinMemory = Math.Max(Matrix.Line, MaxNuisanceValues / nuisanceRows);
-        int mostSubjects = (int)Math.Min(withinMemory, subjects / folds + 1);
+        int mostSubjects = (int)Math.Min(withinMemory, RoomForFold(subjects, folds));
         var shape = new BlockShape(mostSubjects, sourceRows + scores.Length, nuisanceRows);
 
         // The backend has the last word on a block's size.
@@ -167,6 +167,16 @@ internal sealed class BlockAccumulator : IDisposable
     }
 
     public void Dispose() => backend.Dispose();
+
+    /// <summary>
+    /// A fold's size is random. Room for five standard deviations more saves a second block of a few subjects, which
+    /// costs a device nearly as much as a full one.
+    /// </summary>
+    private static double RoomForFold(long subjects, int folds)
+    {
+        double expected = (double)subjects / folds;
+        return expected + 5 * Math.Sqrt(expected) + 1;
+    }
 
     private static int NuisanceRows(TimeGrid grid, NuisanceForm form)
     {

@@ -33,6 +33,13 @@ internal sealed class DensePlanner(PlanBuilder plan)
         return readouts;
     }
 
+    /// <summary>Plans the sum of each column, in their order, and returns its offset.</summary>
+    public int AddVector(BasisColumn[] columns, Measure measure)
+    {
+        Slot[] constant = [];
+        return plan.AddProduct([constant], Integrated(columns, measure, Factor.One), symmetric: false);
+    }
+
     /// <summary>
     /// A matrix costs the square of its size, so bases that share most of their columns are cheaper as one.
     /// </summary>
@@ -79,7 +86,7 @@ internal sealed class DensePlanner(PlanBuilder plan)
     {
         var columns = GroupedByTime(members.SelectMany(r => requests[r].Basis.Columns));
         var first = requests[members[0]];
-        var position = first.IsMatrix ? AddMatrix(columns, first.Measure) : AddVector(columns, first.Measure);
+        var position = first.IsMatrix ? AddMatrix(columns, first.Measure) : AddAsVector(columns, first.Measure);
 
         var placeOf = columns.Index().ToDictionary(pair => pair.Item, pair => pair.Index);
         foreach (int member in members)
@@ -111,10 +118,9 @@ internal sealed class DensePlanner(PlanBuilder plan)
         return features;
     }
 
-    private Position AddVector(BasisColumn[] columns, Measure measure)
+    private Position AddAsVector(BasisColumn[] columns, Measure measure)
     {
-        Slot[] constant = [];
-        int offset = plan.AddProduct([constant], Integrated(columns, measure, Factor.One), symmetric: false);
+        int offset = AddVector(columns, measure);
         return (_, column) => offset + column;
     }
 

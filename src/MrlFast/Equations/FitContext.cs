@@ -1,6 +1,7 @@
 using MrlFast.Basis;
 using MrlFast.Cohorts;
 using MrlFast.Equations.Tilts;
+using MrlFast.Kernels.Simd;
 using MrlFast.Nuisance;
 using MrlFast.Numerics;
 
@@ -30,6 +31,19 @@ internal sealed class FitContext(CohortProfile profile, CrossFitting nuisance, F
     public bool MaySample =>
         !run.Options.Exact && profile.Totals.Count > SampledAbove && nuisance.Models[0] is CurveModel;
 
+    /// <summary>
+    /// Whether single precision has the range for a subject's part of G and M. They go as the squares of its sampling
+    /// weight and of the unit of time, so they then lie within about 10^±20.
+    /// </summary>
+    public bool FitsSingles
+    {
+        get
+        {
+            double meanWeight = profile.Totals.Weighted.Subjects / profile.Totals.Count;
+            return Math.Abs(Math.Log10(meanWeight)) + Math.Abs(Math.Log10(profile.EventRate)) <= 10;
+        }
+    }
+
     /// <summary>Per fold: where its nuisance functions bend or jump.</summary>
     public IEnumerable<IReadOnlyList<double>> NuisanceBreaks => nuisance.Models.Select(model => model.Breaks);
 
@@ -40,23 +54,41 @@ internal sealed class FitContext(CohortProfile profile, CrossFitting nuisance, F
         Tilt? tilt = null
     ) => SumPlan.Create(requests, profile.Covariates, profile.LastExit, BreaksUnder(tilt), weighting, layout, tilt);
 
-    /// <summary>A pass for <see cref="ScoreBackend.Requests"/> on the CPU.</summary>
-    public (SumPlan Plan, Backend Backend) PlanScores(EffectBasis basis, Tilt tilt, bool withCounts)
+    /// <summary>A pass for <see cref="ScoreLayout.Requests"/>.</summary>
+    public SumPlan PlanScores(EffectBasis basis, Tilt tilt, bool withCounts)
     {
-        var backend = new ScoreBackend(tilt, ofFit: ReferenceEquals(basis, tilt.Functions[0].Basis), withCounts);
-        var spans = SumPlan.WithGrids(
-            new([], profile.Covariates),
-            profile.LastExit,
-            BreaksUnder(tilt),
-            Tilt.Weighting,
-            tilt
-        );
-        return (backend.Plan(spans) with { ReadsNuisance = tilt.UsesNuisance }, backend);
+        var builder = new PlanBuilder(basis.Margins, profile.Covariates);
+        var layout = new ScoreLayout(basis, tilt, withCounts, builder);
+        var kernels = SumPlan.WithGrids(builder, profile.LastExit, BreaksUnder(tilt), Tilt.Weighting, tilt);
+        return new(kernels, layout.Readouts(), basis.Scores) { Tilt = tilt, ScoreLayout = layout };
     }
 
-    /// <summary>Starts a plan's sums over about so many <paramref name="subjects"/>.</summary>
-    public BlockAccumulator Open(SumPlan plan, long subjects, Backend backend) =>
-        new(plan, nuisance.Models, profile.Covariates.Length, subjects, profile.Sample.Hash, backend, run.Workers);
+    /// <summary>
+    /// Starts a plan's sums over about so many <paramref name="subjects"/>. A device evaluates a tilt itself, and SIMD
+    /// has a kernel for a score alone. Any other tilt reaches the backend as a table.
+    /// </summary>
+    public BlockAccumulator Open(SumPlan plan, long subjects, Backend backend)
+    {
+        if (plan.Tilt?.Formula is not null && backend.EvaluatesTilts && nuisance.Models[0] is CurveModel)
+        {
+            plan = TiltPlanner.InKernels(plan, profile.Covariates);
+        }
+        else if (plan is { Tilt: { } tilt, ScoreLayout: { } layout } && backend is SimdBackend)
+        {
+            backend = new ScoreBackend(tilt, layout);
+            plan = plan with { Tilt = null, Scores = [], ReadsNuisance = tilt.UsesNuisance };
+        }
+
+        return new(
+            plan,
+            nuisance.Models,
+            profile.Covariates.Length,
+            subjects,
+            profile.Sample.Hash,
+            backend,
+            run.Workers
+        );
+    }
 
     /// <summary>Sums over a sample, to guide the choice of terms.</summary>
     public EquationSums SumSample(IReadOnlyList<SumRequest> requests, Weighting weighting)

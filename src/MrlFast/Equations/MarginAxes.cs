@@ -1,3 +1,4 @@
+using MrlFast.Basis;
 using MrlFast.Numerics;
 
 namespace MrlFast.Equations;
@@ -19,6 +20,19 @@ internal static class MarginAxes
 {
     /// <summary>An <see cref="Axis.Width"/> above 1 is a multiple of this.</summary>
     private const int WidthMultiple = 4;
+
+    /// <summary>A margin's axis of one kind, over a block's row for a <see cref="Margin.Variable"/>.</summary>
+    public static Axis InBlock(Margin margin, int variable, int id, AxisKind kind, IReadOnlyList<Covariate> covariates)
+    {
+        if (variable >= 0)
+        {
+            return Create(margin, id, kind, (covariates[variable].Minimum, covariates[variable].Maximum));
+        }
+
+        // A learnt index has no known range, and its row in a block follows those that were read.
+        var axis = Create(margin, id, kind, (double.MinValue, double.MaxValue));
+        return axis with { Variable = covariates.Count + Subjects.ExtraRows + Score.Index(variable) };
+    }
 
     /// <summary>A margin's axis of one kind.</summary>
     /// <param name="margin">The margin.</param>

@@ -47,7 +47,7 @@ internal sealed class PlanBuilder(Margin[] margins, IReadOnlyList<Covariate> cov
         if (!axisIndex.TryGetValue((margin, kind), out int index))
         {
             index = axes.Count;
-            axes.Add(CreateAxis(margin, kind));
+            axes.Add(MarginAxes.InBlock(margins[margin], margins[margin].Variable, margin, kind, covariates));
             axisIndex[(margin, kind)] = index;
         }
 
@@ -117,20 +117,6 @@ internal sealed class PlanBuilder(Margin[] margins, IReadOnlyList<Covariate> cov
         TimeAxis[] kernelTimeAxes = [.. timeAxes.Select(functions => functions.Axis)];
         DenseProduct[] placed = [.. products.Select(PlaceTimeSlots)];
         return new([.. axes], kernelTimeAxes, grids, [.. tensors], placed, checked((int)SumCount), weighting);
-    }
-
-    private Axis CreateAxis(int margin, AxisKind kind)
-    {
-        int variable = margins[margin].Variable;
-        if (variable >= 0)
-        {
-            var covariate = covariates[variable];
-            return MarginAxes.Create(margins[margin], margin, kind, (covariate.Minimum, covariate.Maximum));
-        }
-
-        // A learnt index has no known range, and its row in a block follows those that were read.
-        var axis = MarginAxes.Create(margins[margin], margin, kind, (double.MinValue, double.MaxValue));
-        return axis with { Variable = covariates.Count + Subjects.ExtraRows + Score.Index(variable) };
     }
 
     /// <summary>Gives the time axes in a product their final numbers.</summary>

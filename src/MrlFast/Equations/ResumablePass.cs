@@ -3,9 +3,8 @@ namespace MrlFast.Equations;
 /// <summary>One pass that takes up any checkpoint, and saves one now and then.</summary>
 /// <param name="options">Name the store and this rank.</param>
 /// <param name="number">The pass's place in the fit, from 1.</param>
-/// <param name="backend">Where it runs.</param>
 /// <param name="plan">What it sums.</param>
-internal sealed class ResumablePass(FitOptions options, int number, Backend backend, SumPlan plan)
+internal sealed class ResumablePass(FitOptions options, int number, SumPlan plan)
 {
     /// <summary>This rank's sums, per fold. A pass that had finished only reads the batches.</summary>
     public Memory<double>[] Sum(IEnumerable<Subjects> batches, BlockAccumulator accumulator)
@@ -13,8 +12,9 @@ internal sealed class ResumablePass(FitOptions options, int number, Backend back
         var store = options.Checkpoint;
         int rank = options.Team.Rank;
 
-        // All that fixes the order of the additions, and so the last bits of the sums.
-        string layout = $"{backend.Name} {accumulator.Capacity} {plan.Kernels.SumCount} {VectorKernels.Best.Bits}";
+        // What fixes the last bits of the sums. A backend that chooses may change devices, and keeps its name.
+        var backend = options.Backend.Fallback ?? options.Backend;
+        string layout = $"{backend.Name} {plan.Kernels.SumCount} {VectorKernels.Best.Bits}";
         if (store?.Load(rank, number, layout) is { } saved)
         {
             accumulator.Resume(saved);

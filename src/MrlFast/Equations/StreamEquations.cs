@@ -22,7 +22,7 @@ internal sealed class StreamEquations : IEquationSource, IDisposable
     {
         this.declared = declared;
         steps = new(stepEnds);
-        Backend = pilot.Run.Options.Backend.Settle(subjects: 0, _ => default);
+        Backend = pilot.Run.Options.Backend.Fallback ?? pilot.Run.Options.Backend;
 
         // Later subjects may lie beyond the pilot's extremes.
         var unbounded = Array.ConvertAll(pilot.Profile.Covariates, covariate =>

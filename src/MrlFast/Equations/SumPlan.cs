@@ -31,6 +31,14 @@ internal sealed record SumPlan(KernelPlan Kernels, Readout[] Readouts, Score[] S
     /// <summary>The equations, if they are not the difference's.</summary>
     public Tilt? Tilt { get; init; }
 
+    /// <summary>Set if the pass is for the tilt's score alone.</summary>
+    public ScoreLayout? ScoreLayout { get; init; }
+
+    public PassKind Kind =>
+        ScoreLayout is not null ? PassKind.Scores
+        : Kernels.AllowsSingle ? PassKind.Singles
+        : PassKind.Doubles;
+
     /// <summary>If not, the blocks need no nuisance values.</summary>
     public bool ReadsNuisance { get; init; } = true;
 

@@ -2,7 +2,6 @@ using System.Diagnostics;
 using MrlFast.Basis;
 using MrlFast.Cohorts;
 using MrlFast.Equations.Tilts;
-using MrlFast.Kernels.Simd;
 using MrlFast.Numerics;
 
 namespace MrlFast.Equations;
@@ -15,10 +14,14 @@ internal sealed class TableEquations(ScannedCohort cohort, FitContext context, A
     : IEquationSource,
         ITiltedSource
 {
+    /// <summary>A trial takes this share of a pass's rows, and at least enough to make a block for each fold.</summary>
+    private const int RowsPerTried = 10,
+        FewestTried = 8192;
+
     private int passes;
 
-    /// <summary>Where the sums ran. The first pass settles it.</summary>
-    public Backend? Backend { get; private set; }
+    /// <summary>Where the sums run.</summary>
+    public BackendChoice Backends { get; } = new(context.Run.Options.Backend, cohort.OwnTotals.Count);
 
     public BoundedCounts Bounded { get; private set; }
 
@@ -44,21 +47,21 @@ internal sealed class TableEquations(ScannedCohort cohort, FitContext context, A
         Thinning? thinning
     ) => Sum(stage, requests, context.Plan(requests, weighting, Layout), thinning);
 
-    public EquationSums Sum(string stage, IReadOnlyList<SumRequest> requests, Tilt tilt, Thinning? thinning = null) =>
-        Sum(stage, requests, context.Plan(requests, Tilt.Weighting, Layout, tilt), thinning);
-
-    /// <summary>Another backend than the CPU's takes them as it does any sums.</summary>
-    public EquationSums SumScores(string stage, EffectBasis basis, Tilt tilt, bool withCounts = false)
+    /// <summary>What a sample misses of G and M is far more than what single precision does.</summary>
+    public EquationSums Sum(string stage, IReadOnlyList<SumRequest> requests, Tilt tilt, Thinning? thinning = null)
     {
-        var requests = ScoreBackend.Requests(basis, withCounts);
-        if (Backend is not SimdBackend)
-        {
-            return Sum(stage, requests, tilt);
-        }
-
-        var (plan, backend) = context.PlanScores(basis, tilt, withCounts);
-        return Sum(stage, requests, plan, thinning: null, backend);
+        var plan = context.Plan(requests, Tilt.Weighting, Layout, tilt);
+        var kernels = plan.Kernels with { AllowsSingle = thinning is not null && context.FitsSingles };
+        return Sum(stage, requests, plan with { Kernels = kernels }, thinning);
     }
+
+    public EquationSums SumScores(string stage, EffectBasis basis, Tilt tilt, bool withCounts = false) =>
+        Sum(
+            stage,
+            ScoreLayout.Requests(basis, withCounts),
+            context.PlanScores(basis, tilt, withCounts),
+            thinning: null
+        );
 
     public Thinning Thin(int size, Thinned purpose) =>
         new(context.Profile.Uniform, Rows, context.Profile.Covariates, size, purpose, context.Profile.Sample.Hash);
@@ -69,44 +72,67 @@ internal sealed class TableEquations(ScannedCohort cohort, FitContext context, A
     public ScoreVariance ResidualVariance(EffectBasis basis, double[] step, Tilt tilt, Thinning? thinning = null) =>
         ResidualVariance(basis, step, Tilt.Weighting, tilt, thinning);
 
-    private EquationSums Sum(
-        string stage,
-        IReadOnlyList<SumRequest> requests,
-        SumPlan plan,
-        Thinning? thinning,
-        Backend? standIn = null
-    )
+    private EquationSums Sum(string stage, IReadOnlyList<SumRequest> requests, SumPlan plan, Thinning? thinning)
     {
-        long start = Stopwatch.GetTimestamp();
-        long rows = thinning is null ? cohort.OwnTotals.Count : thinning.Rows / Team.Size;
-
-        // After a tilt's sample come only passes for the score, in which a device has little to do.
-        Backend ??= BackendChoice.Settle(context, plan, plan.Tilt is null ? cohort.OwnTotals.Count : rows);
-        using var accumulator = context.Open(plan, rows, standIn ?? Backend);
-
         passes++;
         var counts = CountsBySubject(requests);
-        var batches = cohort.Read(
-            stage,
-            Run.Workers,
-            (passes == 1 ? observe : null) + (counts is null ? null : counts.Add)
-        );
-        var folds = new ResumablePass(Run.Options, passes, Backend, plan).Sum(
-            thinning?.Thin(batches) ?? batches,
-            accumulator
-        );
+        var observers = new Observers((passes == 1 ? observe : null) + (counts is null ? null : counts.Add));
+        var (folds, ownBounded) = SumOwnRows(stage, plan, thinning, observers);
         foreach (var fold in folds)
         {
             Team.Sum(fold.Span);
         }
 
-        long[] bounded = [accumulator.Bounded.Propensities, accumulator.Bounded.Hazards];
+        long[] bounded = [ownBounded.Propensities, ownBounded.Hazards];
         Team.Sum(bounded);
         Bounded = thinning is null ? new(bounded[0], bounded[1]) : Bounded;
 
-        RecordTimes(accumulator, Stopwatch.GetElapsedTime(start), standIn is null ? "accumulation" : "scores");
         Team.Sum(counts?.Sums);
         return new(requests, plan.Readouts, folds) { CountsBySubject = counts?.Sums };
+    }
+
+    /// <summary>If a GPU is given up, its sums are lost, and the pass starts again or from its checkpoint.</summary>
+    private (Memory<double>[] Folds, BoundedCounts Bounded) SumOwnRows(
+        string stage,
+        SumPlan plan,
+        Thinning? thinning,
+        Observers observers
+    )
+    {
+        long rows = thinning is null ? cohort.OwnTotals.Count : thinning.Rows / Team.Size;
+        while (true)
+        {
+            long start = Stopwatch.GetTimestamp();
+            var backend = Backends.For(plan.Kind, (candidate, share) => Trial(plan, rows, candidate, share));
+            try
+            {
+                using var accumulator = context.Open(plan, rows, backend);
+                var batches = cohort.Read(stage, Run.Workers, observers.ForNextReading());
+                var folds = new ResumablePass(Run.Options, passes, plan).Sum(
+                    thinning?.Thin(batches) ?? batches,
+                    accumulator
+                );
+                RecordTimes(accumulator, Stopwatch.GetElapsedTime(start), plan.Kind);
+                return (folds, accumulator.Bounded);
+            }
+            catch (Exception error) when (Backends.GivesUp(backend, error))
+            {
+                // The next round has another backend, and the CPU is never given up.
+            }
+        }
+    }
+
+    /// <summary>The time for a part of the sample, without that for allocating and reading the sums.</summary>
+    private TimeSpan Trial(SumPlan plan, long rows, Backend backend, double share)
+    {
+        long tried = Math.Clamp(rows / RowsPerTried, FewestTried, int.MaxValue);
+        int size = (int)Math.Ceiling(share * Math.Min(tried, context.Profile.Uniform.Count));
+        var sample = context.Profile.Sample.Uniform(size);
+        using var accumulator = context.Open(plan, sample.Count, backend.Timed());
+        long start = Stopwatch.GetTimestamp();
+        accumulator.Add(sample);
+        accumulator.Flush();
+        return Stopwatch.GetElapsedTime(start);
     }
 
     /// <summary>The pass saves no checkpoint.</summary>
@@ -140,16 +166,35 @@ internal sealed class TableEquations(ScannedCohort cohort, FitContext context, A
         return asked is null || cohort.Roster.Ids is null ? null : new(asked.Basis, cohort.Roster);
     }
 
-    private void RecordTimes(BlockAccumulator accumulator, TimeSpan whole, string sumsStage)
+    private void RecordTimes(BlockAccumulator accumulator, TimeSpan whole, PassKind kind)
     {
         var times = accumulator.Times;
         Run.Record("nuisance values", accumulator.NuisanceTime);
         Run.Record("time moments", times.Moments);
-        Run.Record(sumsStage, times.Sums);
+        Run.Record(kind == PassKind.Scores ? "scores" : "accumulation", times.Sums);
         Run.Record("transfer", times.Transfer);
 
         // A device works while the host reads, so the stages may add up to more than the pass.
         var rest = whole - accumulator.NuisanceTime - times.Moments - times.Sums - times.Transfer;
         Run.Record("later passes: planning and reading", rest > TimeSpan.Zero ? rest : TimeSpan.Zero);
+    }
+
+    /// <summary>Shows each batch once, though a pass may be read again. Every reading has the same batches.</summary>
+    private sealed class Observers(Action<Subjects>? observe)
+    {
+        private int seen;
+
+        public Action<Subjects> ForNextReading()
+        {
+            int read = 0;
+            return batch =>
+            {
+                if (++read > seen)
+                {
+                    seen = read;
+                    observe?.Invoke(batch);
+                }
+            };
+        }
     }
 }

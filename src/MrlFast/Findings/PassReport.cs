@@ -7,4 +7,8 @@ namespace MrlFast.Findings;
 /// <param name="Bounded">The subjects whose nuisance values were held to the bounds.</param>
 /// <param name="AtRisk">The numbers at risk, summed over all ranks.</param>
 /// <param name="UsedResiduals">Whether the variance came from the residuals, and not from the events alone.</param>
-internal sealed record PassReport(Backend Backend, BoundedCounts Bounded, RiskCounts AtRisk, bool UsedResiduals);
+internal sealed record PassReport(Backend Backend, BoundedCounts Bounded, RiskCounts AtRisk, bool UsedResiduals)
+{
+    /// <summary>The message of each GPU that any rank gave up.</summary>
+    public IReadOnlyList<string> DeviceFailures { get; init; } = [];
+}

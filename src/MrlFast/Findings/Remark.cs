@@ -59,6 +59,9 @@ internal sealed record ZeroFollowUps(long Subjects) : Remark;
 /// <summary>Censoring differs between the arms, so the nuisance functions were learnt directly.</summary>
 internal sealed record DirectRoute : Remark;
 
+/// <summary>A GPU that the fit had chosen or tried failed, with this message, and the fit went on without it.</summary>
+internal sealed record AbandonedDevice(string Message) : Remark;
+
 /// <summary>The check of the adjustment found confounding that the fit has not removed.</summary>
 internal sealed record RemainingImbalance(AdjustmentCheck Check) : Remark;
 

@@ -87,6 +87,9 @@ internal static class RemarkText
             ZeroFollowUps(var subjects) =>
                 $"{Count(subjects, "subject")} had a follow-up of zero. An event there counts, with no time at risk.",
 
+            AbandonedDevice(var message) =>
+                $"The fit finished without a GPU that failed, and lost only time. {message}",
+
             DirectRoute => "Censoring differs between the arms, so the nuisance functions take the direct route.",
 
             RemainingImbalance({ UsesRicherFunctions: false } check) =>

@@ -23,6 +23,7 @@ public class RemarkTests
         (new FewEvents(1), "With only 1 event, "),
         (new UnequalStreamWeights(), "fit a table instead."),
         (new ZeroFollowUps(1200), "1,200 subjects had a follow-up of zero."),
+        (new AbandonedDevice("It timed out."), "without a GPU that failed, and lost only time. It timed out."),
         (new DirectRoute(), "take the direct route."),
         (new RemainingImbalance(new() { Shift = -4.26, Imbalance = 3 }), "move the average effect by 4.3 standard"),
         (new RemainingImbalance(new() { UsesRicherFunctions = true, Imbalance = -2 }), "the event, by 2.0 standard"),

@@ -192,25 +192,6 @@ public sealed class CheckpointTests : IDisposable
         public override string Name => Simd.Name;
 
         internal override IAccumulator Open(KernelPlan plan, BlockShape shape, Workers workers) =>
-            new Counter(this, Simd.Open(plan, shape, workers));
-
-        private sealed class Counter(CountingBackend owner, IAccumulator inner) : IAccumulator
-        {
-            public int Capacity => inner.Capacity;
-
-            public StageTimes Times => inner.Times;
-
-            public void Add(SubjectBlock block)
-            {
-                inner.Add(block);
-                owner.Subjects += block.Count;
-            }
-
-            public Memory<double> Read(int fold) => inner.Read(fold);
-
-            public void Write(int fold, ReadOnlySpan<double> saved) => inner.Write(fold, saved);
-
-            public void Dispose() => inner.Dispose();
-        }
+            new WatchedAccumulator(Simd.Open(plan, shape, workers), block => Subjects += block.Count);
     }
 }

@@ -22,6 +22,12 @@ internal sealed class ContrastTilt(
     Weighting weighting
 ) : DifferenceTilt(weighting, difference, logHazard, logRatio)
 {
+    public override TiltFormula? Formula =>
+        base.Formula!.Value with
+        {
+            Kind = manyDoses ? TiltKind.DoseContrast : TiltKind.ArmContrast,
+        };
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Apply<T>(Nodes<T> nodes)
     {

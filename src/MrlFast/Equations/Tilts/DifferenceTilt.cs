@@ -10,6 +10,8 @@ namespace MrlFast.Equations.Tilts;
 /// <param name="functions">τ, and then any that a derived tilt needs.</param>
 internal class DifferenceTilt(Weighting weighting, params Expansion[] functions) : Tilt(functions)
 {
+    public override TiltFormula? Formula => new(TiltKind.Difference, weighting);
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Apply<T>(Nodes<T> nodes)
     {

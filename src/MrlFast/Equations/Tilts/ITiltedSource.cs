@@ -19,7 +19,7 @@ internal interface ITiltedSource
     EquationSums Sum(string stage, IReadOnlyList<SumRequest> requests, Tilt tilt, Thinning? thinning = null);
 
     /// <summary>
-    /// The sums of <see cref="ScoreBackend.Requests"/> over every row. They need curves for nuisance functions.
+    /// The sums of <see cref="ScoreLayout.Requests"/> over every row. They need curves for nuisance functions.
     /// </summary>
     /// <param name="stage">What to call the work in reports of progress.</param>
     /// <param name="basis">That of the tilt's first function, or the constant.</param>

@@ -17,6 +17,11 @@ internal sealed class RatioTilt : Tilt
     public RatioTilt(Expansion logRatio, double? doseDispersion, Expansion? logMarginal = null)
         : base(logMarginal is null ? [logRatio] : [logRatio, logMarginal]) => this.doseDispersion = doseDispersion;
 
+    public override TiltFormula? Formula =>
+        Functions.Length > 1
+            ? null
+            : new(doseDispersion is null ? TiltKind.ArmRatio : TiltKind.DoseRatio, default, doseDispersion ?? 0);
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Apply<T>(Nodes<T> nodes)
     {

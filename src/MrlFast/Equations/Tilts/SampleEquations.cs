@@ -18,14 +18,11 @@ internal sealed class SampleEquations(Subjects sample, FitContext context) : ITi
     public EquationSums Sum(string stage, IReadOnlyList<SumRequest> requests, Tilt tilt, Thinning? thinning = null)
     {
         var rows = thinning?.Thin([sample]).Single() ?? sample;
-        return Sum(rows, requests, context.Plan(requests, Tilt.Weighting, tilt: tilt), Backend.Simd);
+        return Sum(rows, requests, context.Plan(requests, Tilt.Weighting, tilt: tilt));
     }
 
-    public EquationSums SumScores(string stage, EffectBasis basis, Tilt tilt, bool withCounts = false)
-    {
-        var (plan, backend) = context.PlanScores(basis, tilt, withCounts);
-        return Sum(sample, ScoreBackend.Requests(basis, withCounts), plan, backend);
-    }
+    public EquationSums SumScores(string stage, EffectBasis basis, Tilt tilt, bool withCounts = false) =>
+        Sum(sample, ScoreLayout.Requests(basis, withCounts), context.PlanScores(basis, tilt, withCounts));
 
     public Thinning Thin(int size, Thinned purpose) =>
         new(sample, Rows, context.Profile.Covariates, size, purpose, context.Profile.Sample.Hash);
@@ -46,10 +43,10 @@ internal sealed class SampleEquations(Subjects sample, FitContext context) : ITi
         return totals.Finish(Team.Solo, context.Run.Workers);
     }
 
-    private EquationSums Sum(Subjects rows, IReadOnlyList<SumRequest> requests, SumPlan plan, Backend backend)
+    private EquationSums Sum(Subjects rows, IReadOnlyList<SumRequest> requests, SumPlan plan)
     {
         using var timer = context.Run.Time("sums over samples");
-        using var accumulator = context.Open(plan, rows.Count, backend);
+        using var accumulator = context.Open(plan, rows.Count, Backend.Simd);
         accumulator.Add(rows);
         return new(requests, plan.Readouts, accumulator.Finish());
     }

@@ -1,60 +1,17 @@
 using System.Diagnostics;
-using MrlFast.Basis;
 
 namespace MrlFast.Equations.Tilts;
 
 /// <summary>
-/// Sums a tilt's score on the CPU, at a cost of q for each subject. It stands in for a backend, as no table of nodes is
-/// ever stored: see <see cref="ScoreKernel{T}"/>.
+/// Sums a <see cref="ScoreLayout"/> on the CPU's vector units. It stands in for the SIMD backend, as no table of nodes
+/// is ever stored: see <see cref="ScoreKernel{T}"/>.
 /// </summary>
-/// <param name="tilt">The equations.</param>
-/// <param name="ofFit">
-/// Whether the score is for the basis of the tilt's first function. If not, it is for a constant.
-/// </param>
-/// <param name="withCounts">Whether to sum the basis's features too.</param>
-internal sealed class ScoreBackend(Tilt tilt, bool ofFit, bool withCounts) : Backend
+internal sealed class ScoreBackend(Tilt tilt, ScoreLayout layout) : Backend
 {
     /// <summary>Subjects in one work item. Its rows stay in L2.</summary>
     private const int Run = 256;
 
-    private readonly ScoreLayout layout = new(ofFit ? tilt.Functions[0] : Expansion.Constant(0), ofFit, withCounts);
-
     public override string Name => "scores";
-
-    /// <summary>What a pass gives: s, G and M for a constant, and any counts.</summary>
-    public static SumRequest[] Requests(EffectBasis basis, bool withCounts)
-    {
-        var constant = basis with { Columns = [BasisColumn.Intercept] };
-        SumRequest[] always = [new(basis, Measure.Score), new(constant, Measure.Gram), new(constant, Measure.Variance)];
-        return withCounts ? [.. always, new(basis.WithoutTime(), Measure.Count)] : always;
-    }
-
-    /// <summary>Completes a plan that has only its spans.</summary>
-    public SumPlan Plan(KernelPlan spans)
-    {
-        static Readout From(params int[] places) =>
-            (sums, result) =>
-            {
-                for (int k = 0; k < places.Length; k++)
-                {
-                    result[0, k] = sums.Span[places[k]];
-                }
-            };
-
-        Readout[] readouts =
-        [
-            From([.. Enumerable.Range(0, layout.Size)]),
-            From(layout.Gram),
-            From(layout.Variance),
-            From([
-                .. Enumerable
-                    .Range(0, layout.Size)
-                    .Where(c => layout.CountRows[c] >= 0)
-                    .Select(c => layout.FirstCount + c),
-            ]),
-        ];
-        return new(spans with { SumCount = layout.FirstCount + layout.Size }, readouts, []);
-    }
 
     internal override IAccumulator Open(KernelPlan plan, BlockShape shape, Workers workers)
     {

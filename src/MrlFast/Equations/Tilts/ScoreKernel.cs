@@ -5,53 +5,14 @@ using MrlFast.Numerics;
 namespace MrlFast.Equations.Tilts;
 
 /// <summary>
-/// Where a score pass keeps its sums: s, then G and M for a constant, and then a count for each column.
-/// </summary>
-/// <param name="shape">Has the basis of s.</param>
-/// <param name="isFit">Whether it is the tilt's first function. If not, it is a constant.</param>
-/// <param name="withCounts">If not, the counts stay 0.</param>
-internal sealed class ScoreLayout(Expansion shape, bool isFit, bool withCounts)
-{
-    public Expansion Shape => shape;
-
-    public bool IsFit => isFit;
-
-    public int Size => shape.Basis.Size;
-
-    public int Gram => Size;
-
-    public int Variance => Size + 1;
-
-    public int FirstCount => Size + 2;
-
-    /// <summary>
-    /// Per column: 0 if it is counted, as the first with its factors in the covariates is, and else −1.
-    /// </summary>
-    public int[] CountRows { get; } = FirstOfEach(withCounts ? shape.Basis.Columns : [], shape.Basis.Size);
-
-    private static int[] FirstOfEach(BasisColumn[] columns, int size)
-    {
-        var seen = new HashSet<BasisColumn>();
-        int[] rows = [.. Enumerable.Repeat(-1, size)];
-        for (int c = 0; c < columns.Length; c++)
-        {
-            rows[c] = seen.Add(columns[c] with { Time = Factor.One }) ? 0 : -1;
-        }
-
-        return rows;
-    }
-}
-
-/// <summary>
 /// One fold's score for a run of subjects. Each subject's g (dN − λ̃ dt) is reduced to four moments in each span, those
 /// to an integral for each function of time, and those to the columns' sums.
 /// </summary>
 internal sealed class ScoreKernel<T>(TiltOnGrid equations, ScoreLayout layout)
     where T : unmanaged, ILanes<T>
 {
-    // Gauss–Legendre with two nodes, exact for a cubic. What it misses is a small error in the hazard, which g cancels.
-    private static readonly double[] Shares = [0.21132486540518713, 0.7886751345948129];
-    private static readonly double[] Weights = [0.5, 0.5];
+    private static readonly double[] Shares = Quadrature.ForScores.Positions;
+    private static readonly double[] Weights = Quadrature.ForScores.Weights;
 
     private readonly Matrix timeCubics = layout.Shape.Cubics(equations.Grid.Breaks);
 

@@ -11,13 +11,17 @@ namespace MrlFast.Equations.Tilts;
 /// <param name="functions">The current fit, whose values the nodes hold.</param>
 internal abstract class Tilt(params Expansion[] functions)
 {
-    /// <summary>A logarithm is held within this, so that the squares of hazards stay finite.</summary>
-    private const double LargestLog = 200;
+    private const double LargestLog = TiltFormula.LargestLog;
 
     /// <summary>The weight under which <see cref="TiltedTable"/> states the equations: w = 1/v.</summary>
     public static Weighting Weighting => new(Share: 1, Floor: 0);
 
     public Expansion[] Functions => functions;
+
+    /// <summary>
+    /// The same equations for a device to evaluate. Null for those that only a sample is ever summed under.
+    /// </summary>
+    public virtual TiltFormula? Formula => null;
 
     /// <summary>If not, the nodes hold no nuisance values.</summary>
     public virtual bool UsesNuisance => true;

@@ -49,7 +49,7 @@ internal sealed class ScaleStacking(
         );
         var sums = context.MaySample
             ? cohort.SumScores(Stage, constant, tilt)
-            : cohort.Sum(Stage, ScoreBackend.Requests(constant, withCounts: false), tilt);
+            : cohort.Sum(Stage, ScoreLayout.Requests(constant, withCounts: false), tilt);
         double optimism = ExcessOptimism(sampledEvents);
 
         // Clusters add to the variance of B as they do to that of h. Fits that agree everywhere leave A at 0.

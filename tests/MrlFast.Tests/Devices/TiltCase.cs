@@ -1,0 +1,82 @@
+using MrlFast.Basis;
+using MrlFast.Cohorts;
+using MrlFast.Equations;
+using MrlFast.Equations.Tilts;
+using MrlFast.Estimators;
+using MrlFast.Nuisance;
+using MrlFast.Numerics;
+
+namespace MrlFast.Tests.Devices;
+
+/// <summary>
+/// Each kind of tilt as a device evaluates it, against the host's own code for it, which TiltTests checks against the
+/// definition. The cohort has weights and late entry, and the functions have indices of two kinds.
+/// </summary>
+internal sealed class TiltCase
+{
+    private readonly ScannedCohort cohort;
+    private readonly CrossFitting nuisance;
+    private readonly Tilt tilt;
+
+    public TiltCase(TiltKind kind, int subjects)
+    {
+        var random = new Random((int)kind);
+        var table = RandomCohort.Create((int)kind, subjects, continuous: 2, categorical: 1);
+        double[] exits = table.Column("time");
+        table
+            .Add("entry", Array.ConvertAll(exits, exit => random.Next(2) * random.NextDouble() * exit))
+            .Add("weight", Array.ConvertAll(exits, _ => 0.2 + random.NextDouble()));
+        var options = new FitOptions
+        {
+            Folds = 2,
+            Entry = "entry",
+            Weights = "weight",
+            MaxCoefficients = Math.Max(25, subjects / 4),
+            Nuisance = kind == TiltKind.ArmRatio ? NuisanceLearner.Direct : NuisanceLearner.Splines,
+        };
+        var run = new FitRun(options, default);
+        cohort = FirstPass.Run(table, options, run.Workers);
+        nuisance = CrossFitting.Train(cohort.Profile, run);
+
+        var basis = Estimator.For(FitMethod.Adaptive, new(cohort.Profile, nuisance, run)).Bases[0];
+        var other = basis with
+        {
+            Scores = Array.ConvertAll(basis.Scores, index => index with { Exponentiated = !index.Exponentiated }),
+        };
+        Expansion Draw(EffectBasis of) => new(of, [.. of.Columns.Select(_ => random.Next(4) * 0.02 - 0.02)]);
+        var weighting = new Weighting(0.9, 0.2);
+        tilt = kind switch
+        {
+            TiltKind.Difference => new DifferenceTilt(weighting, Draw(basis)),
+            TiltKind.ArmRatio => new RatioTilt(Draw(basis), doseDispersion: null),
+            TiltKind.DoseRatio => new RatioTilt(Draw(basis), doseDispersion: 0.3),
+            _ => new ContrastTilt(Draw(basis), Draw(other), Draw(basis), kind == TiltKind.DoseContrast, weighting),
+        };
+    }
+
+    public void Verify(Backend device)
+    {
+        var basis = tilt.Functions[0].Basis;
+        void Compare(SumRequest[] requests, Func<TableEquations, EquationSums> sum, double matrixTolerance)
+        {
+            var (expected, actual) = (sum(Source(Backend.Simd)), sum(Source(device)));
+            Assert.All(requests, request =>
+                Check.Close(expected.Total(request), actual.Total(request), request.IsMatrix ? matrixTolerance : 1e-10)
+            );
+        }
+
+        var all = SumRequest.All(basis);
+        Compare(all, source => source.Sum("", all, tilt), 1e-10);
+        Compare(all, source => source.Sum("", all, tilt, source.Thin((int)source.Rows / 2, Thinned.Evenly)), 1e-6);
+        Compare(ScoreLayout.Requests(basis, true), source => source.SumScores("", basis, tilt, true), 1e-10);
+
+        var constant = EffectBasis.Constant;
+        Compare(ScoreLayout.Requests(constant, false), source => source.SumScores("", constant, tilt), 1e-10);
+    }
+
+    private TableEquations Source(Backend backend) =>
+        new(cohort, new(cohort.Profile, nuisance, new(new() { Backend = backend, Folds = 2 }, default)))
+        {
+            Layout = SumLayout.Dense,
+        };
+}
