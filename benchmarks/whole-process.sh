@@ -143,15 +143,15 @@ part_avx2() {
   ratio avx2 widest
 }
 
+# The host's part of a fit on a device is the whole, less the three stages that the device runs.
 part_opencl() {
-  local method backend
-  for method in ridge adaptive; do
-    for backend in simd opencl; do
-      fit $method-$backend "$ours" "$(cohort 100000.csv)" --method $method --backend $backend
-      stages $method-$backend |
-        awk -v name=$method-$backend '/time moments|accumulation/ { sum += $2 } END { print name ": " sum " s in the two stages" }'
-    done
-  done
+  local data
+  data=$(cohort varying.csv)
+  fit simd "$ours" "$data" --backend simd
+  fit opencl "$ours" "$data" --backend opencl
+  show simd opencl
+  stages simd
+  stages opencl
 }
 
 part_mpi() {
