@@ -180,7 +180,10 @@ part_readers() {
       }' "$(cohort $rows.csv | sed 's/\.csv$//')"
   done
   for kind in csv folder dta sav zsav xpt sas7bdat; do
-    for rows in 200000 2000000; do fit $kind-$rows "$ours" "$work/$rows.$kind" --method ridge --modifiers none; done
+    for rows in 200000 2000000; do
+      # The training sample is kept small, since it grows with the cohort up to its cap.
+      fit $kind-$rows "$ours" "$work/$rows.$kind" --method ridge --modifiers none --nuisance-sample 5000
+    done
     show $kind-200000 $kind-2000000
   done
 }
