@@ -143,15 +143,15 @@ part_avx2() {
   ratio avx2 widest
 }
 
+# The host's part of a fit on a device is the whole, less the three stages that the device runs.
 part_opencl() {
-  local method backend
-  for method in ridge adaptive; do
-    for backend in simd opencl; do
-      fit $method-$backend "$ours" "$(cohort 100000.csv)" --method $method --backend $backend
-      stages $method-$backend |
-        awk -v name=$method-$backend '/time moments|accumulation/ { sum += $2 } END { print name ": " sum " s in the two stages" }'
-    done
-  done
+  local data
+  data=$(cohort varying.csv)
+  fit simd "$ours" "$data" --backend simd
+  fit opencl "$ours" "$data" --backend opencl
+  show simd opencl
+  stages simd
+  stages opencl
 }
 
 part_mpi() {
@@ -180,7 +180,10 @@ part_readers() {
       }' "$(cohort $rows.csv | sed 's/\.csv$//')"
   done
   for kind in csv folder dta sav zsav xpt sas7bdat; do
-    for rows in 200000 2000000; do fit $kind-$rows "$ours" "$work/$rows.$kind" --method ridge --modifiers none; done
+    for rows in 200000 2000000; do
+      # The training sample is kept small, since it grows with the cohort up to its cap.
+      fit $kind-$rows "$ours" "$work/$rows.$kind" --method ridge --modifiers none --nuisance-sample 5000
+    done
     show $kind-200000 $kind-2000000
   done
 }

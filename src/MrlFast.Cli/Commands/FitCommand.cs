@@ -20,6 +20,7 @@ internal static class FitCommand
         return arguments.Runs(() => Job.Run(mpi(), terminal, job =>
             {
                 var (chosen, path) = (options(job), job.Leads ? output(data()) : "");
+                chosen = timings() ? chosen with { Backend = chosen.Backend.Timed() } : chosen;
                 ModelFile.WarmUp();
                 var cohort = open(data());
                 var model = Fit(job.Terminal, cohort, WholeNames.Restore(chosen, cohort.Columns));
