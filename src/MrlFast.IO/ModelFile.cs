@@ -14,6 +14,7 @@ namespace MrlFast.IO;
 public static class ModelFile
 {
     private const int Format = 3;
+    private const int FirstWithReading = 3;
     private const string Opening = "MrlFast model, format ";
 
     /// <summary>An existing file stays whole until the new one is complete.</summary>
@@ -104,8 +105,11 @@ public static class ModelFile
         Limits.Require(bytes[..start].SequenceEqual(FirstLine(format, bytes[start..])), damaged);
         try
         {
-            return JsonSerializer.Deserialize(bytes[start..], ModelJson.Default.ModelDocument)?.ToModel()
-                ?? throw new InputException(damaged);
+            var model = JsonSerializer.Deserialize(bytes[start..], ModelJson.Default.ModelDocument)?.ToModel();
+
+            // The checksum does not cover the format's number, and under a lower one an older version would open it.
+            bool isWhole = model is not null && (model.Coding.Reading is null || format >= FirstWithReading);
+            return isWhole ? model! : throw new InputException(damaged);
         }
         catch (InvalidDataException fault)
         {

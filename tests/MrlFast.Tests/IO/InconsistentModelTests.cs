@@ -289,7 +289,7 @@ public partial class InconsistentModelTests
     private static byte[] Signed(JsonNode document)
     {
         byte[] body = Encoding.UTF8.GetBytes(document.ToJsonString());
-        string firstLine = $"MrlFast model, format 1, checksum {XxHash64.HashToUInt64(body):x16}\n";
+        string firstLine = $"MrlFast model, format 3, checksum {XxHash64.HashToUInt64(body):x16}\n";
         return [.. Encoding.ASCII.GetBytes(firstLine), .. body];
     }
 
