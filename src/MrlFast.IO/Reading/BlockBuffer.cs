@@ -103,6 +103,7 @@ internal sealed class BlockBuffer
     /// <summary>Remembers the zeros before or after a number's digits, which may make it another code.</summary>
     public void KeepPadding(int column, int row, ReadOnlySpan<char> number, CellParser parser)
     {
+        number = number.TrimStart();
         if (CellText.HasLeadingZero(number) && parser.IsSimple(number))
         {
             SetText(column, row, number);

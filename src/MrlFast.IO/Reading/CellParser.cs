@@ -97,7 +97,7 @@ internal readonly partial record struct CellParser(char DecimalMark, bool Groupe
 
     /// <summary>A quick test that passes every number with a needless 0 at either end, and few others.</summary>
     public static bool MayBePadded(ReadOnlySpan<char> number) =>
-        number.Length > 1 && (number[^1] == '0' || CellText.HasLeadingZero(number));
+        number.Length > 1 && (number[^1] == '0' || number[0] <= ' ' || CellText.HasLeadingZero(number));
 
     /// <summary>Whether a number's spelling means the same in a file that we write.</summary>
     public bool IsSimple(ReadOnlySpan<char> text) => !text.ContainsAnyExcept(DecimalMark == '.' ? WithPoint : Whole);

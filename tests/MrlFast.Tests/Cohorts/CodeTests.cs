@@ -37,8 +37,7 @@ public sealed class CodeTests : IDisposable
             {
                 coded.Open(files),
                 coded.With("icd", one => $"\"{CodeOf(one)}\"").Open(files),
-                parquet,
-                memory,
+                coded.With("icd", one => $" {CodeOf(one)}").Open(files), parquet, memory,
             }
         )
         {
