@@ -31,7 +31,11 @@ def effects(cohort, **options):
     return learner(**options).fit(cohort).predict(cohort)
 
 
-@pytest.mark.parametrize("held", [lambda dates: dates, lambda dates: dates.dt.date, lambda dates: dates.dt.tz_localize("UTC").dt.tz_convert("Europe/Oslo")])
+@pytest.mark.parametrize("held", [
+    lambda dates: dates,
+    lambda dates: dates.dt.date,
+    lambda dates: dates.dt.tz_localize("UTC").dt.tz_convert("Europe/Oslo"),
+])
 def test_dates_give_what_days_do(held):
     dated = COHORT.assign(dx=held(DX), time=held(DX + SPAN))
     assert_frame_equal(effects(dated, origin="dx"), effects(COHORT))

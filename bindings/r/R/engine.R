@@ -27,18 +27,17 @@ with_table <- function(columns, action, typed = names(columns)) {
 }
 
 as_column <- function(values, name, typed) {
-  if (inherits(values, "POSIXlt")) values <- as.POSIXct(values)
+  if (typed && inherits(values, c("Date", "POSIXt", "difftime"))) return(as_time_text(values))
   if (!is.atomic(values) || NCOL(values) != 1 || inherits(values, "integer64")) {
     stop("Column '", name, "' must be one vector of numbers, text or logicals. Convert it.", call. = FALSE)
   }
-  if (typed && inherits(values, c("Date", "POSIXct", "difftime"))) return(as_time_text(values))
   if (is.object(values) && !is.factor(values)) values <- replace(as.vector(unclass(values)), is.na(values), NA)
   if (is.character(values)) factor(values) else values
 }
 
 # A factor whose levels spell dates in ISO 8601, or durations with their unit.
 as_time_text <- function(values) {
-  numbers <- as.double(unclass(values))
+  numbers <- as.double(values)
   distinct <- unique(numbers[is.finite(numbers)])
   labels <- if (inherits(values, "difftime")) {
     sprintf("%.17g %s", distinct, units(values))
