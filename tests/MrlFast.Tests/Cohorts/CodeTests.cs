@@ -37,7 +37,9 @@ public sealed class CodeTests : IDisposable
             {
                 coded.Open(files),
                 coded.With("icd", one => $"\"{CodeOf(one)}\"").Open(files),
-                coded.With("icd", one => $" {CodeOf(one)}").Open(files), parquet, memory,
+                coded.With("icd", one => $" {CodeOf(one)}").Open(files),
+                parquet,
+                memory,
             }
         )
         {

@@ -18,7 +18,8 @@ public class AwkwardRiskTests
         ["tiny times"] = () => (Changed("time", (_, time) => 1e-30 * time), new()),
         ["one far exit"] = () => (Changed("time", (i, time) => i == 0 ? 1e9 : time), new()),
         ["times over many orders"] = () => (Changed("time", (_, time) => Math.Pow(time, 8)), new()),
-        ["a covariate that is the event"] = () => (Plain.With("x", i => Value("event", i)), new() { Covariates = ["x"] }),
+        ["a covariate that is the event"] = () =>
+            (Plain.With("x", i => Value("event", i)), new() { Covariates = ["x"] }),
         ["a covariate that is the time"] = () => (Plain.With("x", i => Value("time", i)), new() { Covariates = ["x"] }),
         ["no treated events, with weights"] = () =>
             (NoTreatedEvents().With("w", i => 1 + i % 5), new() { Weights = "w" }),
