@@ -165,12 +165,13 @@ part_mpi() {
   ratio ranks-1 ranks-2
 }
 
-# Peak memory of a fit from each kind of file, at one and ten times the size. Needs ReadStat, and R's haven.
+# Peak memory with each kind of file, at one and ten times the size. It runs predict, which reads every cell and keeps
+# nothing, so any growth is the reader's. Needs ReadStat, and R's haven.
 part_readers() {
   local rows kind
   for rows in 200000 2000000; do
     [ -d "$work/$rows.folder" ] || quietly Rscript -e 'stem <- commandArgs(TRUE); cohort <- data.table::fread(paste0(stem, ".csv"))
-      names(cohort) <- sub("^z", "covar", names(cohort)); name <- function(kind) paste0(stem, ".", kind)
+      name <- function(kind) paste0(stem, ".", kind)
       haven::write_dta(cohort, name("dta")); haven::write_sas(cohort, name("sas7bdat"))
       haven::write_sav(cohort, name("sav")); haven::write_sav(cohort, name("zsav"), compress = "zsav")
       haven::write_xpt(cohort, name("xpt"), name = "cohort"); parts <- split(cohort, seq_len(nrow(cohort)) %/% 20000)
@@ -179,10 +180,10 @@ part_readers() {
         data.table::fwrite(parts[[k]], file.path(folder, paste0(k, ".csv")))
       }' "$(cohort $rows.csv | sed 's/\.csv$//')"
   done
+  fit constant "$ours" "$(cohort 1000.csv)" --method ridge --modifiers none
   for kind in csv folder dta sav zsav xpt sas7bdat; do
     for rows in 200000 2000000; do
-      # The training sample is kept small, since it grows with the cohort up to its cap.
-      fit $kind-$rows "$ours" "$work/$rows.$kind" --method ridge --modifiers none --nuisance-sample 5000
+      run $kind-$rows "$ours" predict "$work/constant.mrl" "$work/$rows.$kind" --no-intervals -o "$work/effects.parquet"
     done
     show $kind-200000 $kind-2000000
   done
