@@ -153,8 +153,10 @@ public sealed class StatisticalFileTests : IDisposable
     public void A_catalog_is_found_beside_its_table_and_is_no_table_itself()
     {
         File.Copy(Fixture("cohort.sas7bdat"), files["a.sas7bdat"]);
+        Check.Mentions(TableFile.Open(files.Folder).Notices[^1], "No catalog", "'treatment', 'stage', 'packs', so");
         File.Copy(Fixture("cohort.sas7bcat"), files["FORMATS.sas7bcat"]);
-        Check.Mentions(TableFile.Open(files.Folder).Notices[^1], "Value labels", "FORMATS.sas7bcat");
+        string notices = string.Join(' ', TableFile.Open(files.Folder).Notices);
+        Check.Mentions(notices, "Value labels come from 'FORMATS.sas7bcat'", "'treatment', 'packs', so");
         Check.Refused(() => TableFile.Open(files["FORMATS.sas7bcat"]), "catalog", ".sas7bdat");
     }
 

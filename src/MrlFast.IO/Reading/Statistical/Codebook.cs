@@ -1,3 +1,5 @@
+using System.Text.RegularExpressions;
+
 namespace MrlFast.IO.Reading.Statistical;
 
 /// <summary>What a file of Stata, SAS or SPSS says about one of its columns.</summary>
@@ -15,7 +17,7 @@ internal sealed record StatisticalColumn(
 );
 
 /// <summary>Reads all but a file's rows: its columns, their formats and their value labels.</summary>
-internal sealed class Codebook : ReadStatPass
+internal sealed partial class Codebook : ReadStatPass
 {
     private readonly List<(StatisticalColumn Column, string LabelSet)> variables = [];
     private readonly Dictionary<string, Dictionary<double, string>> labelSets = [];
@@ -54,6 +56,18 @@ internal sealed class Codebook : ReadStatPass
 
         return [.. columns];
     }
+
+    /// <summary>
+    /// The columns of a SAS file that name a format of the user's own, which the catalog does not have.
+    /// </summary>
+    public string[] LackingLabels(Codebook? catalog) =>
+        [
+            .. variables
+                .Where(variable => IsSas && variable.Column is { IsText: false, Calendar: null })
+                .Where(variable => !SasNumberFormat().IsMatch(variable.LabelSet))
+                .Where(variable => catalog?.labelSets.ContainsKey(variable.LabelSet) != true)
+                .Select(variable => variable.Column.Name),
+        ];
 
     protected override void OnSize(int rows, int variables)
     {
@@ -98,6 +112,12 @@ internal sealed class Codebook : ReadStatPass
             pair => uses[pair.Value] == 1 ? pair.Value : $"{pair.Value} ({CellText.Format(pair.Key)})"
         );
     }
+
+    /// <summary>No format, or one of SAS's own for plain numbers.</summary>
+    [GeneratedRegex(
+        "^(|BESTD?|BESTX|[DEFZ]|(COMMA|DOLLAR|EURO|NUM)X?|PERCENTN?|PVALUE|NEGPAREN|SSN|NL(NUM|PCT|MN)[A-Z]*)$"
+    )]
+    private static partial Regex SasNumberFormat();
 
     private string SetName(ReadOnlySpan<byte> labelSet)
     {

@@ -8,7 +8,7 @@ internal sealed class StatisticalTable : TypedTable
     private readonly StatisticalColumn[] variables;
     private readonly int? statedRows;
     private readonly Lazy<long> rows;
-    private readonly string? catalogNotice;
+    private readonly List<string> notices = [];
     private Dictionary<double, string>?[] shownLabels;
 
     public StatisticalTable(string path, StatisticalFormat format, ReadOptions options)
@@ -22,7 +22,16 @@ internal sealed class StatisticalTable : TypedTable
         LayoutChecks.Run(file);
 
         var codebook = new Codebook(file);
-        variables = codebook.Columns(codebook.MayUseCatalog ? ReadCatalog(out catalogNotice) : null);
+        var catalog = codebook.MayUseCatalog ? ReadCatalog() : null;
+        variables = codebook.Columns(catalog);
+        if (codebook.LackingLabels(catalog) is { Length: > 0 } unlabelled)
+        {
+            notices.Add(
+                $"No catalog beside the SAS file has the formats of {CellText.List(unlabelled)}, so their codes are "
+                    + "read as numbers. Put formats.sas7bcat there, or name the categories in --factors."
+            );
+        }
+
         Columns = Array.ConvertAll(variables, variable => variable.Name);
         shownLabels = new Dictionary<double, string>?[variables.Length];
         statedRows = codebook.Rows;
@@ -33,7 +42,7 @@ internal sealed class StatisticalTable : TypedTable
 
     public override string Name => Path.GetFileName(file.Path);
 
-    public override IReadOnlyList<string> Notices => [.. new[] { catalogNotice, file.Notice }.OfType<string>()];
+    public override IReadOnlyList<string> Notices => file.Notice is { } notice ? [.. notices, notice] : notices;
 
     public override IEnumerable<KeyValuePair<double, string>> Labels(int column) =>
         variables[column].Labels ?? Enumerable.Empty<KeyValuePair<double, string>>();
@@ -74,7 +83,7 @@ internal sealed class StatisticalTable : TypedTable
         );
 
     /// <summary>The catalog with the table's name, or else the one that SAS calls "formats".</summary>
-    private Codebook? ReadCatalog(out string? notice)
+    private Codebook? ReadCatalog()
     {
         string folder = Path.GetDirectoryName(Path.GetFullPath(file.Path))!;
         var anyCase = new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive };
@@ -82,10 +91,15 @@ internal sealed class StatisticalTable : TypedTable
         string? path = names
             .SelectMany(name => Directory.GetFiles(folder, $"{name}.sas7bcat", anyCase).Order(StringComparer.Ordinal))
             .FirstOrDefault();
-        notice = path is null ? null : $"Value labels come from {CellText.Quote(Path.GetFileName(path))}.";
+        if (path is null)
+        {
+            return null;
+        }
+
+        notices.Add($"Value labels come from {CellText.Quote(Path.GetFileName(path))}.");
         try
         {
-            return path is null ? null : new(new(path, StatisticalFormat.SasCatalog, file.EncodingName));
+            return new(new(path, StatisticalFormat.SasCatalog, file.EncodingName));
         }
         catch (InputException error)
         {
