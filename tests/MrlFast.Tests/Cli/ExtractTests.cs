@@ -38,6 +38,7 @@ public sealed class ExtractTests : IDisposable
     }
 
     [Theory]
+    [InlineData("Age (years, at entry),region")]
     [InlineData("\"Age (years, at entry)\",region")]
     [InlineData("Age (years\\, at entry),region")]
     public void A_name_with_a_comma_can_be_a_covariate(string covariates)
@@ -150,7 +151,9 @@ public sealed class ExtractTests : IDisposable
         );
 
     private Outcome Fit(string data, params string[] flags) =>
-        Programs.MrlFast(["fit", data, "--max-coefficients", "40", "-o", files["model"], .. flags]).Succeeded();
+        Programs
+            .MrlFast(["fit", data, "--method", "ridge", "--df", "2,2", "--folds", "2", "-o", files["model"], .. flags])
+            .Succeeded();
 
     private Table Predict(string data, string output = "out.csv")
     {

@@ -3,6 +3,7 @@ using MrlFast.IO;
 namespace MrlFast.Tests.IO;
 
 /// <summary>Whatever is done to a file, reading it ends, with its cells or with our error.</summary>
+[LongSuite]
 public sealed class DamagedFileTests : IDisposable
 {
     private const int Trials = 150;
