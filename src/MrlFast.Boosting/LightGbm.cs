@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Text;
+using MrlFast.Numerics;
 
 namespace MrlFast.Boosting;
 
@@ -27,13 +28,13 @@ internal static unsafe partial class LightGbm
         {
             LGBM_GetLastError();
         }
-        catch (DllNotFoundException error)
+        catch (Exception error) when (error is DllNotFoundException or BadImageFormatException)
         {
-            throw new InputException(
-                "--nuisance boosting cannot load LightGBM. It needs an x64 machine with OpenMP (on Debian, "
-                    + "libgomp1). Install that, or use --nuisance direct.",
-                error
+            string advice = OptionalLibraries.LightGbmAdvice(
+                OptionalLibraries.ThisSystem,
+                RuntimeInformation.ProcessArchitecture
             );
+            throw new InputException($"--nuisance boosting cannot load LightGBM. {advice}", error);
         }
     }
 

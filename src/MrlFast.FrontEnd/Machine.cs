@@ -39,7 +39,7 @@ internal static class Machine
     public static string Describe() =>
         Wording.Columns([
             ["cpu", $"{CellText.Count(Environment.ProcessorCount, "thread")}, {VectorKernels.Best.Bits}-bit vectors"],
-            ["lapack", Lapack()],
+            .. Lapack().Select(line => new[] { "lapack", line }),
             .. DeviceCatalog.Devices.Select(device => new[] { device.Api, Describe(device) }),
         ]);
 
@@ -80,17 +80,18 @@ internal static class Machine
         return Encoding.ASCII.GetString(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(words))).Trim('\0', ' ');
     }
 
-    private static string Lapack()
+    /// <summary>The solver that a fit uses, and then each library that cannot be used.</summary>
+    private static string[] Lapack()
     {
         try
         {
-            return LinearSolver.Default == LinearSolver.Managed
-                ? $"none: the {LinearSolver.Managed.Name} solver is used"
-                : LinearSolver.Default.Name;
+            var solver = LinearSolver.Default;
+            string used = solver == LinearSolver.Managed ? $"none: the {solver.Name} solver is used" : solver.Name;
+            return [used, .. SolverSearch.AllPassedOver()];
         }
         catch (InputException error)
         {
-            return $"unusable: {error.Message}";
+            return [$"unusable: {error.Message}"];
         }
     }
 }

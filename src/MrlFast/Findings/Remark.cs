@@ -62,6 +62,9 @@ internal sealed record DirectRoute : Remark;
 /// <summary>A GPU that the fit had chosen or tried failed, with this message, and the fit went on without it.</summary>
 internal sealed record AbandonedDevice(string Message) : Remark;
 
+/// <summary>A LAPACK library would have made the solves, but for the reason in this sentence.</summary>
+internal sealed record PassedOverLibrary(string Reason, string Solver) : Remark;
+
 /// <summary>The check of the adjustment found confounding that the fit has not removed.</summary>
 internal sealed record RemainingImbalance(AdjustmentCheck Check) : Remark;
 

@@ -2,6 +2,7 @@ using MrlFast.Cohorts;
 using MrlFast.Equations;
 using MrlFast.Estimators;
 using MrlFast.Estimators.Ratios;
+using MrlFast.Numerics;
 
 namespace MrlFast.Findings;
 
@@ -122,6 +123,11 @@ internal static class Remarks
         if (zeroFollowUps > 0)
         {
             yield return new ZeroFollowUps(zeroFollowUps);
+        }
+
+        foreach (string reason in SolverSearch.Default.PassedOver)
+        {
+            yield return new PassedOverLibrary(reason, context.Run.Solver.Name);
         }
     }
 }

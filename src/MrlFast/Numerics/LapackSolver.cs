@@ -1,55 +1,29 @@
-using System.Runtime.InteropServices;
-using System.Text;
-
 namespace MrlFast.Numerics;
 
 /// <summary>
-/// One binding for MKL and OpenBLAS, through the Fortran symbols. Our row-major lower triangle is Fortran's upper one.
-/// Each call ends with the hidden lengths of its character arguments.
+/// One binding for MKL, OpenBLAS and Accelerate, through the Fortran symbols. Our row-major lower triangle is Fortran's
+/// upper one. Each call ends with the hidden lengths of its character arguments.
 /// </summary>
-internal sealed unsafe class LapackSolver : LinearSolver
+internal sealed unsafe class LapackSolver(LapackLibrary library) : LinearSolver
 {
-    private static readonly string[] Required = ["dpotrf_", "dpotri_", "dsyevd_"];
+    public override string Name => library.Name;
 
-    private readonly nint library;
-    private readonly Lock gate = new();
-    private int activeCalls,
-        hostThreads;
-
-    private LapackSolver(nint library, string path)
+    public override bool TryFactor(Matrix a)
     {
-        this.library = library;
-        Name = Describe() ?? $"LAPACK ({Path.GetFileName(path)})";
+        int info = library.IsAccelerate ? FactorTransposed(a) : CallOnTriangle("dpotrf", a);
+        return info == 0 && Enumerable.Range(0, a.Rows).All(i => double.IsFinite(a[i, i]));
     }
-
-    public override string Name { get; }
-
-    public static LapackSolver? TryLoad(string path, out string problem)
-    {
-        if (!NativeLibrary.TryLoad(path, out nint library))
-        {
-            problem = "cannot be loaded";
-            return null;
-        }
-
-        string? missing = Array.Find(Required, symbol => !NativeLibrary.TryGetExport(library, symbol, out _));
-        problem = $"lacks the routine {missing}";
-        return missing is null ? new(library, path) : null;
-    }
-
-    public override bool TryFactor(Matrix a) =>
-        CallOnTriangle("dpotrf_", a) == 0 && Enumerable.Range(0, a.Rows).All(i => double.IsFinite(a[i, i]));
 
     public override void Invert(Matrix factor)
     {
-        Check("dpotri_", CallOnTriangle("dpotri_", factor));
+        Check("dpotri", CallOnTriangle("dpotri", factor));
         factor.MirrorLower();
     }
 
     public override Matrix SolveShifted(Matrix a, ReadOnlySpan<double> b, ReadOnlySpan<double> shifts)
     {
-        using var scope = new OneThread(this);
-        return Symbol("dsytrd_") != 0 && Symbol("dormtr_") != 0
+        using var call = library.Enter();
+        return library.Routine("dsytrd") != 0 && library.Routine("dormtr") != 0
             ? ThroughTridiagonal(a, b, shifts)
             : ThroughEigenvectors(a, b, shifts);
     }
@@ -64,39 +38,40 @@ internal sealed unsafe class LapackSolver : LinearSolver
         }
     }
 
-    private nint Symbol(string name) => NativeLibrary.TryGetExport(library, name, out nint address) ? address : 0;
-
-    private string? Describe()
+    private static void Transpose(Matrix a)
     {
-        if (Symbol("MKL_Get_Version_String") is not 0 and var version)
+        for (int i = 0; i < a.Rows; i++)
         {
-            byte* text = stackalloc byte[200];
-            ((delegate* unmanaged<byte*, int, void>)version)(text, 199);
-            string[] words = Encoding.ASCII.GetString(text, 199).Split([' ', '-', '\0']);
-            return $"MKL {words.SkipWhile(word => word != "Version").Skip(1).FirstOrDefault()}".TrimEnd();
+            for (int j = 0; j < i; j++)
+            {
+                (a[i, j], a[j, i]) = (a[j, i], a[i, j]);
+            }
         }
-
-        if (Symbol("openblas_get_config") is not 0 and var configuration)
-        {
-            string text = Marshal.PtrToStringAnsi(((delegate* unmanaged<nint>)configuration)()) ?? "OpenBLAS";
-            string? core = Marshal.PtrToStringAnsi(((delegate* unmanaged<nint>)Symbol("openblas_get_corename"))());
-            return $"{string.Join(' ', text.Split(' ').Take(2))} ({core})";
-        }
-
-        return null;
     }
 
-    private int CallOnTriangle(string routine, Matrix a)
+    /// <summary>
+    /// Accelerate's <c>dpotrf</c> has been reported to write past its own workspace for upper triangles of order 1,500
+    /// and more, so it is given Fortran's lower one.
+    /// </summary>
+    private int FactorTransposed(Matrix a)
     {
-        using var scope = new OneThread(this);
-        byte upper = (byte)'U';
+        Transpose(a);
+        int info = CallOnTriangle("dpotrf", a, 'L');
+        Transpose(a);
+        return info;
+    }
+
+    private int CallOnTriangle(string routine, Matrix a, char fortranTriangle = 'U')
+    {
+        using var call = library.Enter();
+        byte triangle = (byte)fortranTriangle;
         int size = a.Rows,
             stride = Math.Max(1, a.Stride),
             info;
         fixed (double* data = a.Data)
         {
-            ((delegate* unmanaged<byte*, int*, double*, int*, int*, nint, void>)Symbol(routine))(
-                &upper,
+            ((delegate* unmanaged<byte*, int*, double*, int*, int*, nint, void>)library.Routine(routine))(
+                &triangle,
                 &size,
                 data + a.Offset,
                 &stride,
@@ -140,11 +115,12 @@ internal sealed unsafe class LapackSolver : LinearSolver
                     int*,
                     int*,
                     nint,
-                    void>)Symbol("dsytrd_")
+                    void>)
+                    library.Routine("dsytrd")
             )(&upper, &size, data + a.Offset, &stride, d, e, tau, w + work.Offset, &workLength, &info, 1);
         }
 
-        Check("dsytrd_", info);
+        Check("dsytrd", info);
         var rotated = Matrix.Zeros(1, size);
         b.CopyTo(rotated.Row(0));
         ApplyReflectors(a, scales, rotated, 'T', work);
@@ -195,7 +171,8 @@ internal sealed unsafe class LapackSolver : LinearSolver
                     nint,
                     nint,
                     nint,
-                    void>)Symbol("dormtr_")
+                    void>)
+                    library.Routine("dormtr")
             )(
                 &left,
                 &upper,
@@ -216,7 +193,7 @@ internal sealed unsafe class LapackSolver : LinearSolver
             );
         }
 
-        Check("dormtr_", info);
+        Check("dormtr", info);
     }
 
     /// <summary>
@@ -255,7 +232,8 @@ internal sealed unsafe class LapackSolver : LinearSolver
                     int*,
                     nint,
                     nint,
-                    void>)Symbol("dsyevd_")
+                    void>)
+                    library.Routine("dsyevd")
             )(
                 &vectors,
                 &upper,
@@ -273,54 +251,10 @@ internal sealed unsafe class LapackSolver : LinearSolver
             );
         }
 
-        Check("dsyevd_", info);
+        Check("dsyevd", info);
         return VectorKernels.Best.Product(
             SolveBanded(VectorKernels.Best, 0, (row, _) => values[row], VectorKernels.Best.Product(a, b), shifts),
             a
         );
-    }
-
-    /// <summary>
-    /// Holds the library to one thread. OpenBLAS has only a process-wide setting, which a host such as R shares, so it
-    /// is put back.
-    /// </summary>
-    private readonly ref struct OneThread : IDisposable
-    {
-        private readonly LapackSolver solver;
-        private readonly delegate* unmanaged<int, int> setMkl;
-        private readonly delegate* unmanaged<int, void> setOpenBlas;
-        private readonly int mklThreads;
-
-        public OneThread(LapackSolver solver)
-        {
-            this.solver = solver;
-            setMkl = (delegate* unmanaged<int, int>)solver.Symbol("MKL_Set_Num_Threads_Local");
-            setOpenBlas = (delegate* unmanaged<int, void>)solver.Symbol("openblas_set_num_threads");
-            mklThreads = setMkl is null ? 0 : setMkl(1);
-            lock (solver.gate)
-            {
-                if (setOpenBlas is not null && solver.activeCalls++ == 0)
-                {
-                    solver.hostThreads = ((delegate* unmanaged<int>)solver.Symbol("openblas_get_num_threads"))();
-                    setOpenBlas(1);
-                }
-            }
-        }
-
-        public void Dispose()
-        {
-            if (setMkl is not null)
-            {
-                _ = setMkl(mklThreads);
-            }
-
-            lock (solver.gate)
-            {
-                if (setOpenBlas is not null && --solver.activeCalls == 0)
-                {
-                    setOpenBlas(solver.hostThreads);
-                }
-            }
-        }
     }
 }

@@ -9,47 +9,14 @@ internal abstract class LinearSolver
     /// <summary>Names a LAPACK library by path, or <c>managed</c> for the built-in solver.</summary>
     public const string Variable = "MRLFAST_LAPACK";
 
-    private static readonly string[] MklNames = ["libmkl_rt.so.2", "libmkl_rt.so", "mkl_rt.2.dll", "libmkl_rt.2.dylib"];
-
-    private static readonly string[] OpenBlasNames =
-    [
-        "libopenblas.so.0",
-        "libopenblas.so",
-        "libopenblas.dll",
-        "libopenblas.dylib",
-    ];
-
-    private static readonly Lazy<LinearSolver> Installed = new(() =>
-        Find(Environment.GetEnvironmentVariable(Variable))
-    );
-
     public static LinearSolver Managed { get; } = new ManagedSolver(VectorKernels.Best);
 
-    /// <summary>
-    /// The library that the environment names; else MKL; else OpenBLAS, without AVX-512; else <see cref="Managed"/>.
-    /// </summary>
-    public static LinearSolver Default => Installed.Value;
+    /// <summary>The library that the environment names, else the best sound one, else <see cref="Managed"/>.</summary>
+    public static LinearSolver Default => SolverSearch.Default.Solver;
 
     public abstract string Name { get; }
 
-    public static LinearSolver Find(string? choice)
-    {
-        if (string.IsNullOrEmpty(choice))
-        {
-            // With AVX-512 the built-in solver is faster than OpenBLAS at these sizes.
-            string[] names = VectorKernels.Best.Bits == 512 ? MklNames : [.. MklNames, .. OpenBlasNames];
-            return names.Select(name => LapackSolver.TryLoad(name, out _)).FirstOrDefault(solver => solver is not null)
-                ?? Managed;
-        }
-
-        return choice.Equals("managed", StringComparison.OrdinalIgnoreCase)
-            ? Managed
-            : LapackSolver.TryLoad(choice, out string problem)
-                ?? throw new InputException(
-                    $"{Variable} names '{choice}', which {problem}. "
-                        + "Name an MKL or OpenBLAS library, set it to 'managed', or unset it."
-                );
-    }
+    public static LinearSolver Find(string? choice) => SolverSearch.Run(choice).Solver;
 
     /// <summary>Solves L y = b.</summary>
     public static double[] Forward(Matrix factor, ReadOnlySpan<double> b)

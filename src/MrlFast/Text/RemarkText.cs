@@ -90,6 +90,9 @@ internal static class RemarkText
             AbandonedDevice(var message) =>
                 $"The fit finished without a GPU that failed, and lost only time. {message}",
 
+            PassedOverLibrary(var reason, var solver) =>
+                $"{reason} The fit used the {solver} solver, which affects only its speed.",
+
             DirectRoute => "Censoring differs between the arms, so the nuisance functions take the direct route.",
 
             RemainingImbalance({ UsesRicherFunctions: false } check) =>

@@ -24,6 +24,7 @@ public class RemarkTests
         (new UnequalStreamWeights(), "fit a table instead."),
         (new ZeroFollowUps(1200), "1,200 subjects had a follow-up of zero."),
         (new AbandonedDevice("It timed out."), "without a GPU that failed, and lost only time. It timed out."),
+        (new PassedOverLibrary("It is unsound.", "built-in"), "It is unsound. The fit used the built-in solver"),
         (new DirectRoute(), "take the direct route."),
         (new RemainingImbalance(new() { Shift = -4.26, Imbalance = 3 }), "move the average effect by 4.3 standard"),
         (new RemainingImbalance(new() { UsesRicherFunctions = true, Imbalance = -2 }), "the event, by 2.0 standard"),

@@ -8,7 +8,8 @@ namespace MrlFast.Tests.Solvers;
 /// <summary>Each solver against Math.NET's plain managed one.</summary>
 public class SolverTests
 {
-    public static TheoryData<string> Solvers => ["built-in 128", "built-in 256", "built-in 512", "OpenBLAS", "MKL"];
+    public static TheoryData<string> Solvers =>
+        ["built-in 128", "built-in 256", "built-in 512", "OpenBLAS", "MKL", "Accelerate"];
 
     [Theory]
     [MemberData(nameof(Solvers))]
@@ -91,7 +92,12 @@ public class SolverTests
         Check.Refused(() => LinearSolver.Find("no-such-lapack.so"), "MRLFAST_LAPACK", "no-such-lapack.so");
 
     private static string Library(string name) =>
-        name == "MKL" ? Environment.GetEnvironmentVariable("MRLFAST_TEST_MKL") ?? "libmkl_rt.so.2" : "libopenblas.so.0";
+        name switch
+        {
+            "MKL" => Environment.GetEnvironmentVariable("MRLFAST_TEST_MKL") ?? "libmkl_rt.so.2",
+            "Accelerate" => OperatingSystem.IsMacOS() ? SolverSearch.Accelerate : StandInLapack.Compiled("ACCELERATE"),
+            _ => "libopenblas.so.0",
+        };
 
     private static LinearSolver Named(string name)
     {
@@ -100,9 +106,9 @@ public class SolverTests
             return new ManagedSolver(VectorKernels.Of(int.Parse(bits, null)));
         }
 
-        var solver = LapackSolver.TryLoad(Library(name), out _);
-        Check.Optional(solver is not null, $"{name} is not installed");
-        Assert.StartsWith(name, solver!.Name);
+        Check.Optional(LapackLibrary.TryLoad(Library(name)) is not null, $"{name} is not installed");
+        var solver = LinearSolver.Find(Library(name));
+        Assert.StartsWith(name, solver.Name);
         return solver;
     }
 
