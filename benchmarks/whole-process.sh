@@ -154,11 +154,13 @@ part_opencl() {
   stages opencl
 }
 
+# Plain mpiexec is whichever library's was installed last, so MPICH's is called by its own name. $MPIEXEC names another.
 part_mpi() {
-  local ranks data
+  local ranks data launcher
+  launcher=${MPIEXEC:-$(command -v mpiexec.mpich || echo mpiexec)}
   data=$(cohort 4000000.parquet)
   for ranks in 1 2; do
-    run ranks-$ranks mpiexec -n $ranks "$ours" fit "$data" --mpi --threads 1 --timings -o "$work/ranks.mrl"
+    run ranks-$ranks "$launcher" -n $ranks "$ours" fit "$data" --mpi --threads 1 --timings -o "$work/ranks.mrl"
     show ranks-$ranks
     stages ranks-$ranks
   done

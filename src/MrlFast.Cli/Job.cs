@@ -1,4 +1,5 @@
 using MrlFast.Mpi;
+using MrlFast.Numerics;
 
 namespace MrlFast.Cli;
 
@@ -17,22 +18,19 @@ internal sealed record Job(Team Team, Terminal Terminal, int Turn, int Threads)
     /// <summary>Under MPI, an error on any rank prints that rank's message and ends them all.</summary>
     public static void Run(bool mpi, Terminal terminal, Action<Job> work)
     {
+        int affordable = AddressSpace.Ration();
         if (!mpi)
         {
-            work(new(Team.Solo, terminal, 0, Environment.ProcessorCount));
+            new Job(Team.Solo, terminal, 0, affordable).Do(work);
             return;
         }
 
         var team = new MpiTeam();
         try
         {
-            // A launcher that pins ranks has already divided the cores.
-            bool pinned =
-                !OperatingSystem.IsLinux()
-                || Environment.ProcessorCount
-                    < Directory.GetDirectories("/sys/devices/system/cpu", "cpu*").Count(path => char.IsDigit(path[^1]));
+            int threads = Math.Clamp(Environment.ProcessorCount / team.Neighbours, 1, affordable);
             var own = team.Rank == 0 ? terminal : new(TextWriter.Null, TextWriter.Null, false, terminal.Cancellation);
-            work(new(team, own, team.Turn, Math.Max(1, Environment.ProcessorCount / (pinned ? 1 : team.Neighbours))));
+            new Job(team, own, team.Turn, threads).Do(work);
             team.Finish();
         }
         catch (Exception error)
@@ -43,6 +41,26 @@ internal sealed record Job(Team Team, Terminal Terminal, int Turn, int Threads)
             Thread.Sleep(GraceMilliseconds);
             team.Abort(code);
             throw;
+        }
+    }
+
+    /// <summary>A thread that cannot start shows as a lack of memory inside another exception.</summary>
+    private static bool LacksMemory(Exception error) =>
+        error is not InsufficientMemoryException && error.GetBaseException() is OutOfMemoryException;
+
+    private void Do(Action<Job> work)
+    {
+        try
+        {
+            work(this);
+        }
+        catch (Exception error) when (AddressSpace.IsLimited && LacksMemory(error))
+        {
+            throw new InsufficientMemoryException(
+                $"Out of memory under `{AddressSpace.LimitCommand}`. Raise that limit, or lower --threads, "
+                    + "--max-coefficients or --nuisance-sample.",
+                error
+            );
         }
     }
 }

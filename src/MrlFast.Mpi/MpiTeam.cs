@@ -1,61 +1,42 @@
-using System.Runtime.InteropServices;
+using System.Diagnostics;
 
 namespace MrlFast.Mpi;
 
-/// <summary>
-/// The ranks of an MPI job, through the MPICH ABI, which Intel MPI, MVAPICH and Cray share. MPI itself ends the job if
-/// a call fails.
-/// </summary>
+/// <summary>The ranks of an MPI job. MPI itself ends the job if a call fails.</summary>
 internal sealed unsafe class MpiTeam : Team
 {
-    /// <summary>Names the library by path.</summary>
-    public const string Variable = "MRLFAST_MPI";
+    /// <summary>MPI_THREAD_FUNNELED in both ABIs: only the main thread calls MPI.</summary>
+    private const int Funneled = 1;
 
-    private const int World = 0x44000000,
-        Byte = 0x4c00010d,
-        Int = 0x4c000405,
-        Double = 0x4c00080b,
-        SumOperation = 0x58000003,
-        Funneled = 1,
-        LongestVersion = 8192;
-    private const nint InPlace = -1;
-
-    private static readonly string[] Libraries = ["libmpich.so.12", "libmpi.so.12", "libmpi_cray.so.12"],
-        Vendors = ["MPICH", "Intel", "MVAPICH"];
-
-    private readonly nint library;
+    private readonly MpiLibrary library;
+    private readonly MpiHandles handles;
 
     public MpiTeam()
     {
-        string[] names = Environment.GetEnvironmentVariable(Variable) is { Length: > 0 } named ? [named] : Libraries;
-        library = names
-            .Select(name => NativeLibrary.TryLoad(name, out nint handle) ? handle : 0)
-            .FirstOrDefault(handle => handle != 0);
-        string fix = $"Install MPICH or Intel MPI, or name its library in {Variable}.";
-        Limits.Require(library != 0, $"--mpi found no MPI library: it tried {string.Join(", ", names)}. {fix}");
-        Limits.Require(
-            Array.Exists(Vendors, Version().Contains),
-            $"--mpi needs a library with the MPICH ABI, which Open MPI and others lack. {fix}"
-        );
+        library = MpiLibrary.Find(Launch.OfProcess);
+        handles = library.Handles;
 
-        int provided,
-            rank,
-            size;
-        ((delegate* unmanaged<void*, void*, int, int*, int>)Symbol("MPI_Init_thread"))(null, null, Funneled, &provided);
-        ((delegate* unmanaged<int, int*, int>)Symbol("MPI_Comm_rank"))(World, &rank);
-        ((delegate* unmanaged<int, int*, int>)Symbol("MPI_Comm_size"))(World, &size);
-        (Rank, Size) = (rank, size);
+        // A library that starts alone may set a launcher's variables for itself.
+        var launched = Launch.OfProcess.Tasks;
+        int provided;
+        var start = (delegate* unmanaged<void*, void*, int, int*, int>)library.Function("MPI_Init_thread");
+        start(null, null, Funneled, &provided);
+        (Rank, Size) = (Ask("MPI_Comm_rank"), Ask("MPI_Comm_size"));
+        if (Size == 1 && launched is (var variable, > 1 and var tasks))
+        {
+            Finish();
+            throw new InputException(
+                $"{variable} says that there are {tasks} tasks, but the MPI library {library.Name} sees only this one, "
+                    + "so each would do all the work and write the same file. Start the job with that library's own "
+                    + "mpiexec or with the right plugin (srun --mpi=pmix for Open MPI, --mpi=pmi2 for MPICH), or name "
+                    + $"the launcher's library in {MpiLibrary.Variable}. For one process, leave out --mpi."
+            );
+        }
 
-        // Under another MPI's launcher, each process would fit the whole cohort alone.
-        Limits.Require(
-            size > 1 || Environment.GetEnvironmentVariable("OMPI_COMM_WORLD_SIZE") is null or "1",
-            "This job was started by Open MPI's mpiexec. Start it with MPICH's, such as mpiexec.mpich."
-        );
         string[] hosts = Gather(Environment.MachineName);
-        (Turn, Neighbours) = (
-            hosts.Take(Rank).Count(host => host == hosts[Rank]),
-            hosts.Count(host => host == hosts[Rank])
-        );
+        string[] seats = Gather($"{Environment.MachineName} {AllowedCores()}");
+        Turn = hosts.Take(Rank).Count(host => host == hosts[Rank]);
+        Neighbours = seats.Count(seat => seat == seats[Rank]);
     }
 
     public override int Rank { get; }
@@ -65,7 +46,10 @@ internal sealed unsafe class MpiTeam : Team
     /// <summary>This rank's place among those on its machine.</summary>
     public int Turn { get; }
 
-    /// <summary>The ranks on this machine, this one included.</summary>
+    /// <summary>
+    /// The ranks that run on the same cores, this one included. A launcher may bind each rank to cores of its own,
+    /// several to one socket, or none at all.
+    /// </summary>
     public int Neighbours { get; }
 
     /// <summary>The bytes that this rank has gathered, and that it has put into sums.</summary>
@@ -73,6 +57,10 @@ internal sealed unsafe class MpiTeam : Team
 
     public override byte[][] Gather(byte[] mine)
     {
+        var gatherEqual = (delegate* unmanaged<void*, int, nint, void*, int, nint, nint, int>)
+            library.Function("MPI_Allgather");
+        var gatherUnequal = (delegate* unmanaged<nint, int, nint, void*, int*, int*, nint, nint, int>)
+            library.Function("MPI_Allgatherv");
         int length = mine.Length;
         int[] lengths = new int[Size],
             starts = new int[Size + 1];
@@ -81,15 +69,7 @@ internal sealed unsafe class MpiTeam : Team
                 places = starts
         )
         {
-            ((delegate* unmanaged<void*, int, int, void*, int, int, int, int>)Symbol("MPI_Allgather"))(
-                &length,
-                1,
-                Int,
-                counts,
-                1,
-                Int,
-                World
-            );
+            gatherEqual(&length, 1, handles.Int, counts, 1, handles.Int, handles.World);
             for (int rank = 0; rank < Size; rank++)
             {
                 starts[rank + 1] = checked(starts[rank] + lengths[rank]);
@@ -99,16 +79,7 @@ internal sealed unsafe class MpiTeam : Team
             mine.CopyTo(all, starts[Rank]);
             fixed (byte* data = all)
             {
-                ((delegate* unmanaged<nint, int, int, void*, int*, int*, int, int, int>)Symbol("MPI_Allgatherv"))(
-                    InPlace,
-                    0,
-                    Byte,
-                    data,
-                    counts,
-                    places,
-                    Byte,
-                    World
-                );
+                gatherUnequal(handles.InPlace, 0, handles.Byte, data, counts, places, handles.Byte, handles.World);
             }
 
             Traffic = (Traffic.Gathered + starts[Size], Traffic.Summed);
@@ -118,36 +89,39 @@ internal sealed unsafe class MpiTeam : Team
 
     public override void Sum(Span<double> values)
     {
+        var reduce = (delegate* unmanaged<nint, void*, int, nint, nint, nint, int>)library.Function("MPI_Allreduce");
         fixed (double* data = values)
         {
-            ((delegate* unmanaged<nint, void*, int, int, int, int, int>)Symbol("MPI_Allreduce"))(
-                InPlace,
-                data,
-                values.Length,
-                Double,
-                SumOperation,
-                World
-            );
+            reduce(handles.InPlace, data, values.Length, handles.Double, handles.Sum, handles.World);
         }
 
         Traffic = (Traffic.Gathered, Traffic.Summed + (long)sizeof(double) * values.Length);
     }
 
-    public void Finish() => ((delegate* unmanaged<int>)Symbol("MPI_Finalize"))();
+    public void Finish() => ((delegate* unmanaged<int>)library.Function("MPI_Finalize"))();
 
     /// <summary>Ends every rank, wherever it is.</summary>
-    public void Abort(int code) => ((delegate* unmanaged<int, int, int>)Symbol("MPI_Abort"))(World, code);
+    public void Abort(int code) =>
+        ((delegate* unmanaged<nint, int, int>)library.Function("MPI_Abort"))(handles.World, code);
 
-    private nint Symbol(string name) => NativeLibrary.GetExport(library, name);
-
-    private string Version()
+    /// <summary>Text that is equal for two processes of a machine if they may run on the same cores.</summary>
+    private static string? AllowedCores()
     {
-        byte* text = stackalloc byte[LongestVersion];
-        int length;
-        return
-            NativeLibrary.TryGetExport(library, "MPI_Get_library_version", out nint version)
-            && ((delegate* unmanaged<byte*, int*, int>)version)(text, &length) == 0
-            ? Marshal.PtrToStringUTF8((nint)text)!
-            : "";
+        if (OperatingSystem.IsWindows())
+        {
+            using var process = Process.GetCurrentProcess();
+            return $"{process.ProcessorAffinity}";
+        }
+
+        const string LinuxFacts = "/proc/self/status";
+        var lines = File.Exists(LinuxFacts) ? File.ReadLines(LinuxFacts) : [];
+        return lines.FirstOrDefault(line => line.StartsWith("Cpus_allowed_list", StringComparison.Ordinal));
+    }
+
+    private int Ask(string function)
+    {
+        int answer;
+        ((delegate* unmanaged<nint, int*, int>)library.Function(function))(handles.World, &answer);
+        return answer;
     }
 }

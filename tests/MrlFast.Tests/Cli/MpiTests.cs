@@ -4,11 +4,9 @@ using MrlFast.Simulation;
 
 namespace MrlFast.Tests.Cli;
 
+/// <summary>All of these run on MPICH. Those that reach each call of the binding run on Open MPI too.</summary>
 public sealed class MpiTests : IDisposable
 {
-    /// <summary>Keeps MPICH to this machine's shared memory.</summary>
-    private static readonly (string, string) Local = ("UCX_TLS", "self,sm");
-
     private readonly Files files = new();
 
     public void Dispose() => files.Dispose();
@@ -19,8 +17,9 @@ public sealed class MpiTests : IDisposable
     [InlineData(3, "one.csv", "adaptive")]
     [InlineData(3, "parts-*", "ridge")]
     [InlineData(2, "parts-*", "adaptive")]
+    [InlineData(3, "parts-*", "ridge", "Open MPI")]
     [LongSuite]
-    public void Ranks_give_the_model_of_one_process(int ranks, string data, string method)
+    public void Ranks_give_the_model_of_one_process(int ranks, string data, string method, string mpi = "MPICH")
     {
         // Sorted by a factor, with gaps, so the ranks see different levels and keep different numbers of rows.
         string[] lines = File.ReadAllLines(files.Write("one.csv", RandomCohort.Create(1, 9000, 2, 1)));
@@ -49,7 +48,7 @@ public sealed class MpiTests : IDisposable
         files.Write("parts-2.csv", [lines[0], .. lines[8000..]]);
         string[] fit = ["fit", files[data], "--method", method, "--missing", "drop", "--nuisance-sample", "3000", "-o"];
         Programs.MrlFast([.. fit, files["alone"]]).Succeeded();
-        Programs.Finish(Start(ranks, [.. fit, files["shared"], "--mpi"])).Succeeded();
+        Programs.Finish(Start(ranks, [.. fit, files["shared"], "--mpi"], mpi)).Succeeded();
         EffectModel alone = ModelFile.Load(files["alone"]),
             shared = ModelFile.Load(files["shared"]);
         var patients = TableFile.Open(files["parts-2.csv"]);
@@ -159,25 +158,31 @@ public sealed class MpiTests : IDisposable
         }
     }
 
-    [Fact]
-    public void An_error_on_one_rank_ends_all_with_its_message_and_no_model()
+    [Theory]
+    [InlineData("MPICH")]
+    [InlineData("Open MPI")]
+    [LongSuite]
+    public void An_error_on_one_rank_ends_all_with_its_message_and_no_model(string mpi)
     {
         string[] lines = File.ReadAllLines(files.Write("cohort.csv", Scenario.Named("A").Simulate(3000, 1)));
         lines[2899] = "soon,1,0,0.5";
         Programs
-            .Finish(Start(3, ["fit", files.Write("cohort.csv", lines), "-o", files["model"], "--mpi"]))
+            .Finish(Start(3, ["fit", files.Write("cohort.csv", lines), "-o", files["model"], "--mpi"], mpi))
             .Refused("rank 2: error", "'soon' on line 2900 ");
         Assert.Single(Directory.GetFiles(files.Folder));
     }
 
-    [Fact]
+    [Theory]
+    [InlineData("MPICH")]
+    [InlineData("Open MPI")]
     [LongSuite]
-    public void Killing_a_rank_ends_the_job()
+    public void Killing_a_rank_ends_the_job(string mpi)
     {
         string data = files.Write("cohort.parquet", Scenario.Named("E").Simulate(300_000, 1));
         var job = Start(
             2,
-            ["fit", data, "--backend", "scalar", "--checkpoint", files["saved"], "-o", files["model"], "--mpi"]
+            ["fit", data, "--backend", "scalar", "--checkpoint", files["saved"], "-o", files["model"], "--mpi"],
+            mpi
         );
         SpinWait.SpinUntil(() => job.HasExited || File.Exists(files["saved/rank-1/identity"]));
         using var rank = Process
@@ -193,9 +198,11 @@ public sealed class MpiTests : IDisposable
         Assert.False(File.Exists(files["model"]));
     }
 
-    [Fact]
+    [Theory]
+    [InlineData("MPICH")]
+    [InlineData("Open MPI")]
     [LongSuite]
-    public void A_study_has_the_same_rows_on_two_ranks()
+    public void A_study_has_the_same_rows_on_two_ranks(string mpi)
     {
         string[] study =
         [
@@ -211,27 +218,10 @@ public sealed class MpiTests : IDisposable
             "-o",
         ];
         Programs.MrlFast([.. study, files["alone.csv"]]).Succeeded();
-        Programs.Finish(Start(2, [.. study, files["shared.csv"], "--mpi"])).Succeeded();
+        Programs.Finish(Start(2, [.. study, files["shared.csv"], "--mpi"], mpi)).Succeeded();
         Assert.Equal(File.ReadAllText(files["alone.csv"]), File.ReadAllText(files["shared.csv"]));
     }
 
-    [Theory]
-    [InlineData("no-such-mpi.so", "found no MPI library")]
-    [InlineData("libm.so.6", "MPICH ABI")]
-    public void A_missing_or_foreign_library_is_a_clear_error(string library, string words)
-    {
-        Assert.SkipUnless(OperatingSystem.IsLinux(), "The libraries' names are Linux's");
-        Programs
-            .Run(
-                [.. Programs.MrlFastCommand, "fit", Files.Rotterdam, "-o", files["model"], "--mpi"],
-                ("MRLFAST_MPI", library)
-            )
-            .Refused(words, "MRLFAST_MPI");
-    }
-
-    private static Process Start(int ranks, string[] arguments)
-    {
-        Check.Optional(Programs.OnPath("mpiexec.mpich") is not null, "MPICH is not installed");
-        return Programs.Start(["mpiexec.mpich", "-n", $"{ranks}", .. Programs.MrlFastCommand, .. arguments], Local);
-    }
+    private static Process Start(int ranks, string[] arguments, string mpi = "MPICH") =>
+        Launcher.Named(mpi).Start(ranks, arguments);
 }
