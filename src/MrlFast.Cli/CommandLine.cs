@@ -76,6 +76,7 @@ internal static class CommandLine
                 Failed,
                 "error: Out of memory. Lower --max-coefficients, --nuisance-sample or --threads."
             ),
+            _ when CarriedLibraries.Explain(error) is { } cause => (Failed, $"error: {cause}"),
             IOException or UnauthorizedAccessException or ArithmeticException => (Failed, $"error: {error.Message}"),
             _ => (Failed, $"error: MrlFast failed unexpectedly. Please report this.\n{error}"),
         };

@@ -1,14 +1,23 @@
-using System.Runtime.InteropServices;
+using System.Text;
 using MrlFast.Cli;
 
-using var cancellation = new CancellationTokenSource();
-void Interrupt(PosixSignalContext signal)
+// Windows would write in a legacy code page, which lacks most of the world's letters.
+TextWriter Unicode(bool isRedirected, Func<Stream> open, Func<TextWriter> console)
 {
-    // The first signal lets the command clean up. A second one ends the process.
-    signal.Cancel = !cancellation.IsCancellationRequested;
-    cancellation.Cancel();
+    if (OperatingSystem.IsWindows() && isRedirected)
+    {
+        return TextWriter.Synchronized(new StreamWriter(open()) { AutoFlush = true });
+    }
+
+    if (OperatingSystem.IsWindows())
+    {
+        Console.OutputEncoding = Encoding.Unicode;
+    }
+
+    return console();
 }
 
-using var controlC = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt);
-using var termination = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);
-return CommandLine.Run(args, new(Console.Out, Console.Error, !Console.IsErrorRedirected, cancellation.Token));
+using var signals = new Signals();
+var output = Unicode(Console.IsOutputRedirected, Console.OpenStandardOutput, () => Console.Out);
+var error = Unicode(Console.IsErrorRedirected, Console.OpenStandardError, () => Console.Error);
+return CommandLine.Run(args, new(output, error, !Console.IsErrorRedirected, signals.Cancellation));

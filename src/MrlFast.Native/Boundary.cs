@@ -31,7 +31,7 @@ internal static unsafe partial class Boundary
                 OperationCanceledException => (Cancelled, "The call was cancelled."),
                 MisuseException => (BadArgument, error.Message),
                 InputException or Kernels.BackendUnavailableException => (BadInput, WithoutFlags(error.Message)),
-                _ => (Failed, error.Message),
+                _ => (Failed, FrontEnd.CarriedLibraries.Explain(error) ?? error.Message),
             };
             Encoding
                 .UTF8.GetEncoder()

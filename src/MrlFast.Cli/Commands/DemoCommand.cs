@@ -1,6 +1,7 @@
 using System.CommandLine;
 using MrlFast.IO;
 using MrlFast.IO.Reading;
+using MrlFast.IO.Writing;
 
 namespace MrlFast.Cli.Commands;
 
@@ -31,6 +32,14 @@ internal static class DemoCommand
                 $"The output '{folder}' is not a folder's name. Name a folder with -o."
             );
             Directory.CreateDirectory(folder);
+            string Output(string name)
+            {
+                string path = Path.Combine(folder, name);
+                AtomicFile.Check(path, inputs: []);
+                return path;
+            }
+
+            var (modelPath, predictions, report) = (Output("rotterdam.mrl"), Output("predictions.csv"), Output("report.html"));
             var cohort = new CsvTable(
                 new(Resource, () => typeof(DemoCommand).Assembly.GetManifestResourceStream(Resource)!, null),
                 new ReadOptions()
@@ -49,15 +58,14 @@ internal static class DemoCommand
             );
             terminal.Output.WriteLine(model.Describe());
 
-            string modelPath = Path.Combine(folder, "rotterdam.mrl"),
-                predictions = Path.Combine(folder, "predictions.csv");
+            
             ModelFile.Save(model, modelPath);
             TableFile.WritePredictions(model, cohort, predictions, [365, 730, 1826], terminal.Cancellation);
             terminal.Output.WriteLine(
                 $"The model is in {modelPath}, and each patient's effect and risks "
                     + $"at 1, 2 and 5 years in {predictions}."
             );
-            string report = Path.Combine(folder, "report.html");
+            
             Reports.Report.Write(model, report, cohort, terminal.Cancellation);
             terminal.Output.WriteLine($"Open {report} in a browser to explore it.");
         });

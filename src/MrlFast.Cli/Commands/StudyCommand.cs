@@ -1,5 +1,6 @@
 using System.CommandLine;
 using MrlFast.FrontEnd.Studies;
+using MrlFast.IO.Writing;
 using MrlFast.Simulation;
 
 namespace MrlFast.Cli.Commands;
@@ -35,9 +36,10 @@ internal static class StudyCommand
                 string path = output([]),
                     figure = Path.ChangeExtension(path, ".png");
                 Limits.Require(
-                    path != figure,
+                    !path.Equals(figure, StringComparison.OrdinalIgnoreCase),
                     "The output is a table, and the figure goes beside it. Give -o a name that ends in .csv."
                 );
+                AtomicFile.Check(figure, inputs: [path]);
                 var file = job.Leads ? new StudyFile(path) : null;
                 job.Terminal.WithProgress(progress =>
                     study.Run(file, job.Team, threads() ?? job.Threads, progress, terminal.Cancellation)

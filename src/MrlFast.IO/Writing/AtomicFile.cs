@@ -26,11 +26,19 @@ internal static class AtomicFile
                 stream.Flush(flushToDisk: true);
             }
 
+            RequireReplaceable(path, target);
             File.Move(stream.Name, target, overwrite: true);
+        }
+        catch (Exception error) when (stream.Refusal is not null)
+        {
+            throw new IOException(
+                $"The output '{path}' cannot be written ({stream.Refusal}). Make room, or choose another place with -o.",
+                error
+            );
         }
         finally
         {
-            File.Delete(stream.Name);
+            stream.Remove();
         }
     }
 
@@ -43,31 +51,51 @@ internal static class AtomicFile
         {
             var probe = CreateBeside(path, out string target);
             probe.Dispose();
-            File.Delete(probe.Name);
+            probe.Remove();
             Limits.Require(
-                !inputs.Select(Resolved).Contains(target),
+                !inputs.Select(FileIdentity.Of).Contains(FileIdentity.Of(target)),
                 $"The output '{path}' is also an input, and would replace it. Choose another name with -o."
             );
+            RequireReplaceable(path, target);
         }
     }
 
-    private static bool IsDevice(string path) =>
-        !OperatingSystem.IsWindows()
-        && File.Exists(path)
-        && Path.GetFullPath(path) is var full
-        && (
-            full.StartsWith("/proc/", StringComparison.Ordinal)
-            || (
-                full.StartsWith("/dev/", StringComparison.Ordinal)
-                && !full.StartsWith("/dev/shm/", StringComparison.Ordinal)
-            )
-        );
+    private static bool IsDevice(string path)
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            return path.Equals("NUL", StringComparison.OrdinalIgnoreCase);
+        }
 
-    private static string Resolved(string path) =>
-        (File.Exists(path) ? File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName : null)
-        ?? Path.GetFullPath(path);
+        bool IsUnder(string folder) => Path.GetFullPath(path).StartsWith(folder, StringComparison.Ordinal);
+        return File.Exists(path) && (IsUnder("/proc/") || (IsUnder("/dev/") && !IsUnder("/dev/shm/")));
+    }
 
-    private static FileStream CreateBeside(string path, out string target)
+    
+
+    /// <summary>Only Windows refuses to replace a file that is open or read-only.</summary>
+    private static void RequireReplaceable(string path, string target)
+    {
+        if (!OperatingSystem.IsWindows() || !File.Exists(target))
+        {
+            return;
+        }
+
+        try
+        {
+            File.OpenHandle(target, FileMode.Open, FileAccess.ReadWrite, FileShare.None).Dispose();
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            string cause =
+                error is IOException
+                    ? "is open in another program, such as Excel. Close it there"
+                    : "is read-only. Allow writing to it";
+            throw new InputException($"The output '{path}' {cause}, or choose another name with -o.", error);
+        }
+    }
+
+    private static PartialFile CreateBeside(string path, out string target)
     {
         Limits.Require(
             !string.IsNullOrWhiteSpace(path) && !Directory.Exists(path),
@@ -75,11 +103,12 @@ internal static class AtomicFile
         );
         try
         {
-            target = Resolved(path);
+            target = FileIdentity.Resolved(path);
             var options = new FileStreamOptions
             {
                 Mode = FileMode.CreateNew,
                 Access = FileAccess.Write,
+                Share = FileShare.Read | FileShare.Delete,
                 BufferSize = 1 << 16,
             };
             if (!OperatingSystem.IsWindows() && File.Exists(target))
@@ -87,8 +116,7 @@ internal static class AtomicFile
                 options.UnixCreateMode = File.GetUnixFileMode(target);
             }
 
-            return new(
-                Path.Combine(Path.GetDirectoryName(target)!, PartialPattern.Replace("*", Path.GetRandomFileName())),
+            return PartialFile.Create(Path.Combine(Path.GetDirectoryName(target)!, PartialPattern.Replace("*", Path.GetRandomFileName())),
                 options
             );
         }

@@ -32,10 +32,12 @@ internal sealed class FileSearch
         }
 
         Limits.Require(files.Count > 0, "No data file was named. Give at least one.");
-        foreach (var repeated in files.CountBy(file => Path.GetFullPath(file.Path)).Where(pair => pair.Value > 1))
+        foreach (var same in files.GroupBy(file => FileIdentity.Of(file.Path)).Where(same => same.Count() > 1))
         {
+            string[] spellings = [.. same.Select(file => file.Path).Distinct()];
+            string other = spellings.Length > 1 ? $" (also as '{spellings[1]}')" : "";
             throw new InputException(
-                $"The file '{repeated.Key}' is named twice, which would count its subjects twice. Name it once."
+                $"The file '{spellings[0]}' is named twice{other}, which would count its subjects twice. Name it once."
             );
         }
     }
