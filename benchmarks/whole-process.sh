@@ -21,7 +21,7 @@ quietly() { "$@" >"$work/log" 2>&1 || { cat "$work/log" >&2; exit 1; }; }
 
 # install_tool NAME SOURCES: packs the tool and installs it in $work/NAME.
 install_tool() {
-  quietly dotnet pack "$2/src/MrlFast.Cli" -c Release -o "$work/$1-packages" -p:ToolPackages=true --disable-build-servers
+  quietly dotnet pack "$2/src/MrlFast.Cli" -c Release -o "$work/$1-packages"  --disable-build-servers
   NUGET_PACKAGES=$work/$1-cache quietly dotnet tool install MrlFast.Cli --tool-path "$work/$1" --source "$work/$1-packages"
 }
 

@@ -1,30 +1,55 @@
 #!/usr/bin/env bash
-# Builds every package into artifacts/packages: NuGet libraries, the dotnet tool, and the C, Python and R packages.
-# Needs the .NET SDK, a C compiler, R, and Python with pip, setuptools and wheel ($PYTHON names it).
+# Builds every package into artifacts/packages: the NuGet libraries and the dotnet tool, and for each system an archive,
+# a Python wheel and an R package.
+# Usage: build.sh [SYSTEM...]. The default is all four.
+# Needs the .NET SDK, zip, R, and Python with pip, setuptools and wheel ($PYTHON names it). See engine.sh for C.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 out=$PWD/artifacts/packages
 stage=$(mktemp -d)
-trap 'rm -rf "$stage"' EXIT
+trap 'wait; rm -rf "$stage"' EXIT
 rm -rf "$out"
 mkdir -p "$out"
+[ $# -gt 0 ] || set -- linux-x64 linux-arm64 osx-arm64 win-x64
+version=$(sed -n 's/.*<Version>\(.*\)<\/Version>.*/\1/p' Directory.Build.props)
 
-# The tool is a package that points at one for each system. That for Linux on x64 is compiled ahead, for a quick start.
-dotnet pack src/MrlFast.Cli -c Release -o "$out" --verbosity quiet -p:ToolPackages=true
-for library in kernels/* src/MrlFast src/MrlFast.{IO,Reports,Boosting}; do
-  dotnet pack "$library" -c Release --no-build -o "$out" --verbosity quiet
+# The archive, the wheel and the R package all hold the same engine.
+wrap() {
+  local system=$1 name=mrlfast-$version-$1 archive
+  cd "$stage/$system"
+  if [ "$system" = win-x64 ]; then
+    archive=$out/$name.zip
+    zip -qr "$archive" "$name"
+  else
+    archive=$out/$name.tar.gz
+    tar --owner=0 --group=0 -czf "$archive" "$name"
+  fi
+
+  MRLFAST_ENGINE=$PWD/$name "${PYTHON:-python3}" -m pip wheel --quiet --no-deps --no-build-isolation --no-index \
+    --wheel-dir "$out" bindings/python
+
+  cp "$archive" bindings/r/tools/
+  cp bindings/c/{mrlfast,runtime}.[ch] bindings/r/src/
+  R CMD build --no-resave-data bindings/r >/dev/null
+  mkdir -p "$out/r/$system"
+  mv mrlfast_*.tar.gz "$out/r/$system/"
+}
+
+wrapping=()
+for system in "$@"; do
+  mkdir "$stage/$system"
+  git ls-files --cached --others --exclude-standard bindings | tar -c -T - | tar -x -C "$stage/$system"
+  packaging/engine.sh "$stage/$system/mrlfast-$version-$system" "$system"
+  wrap "$system" &
+  wrapping+=($!)
 done
 
-version=$(sed -n 's/.*<Version>\(.*\)<\/Version>.*/\1/p' Directory.Build.props)
-archive=$out/mrlfast-c-$version-$(uname -m).tar.gz
-packaging/engine.sh "$stage/engine"
-tar -C "$stage" -c engine | gzip -1 >"$archive"
+pack() { dotnet pack "$@" -o "$out" -p:RunAnalyzers=false --artifacts-path artifacts/package-build --verbosity quiet; }
+pack src/MrlFast.Cli
+for library in kernels/* src/MrlFast src/MrlFast.{IO,Reports,Boosting}; do
+  pack "$library" --no-build
+done
 
-cp -R bindings/python bindings/r "$stage/"
-mv "$stage/engine" "$stage/python/mrlfast/"
-"${PYTHON:-python3}" -m pip wheel --quiet --no-deps --no-build-isolation --no-index --wheel-dir "$out" "$stage/python"
-
-mkdir "$stage/r/tools"
-cp "$archive" "$stage/r/tools/engine.tar.gz"
-(cd "$out" && R CMD build --no-resave-data "$stage/r" >/dev/null)
-ls -1 "$out"
+for job in "${wrapping[@]}"; do wait "$job"; done
+cd "$out"
+find . -type f | sort | xargs du -m

@@ -1,15 +1,10 @@
 #!/usr/bin/env bash
-# Installs what build.sh made outside the checkout, runs the examples of docs/languages.md and docs/tutorial.md,
+# Installs what build.sh made for Linux on x64 outside the checkout, runs the examples of docs/languages.md and docs/tutorial.md,
 # each binding's tests and the callers of each release, and installs the Python and R packages from git too.
 # $PYTHON must have NumPy, pandas and pytest.
-set -euo pipefail
-repository=$(cd "$(dirname "$0")/.." && pwd)
-packages=$repository/artifacts/packages
+# shellcheck source=packaging/checking.sh
+. "$(dirname "$0")/checking.sh"
 python=${PYTHON:-python3}
-work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
-cd "$work"
-cp "$repository/samples/rotterdam.csv" .
 mkdir csharp bin r-library r-from-git
 
 example() { sed -n "/^\`\`\`$1\$/,/^\`\`\`\$/p" "$repository/docs/${2:-languages}.md" | sed '/^```/d'; }
@@ -25,6 +20,13 @@ tool/mrlfast fit rotterdam.csv --time dtime --event death --treatment hormon --c
 printf 'age,size,nodes\n60,20-50,3\n' >patient.csv
 ratio_from() { tool/mrlfast predict "$1" patient.csv --times 1826 -o out.csv && tail -n 1 out.csv | cut -d , -f 11; }
 ratio_from tool.mrl >ratios
+
+echo "The archive, as the README has it"
+unpack linux-x64 engine
+example sh ../README >readme.sh
+(cd engine && without_dotnet bash -e ../readme.sh >../readme.log 2>&1) || fail "$(cat readme.log)"
+quietly without_dotnet engine/mrlfast fit rotterdam.csv --time dtime --event death --treatment hormon --covariates age,size,nodes -o archive.mrl
+ratio_from archive.mrl >>ratios
 
 echo "The tutorial"
 mkdir -p tutorial/samples
@@ -45,7 +47,7 @@ cp tool.mrl other.mrl
 dotnet run --project csharp -p:RestoreAdditionalProjectSources="$packages" -p:InvariantGlobalization=true >>ratios
 
 echo "C"
-tar -xzf "$packages"/mrlfast-c-*.tar.gz
+
 compile() { cc -Wall -Wextra -Werror -pthread "$1" -I engine -L engine -lmrlfast -lm -Wl,-rpath,"$work/engine" -o "$2"; }
 example c >example.c
 compile example.c example
@@ -56,7 +58,7 @@ without_dotnet ./test
 
 echo "Python"
 pip_install() { "$python" -m pip install --quiet --root-user-action ignore --no-deps --no-index --no-build-isolation --target "$@"; }
-pip_install python "$packages"/*.whl
+pip_install python "$packages"/*manylinux*x86_64.whl
 example python >example.py
 cp c.mrl other.mrl
 PYTHONPATH=python without_dotnet "$python" -W ignore example.py >>ratios
@@ -64,9 +66,9 @@ cp -R "$repository/bindings/python/tests" .
 PYTHONPATH=python without_dotnet "$python" -m pytest --quiet tests
 
 echo "R"
-without_dotnet env --default-signal=INT R CMD check --no-manual "$packages"/mrlfast_*.tar.gz >check.log 2>&1 || true
+without_dotnet env --default-signal=INT R CMD check --no-manual "$packages"/r/linux-x64/mrlfast_*.tar.gz >check.log 2>&1 || true
 grep -E '^Status: (OK|[0-9]+ NOTEs?)$' check.log || { cat check.log mrlfast.Rcheck/00install.out mrlfast.Rcheck/tests/*.fail; exit 1; }
-without_dotnet R CMD INSTALL --library=r-library "$packages"/mrlfast_*.tar.gz >/dev/null 2>&1
+without_dotnet R CMD INSTALL --library=r-library "$packages"/r/linux-x64/mrlfast_*.tar.gz >/dev/null 2>&1
 example r >example.R
 cp python.mrl other.mrl
 R_LIBS=r-library without_dotnet Rscript example.R 2>/dev/null >>ratios
@@ -82,4 +84,4 @@ Rscript -e "remotes::install_git('file://$repository', subdir = 'bindings/r', bu
 R_LIBS=r-from-git without_dotnet Rscript example.R 2>/dev/null >>ratios
 
 awk 'NR == 1 { first = $1 } { gap = $1 > first ? $1 - first : first - $1; if (gap > most) most = gap }
-  END { print NR " predictions differ by at most " most + 0; exit !(NR == 14 && first > 0 && most < 1e-12) }' ratios
+  END { print NR " predictions differ by at most " most + 0; exit !(NR == 15 && first > 0 && most < 1e-12) }' ratios

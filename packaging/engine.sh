@@ -1,27 +1,36 @@
 #!/usr/bin/env bash
-# Builds the engine that C, Python and R share into a new folder: libmrlfast.so, its header, the assemblies,
-# and a private copy of the .NET runtime. Needs the .NET SDK and a C compiler.
+# Builds one system's engine into a new folder: the mrlfast command, a private .NET runtime and the C library.
+# Usage: engine.sh FOLDER [SYSTEM], where SYSTEM is linux-x64, linux-arm64, osx-arm64 or win-x64, or else this machine's.
+# Needs the .NET SDK. The C library needs a compiler for that system, which $CC may name, and is left out without one.
 set -euo pipefail
-mkdir "$1"
-engine=$(realpath "$1")
-cd "$(dirname "$0")/.."
 command -v dotnet >/dev/null || { echo "Building MrlFast from source needs the .NET 10 SDK. Install it, or use a built package." >&2; exit 1; }
+mkdir "$1"
+engine=$(cd "$1" && pwd)
+cd "$(dirname "$0")/.."
+own=$(dotnet --info | sed -n 's/^ *RID: *//p' | tr -d '\r')
+system=${2:-$own}
 
-newest() { printf '%s\n' "$@" | sort -V | tail -n 1; }
-runtime=$(dotnet --list-runtimes | sed -n 's/^Microsoft.NETCore.App \(10\.[0-9.]*\) \[\(.*\)\]$/\2\/\1/p' | sort -V | tail -n 1)
-root=$(realpath "$runtime/../../..")
-case $(uname -sm) in
-  "Linux x86_64") platform=linux-x64 ;;
-  "Linux aarch64") platform=linux-arm64 ;;
-  *) echo "The C, Python and R packages are for Linux." >&2; exit 1 ;;
+dotnet publish src/MrlFast.Cli -p:Engine=true -p:RunAnalyzers=false --runtime "$system" --output "$engine" \
+  --artifacts-path artifacts/package-build --verbosity quiet
+
+case $system in
+  win-*)
+    # mrlfast.dll would be MrlFast.dll. MinGW links through the .a file, and MSVC's `lib /def:` makes its own from the .def file.
+    cross=x86_64-w64-mingw32-gcc
+    linking=(-static -o "$engine/libmrlfast.dll" "-Wl,--out-implib,$engine/libmrlfast.dll.a,--output-def,$engine/libmrlfast.def")
+    ;;
+  osx-*)
+    cross=oa64-clang
+    linking=(-install_name @rpath/libmrlfast.dylib -o "$engine/libmrlfast.dylib")
+    ;;
+  *)
+    cross=$([ "$system" = linux-arm64 ] && echo aarch64 || echo x86_64)-linux-gnu-gcc
+    linking=(-fPIC -pthread "-Wl,-soname,libmrlfast.so" -o "$engine/libmrlfast.so" -ldl)
+    ;;
 esac
-
-dotnet publish src/MrlFast.Native -c Release -r $platform --self-contained false -p:PublishReadyToRun=true -o "$engine/managed" --artifacts-path artifacts/engine-build --disable-build-servers --verbosity quiet
-rm "$engine"/managed/*.{pdb,xml}
-mkdir -p "$engine/dotnet/shared/Microsoft.NETCore.App"
-cp -R "$runtime" "$engine/dotnet/shared/Microsoft.NETCore.App/"
-cp "$(newest "$root"/host/fxr/*)/libhostfxr.so" "$engine/dotnet/"
-find "$root" -maxdepth 1 -name '*.txt' -exec cp {} "$engine/dotnet/" \;
-cp bindings/c/mrlfast.h LICENSE THIRD-PARTY-NOTICES.md "$engine/"
-headers=$(dirname "$(newest "$root"/packs/Microsoft.NETCore.App.Host.*/*/runtimes/*/native/hostfxr.h)")
-"${CC:-cc}" -O2 -Wall -Wextra -Werror -shared -fPIC -pthread -Wl,-soname,libmrlfast.so -I "$headers" bindings/c/mrlfast.c -o "$engine/libmrlfast.so" -ldl
+compiler=${CC:-$([ "$system" = "$own" ] && echo cc || echo "$cross")}
+if command -v "$compiler" >/dev/null; then
+  "$compiler" -O2 -Wall -Wextra -Werror -shared bindings/c/{mrlfast,runtime}.c "${linking[@]}"
+else
+  echo "The engine for $system has no C library, as $compiler is not installed. The command, Python and R need none." >&2
+fi

@@ -1,81 +1,11 @@
-/* Starts the private .NET runtime that lies beside this library, and passes each call on to MrlFast.Native. */
-#define _GNU_SOURCE
+/* The functions of mrlfast.h. Each passes its arguments on to MrlFast.Native as words. */
 #include "mrlfast.h"
 
-#include <coreclr_delegates.h>
-#include <dlfcn.h>
-#include <hostfxr.h>
-#include <limits.h>
-#include <pthread.h>
-#include <signal.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
+#include "runtime.h"
 
-enum { MESSAGE_SIZE = 4096, PATH_SIZE = PATH_MAX + 128 };
+static _Thread_local char last_error[4096];
 
-static int (*engine)(const char *function, const int64_t *arguments, char *message, int capacity);
-static const char *start_failure = "its folder cannot be found";
-static pthread_once_t started = PTHREAD_ONCE_INIT;
-static _Atomic pid_t owner;
-static _Thread_local char last_error[MESSAGE_SIZE];
-
-static void load_runtime(void) {
-    Dl_info self;
-    char folder[PATH_MAX], root[PATH_SIZE], path[PATH_SIZE];
-    if (!dladdr(&engine, &self) || !realpath(self.dli_fname, folder)) return;
-    *strrchr(folder, '/') = '\0';
-
-    start_failure = "the runtime beside it cannot be loaded";
-    snprintf(root, sizeof root, "%s/dotnet", folder);
-    snprintf(path, sizeof path, "%s/dotnet/libhostfxr.so", folder);
-    void *host = dlopen(path, RTLD_NOW | RTLD_LOCAL);
-    if (!host) return;
-    hostfxr_initialize_for_runtime_config_fn initialize = dlsym(host, "hostfxr_initialize_for_runtime_config");
-    hostfxr_get_runtime_delegate_fn get_delegate = dlsym(host, "hostfxr_get_runtime_delegate");
-    struct hostfxr_initialize_parameters parameters = {sizeof parameters, NULL, root};
-    hostfxr_handle context = NULL;
-    void *load = NULL, *entry = NULL;
-    snprintf(path, sizeof path, "%s/managed/MrlFast.Native.runtimeconfig.json", folder);
-    if (initialize(path, &parameters, &context) < 0 || get_delegate(context, hdt_load_assembly_and_get_function_pointer, &load) != 0) return;
-
-    start_failure = "MrlFast.Native.dll cannot be loaded";
-    snprintf(path, sizeof path, "%s/managed/MrlFast.Native.dll", folder);
-    ((load_assembly_and_get_function_pointer_fn)load)(path, "MrlFast.Native.Boundary, MrlFast.Native", "Call", UNMANAGEDCALLERSONLY_METHOD, NULL, &entry);
-    engine = entry;
-}
-
-/* These signals stay the host's. The runtime's own handler would pass a forked child's SIGTERM on to the parent. */
-static void start(void) {
-    const int signals[] = {SIGINT, SIGQUIT, SIGTERM};
-    struct sigaction handlers[3];
-    owner = getpid();
-    for (int k = 0; k < 3; k++) sigaction(signals[k], NULL, &handlers[k]);
-    load_runtime();
-    for (int k = 0; k < 3; k++) sigaction(signals[k], &handlers[k], NULL);
-}
-
-static int call(const char *function, const int64_t *arguments) {
-    /* A forked child has none of the runtime's threads, and would hang on the first lock that one of them held. */
-    if (owner != 0 && owner != getpid()) {
-        snprintf(last_error, sizeof last_error,
-                 "MrlFast cannot run in a process that was forked after its first use. Start workers afresh: "
-                 "with the 'spawn' method in Python, or parallel::makeCluster in R.");
-        return MRLFAST_FAILED;
-    }
-
-    pthread_once(&started, start);
-    if (!engine) {
-        snprintf(last_error, sizeof last_error, "The MrlFast engine did not start: %s. Install the package again.", start_failure);
-        return MRLFAST_FAILED;
-    }
-
-    last_error[0] = '\0';
-    return engine(function, arguments, last_error, MESSAGE_SIZE);
-}
-
-#define FORWARD(...) return call(__func__, (const int64_t[]){__VA_ARGS__})
+#define FORWARD(...) return mrlfast_runtime_call(__func__, (const int64_t[]){__VA_ARGS__}, last_error, sizeof last_error)
 #define P(pointer) (int64_t)(intptr_t)(pointer)
 
 int mrlfast_api_version(void) { return MRLFAST_API_VERSION; }

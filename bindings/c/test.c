@@ -5,7 +5,14 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#ifdef _WIN32
+#include <windows.h>
+
+#include <psapi.h>
+#else
+#include <signal.h>
 #include <unistd.h>
+#endif
 
 enum { N = 200, CYCLES = 1000 };
 
@@ -45,12 +52,39 @@ static void *fit_and_free(void *effects) {
     return NULL;
 }
 
+#ifdef _WIN32
+static double resident_megabytes(void) {
+    PROCESS_MEMORY_COUNTERS counters;
+    CHECK(GetProcessMemoryInfo(GetCurrentProcess(), &counters, sizeof counters));
+    return counters.WorkingSetSize / 1e6;
+}
+#else
 static double resident_megabytes(void) {
     long size, resident;
     FILE *file = fopen("/proc/self/statm", "r");
     CHECK(file != NULL && fscanf(file, "%ld %ld", &size, &resident) == 2);
     fclose(file);
     return resident * (double)sysconf(_SC_PAGESIZE) / 1e6;
+}
+
+static void on_signal(int number) { (void)number; }
+
+/* It must make the first call. */
+static void the_hosts_signals_stay_its_own(void) {
+    const int numbers[] = {SIGINT, SIGTERM, SIGPIPE};
+    mrlfast_handle table;
+    for (int k = 0; k < 3; k++) signal(numbers[k], on_signal);
+    OK(mrlfast_table_create(&table));
+    OK(mrlfast_free(table));
+    for (int k = 0; k < 3; k++) CHECK(signal(numbers[k], SIG_DFL) == on_signal);
+}
+#endif
+
+/* Knuth's linear congruential generator, which draws alike on every system. */
+static double uniform(void) {
+    static uint64_t state = 1;
+    state = state * 6364136223846793005u + 1442695040888963407u;
+    return ((state >> 11) + 0.5) / 9007199254740992.0;
 }
 
 static int cancel_on_this_thread(const char *stage, double fraction, void *caller) {
@@ -186,13 +220,15 @@ static void dates_give_what_days_do(void) {
 }
 
 int main(void) {
-    srand48(1);
     for (int i = 0; i < N; i++) {
-        ages[i] = 40 + 40 * drand48(), arms[i] = drand48() < 0.5, events[i] = drand48() < 0.8;
-        times[i] = -log(drand48()) / (1 + arms[i]);
+        ages[i] = 40 + 40 * uniform(), arms[i] = uniform() < 0.5, events[i] = uniform() < 0.8;
+        times[i] = -log(uniform()) / (1 + arms[i]);
     }
 
     CHECK(mrlfast_api_version() == MRLFAST_API_VERSION);
+#ifndef _WIN32
+    the_hosts_signals_stay_its_own();
+#endif
     misuse_is_an_error();
     a_stream_gives_the_closed_form();
     risks_follow_the_effect_or_a_notice_says_why_not();

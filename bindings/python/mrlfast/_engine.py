@@ -1,13 +1,16 @@
-"""Calls into libmrlfast."""
+"""Calls the functions of mrlfast.h."""
 
 import ctypes
-import functools
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
+from typing import Any
+
+from . import _runtime
+from ._runtime import EngineError as EngineError
 
 _BAD_INPUT = 2
+_MESSAGE_BYTES = 4096
 _PROGRESS = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_char_p, ctypes.c_double, ctypes.c_void_p)
 
 # Stands for the progress callback and its context among a call's arguments.
@@ -18,23 +21,19 @@ class InputError(ValueError):
     """The data, the options or a model cannot be used. The message names the cause and the fix."""
 
 
-class EngineError(RuntimeError):
-    """The engine failed for a reason other than its input."""
-
-
-@functools.cache
-def _library() -> ctypes.CDLL:
-    library = ctypes.CDLL(str(Path(__file__).parent / "engine" / "libmrlfast.so"))
-    library.mrlfast_last_error.restype = ctypes.c_char_p
-    return library
+def _word(argument: Any) -> int:
+    """A whole number, or the address of anything that ctypes can pass as a pointer."""
+    return argument if isinstance(argument, int) else ctypes.cast(argument, ctypes.c_void_p).value or 0
 
 
 def _call_here(function: str, arguments: list[object]) -> Exception | None:
-    words = [ctypes.c_int64(a) if isinstance(a, int) else a.encode() if isinstance(a, str) else a for a in arguments]
-    status = getattr(_library(), f"mrlfast_{function}")(*words)
+    encoded = [argument.encode() if isinstance(argument, str) else argument for argument in arguments]
+    words = (ctypes.c_int64 * len(encoded))(*map(_word, encoded))
+    message = ctypes.create_string_buffer(_MESSAGE_BYTES)
+    status = _runtime.entry()(f"mrlfast_{function}".encode(), words, message, _MESSAGE_BYTES)
     if status == 0:
         return None
-    return (InputError if status == _BAD_INPUT else EngineError)(_library().mrlfast_last_error().decode())
+    return (InputError if status == _BAD_INPUT else EngineError)(message.value.decode())
 
 
 def _call_interruptibly(function: str, arguments: list[object]) -> Exception | None:

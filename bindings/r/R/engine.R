@@ -1,5 +1,5 @@
 .onLoad <- function(libname, pkgname) { # nolint: object_name_linter.
-  .Call(c_open_engine, file.path(libname, pkgname, "engine", "libmrlfast.so"))
+  .Call(c_locate_engine, normalizePath(file.path(libname, pkgname, "engine")))
 }
 
 # Called from C once the engine has stopped, to do what R does on an interrupt.

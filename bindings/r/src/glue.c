@@ -1,19 +1,15 @@
-/* Passes R's vectors to libmrlfast. R's errors jump, so handles belong to R code, which frees them on exit. */
+/* Passes R's vectors to the engine. R's errors jump, so handles belong to R code, which frees them on exit. */
 #include <R.h>
 #include <R_ext/Rdynload.h>
 #include <Rinternals.h>
-#include <dlfcn.h>
 #include <string.h>
 
 #include "mrlfast.h"
-
-static void *library;
-
-#define ENGINE(function) (__extension__(__typeof__(&function)) dlsym(library, #function))
+#include "runtime.h"
 
 static void check(int status) {
     if (status == MRLFAST_CANCELLED) Rf_eval(PROTECT(Rf_lang1(Rf_install("interrupted"))), R_FindNamespace(Rf_mkString("mrlfast")));
-    if (status != MRLFAST_OK) Rf_errorcall(R_NilValue, "%s", ENGINE(mrlfast_last_error)());
+    if (status != MRLFAST_OK) Rf_errorcall(R_NilValue, "%s", mrlfast_last_error());
 }
 
 /* A double holds any handle that a session can reach. */
@@ -32,20 +28,23 @@ static int interrupted(const char *stage, double fraction, void *context) {
     return !R_ToplevelExec(look_for_interrupt, NULL);
 }
 
-static SEXP open_engine(SEXP path) {
-    library = dlopen(Rf_translateChar(STRING_ELT(path, 0)), RTLD_NOW | RTLD_LOCAL);
-    if (!library) Rf_error("%s", dlerror());
+static SEXP locate_engine(SEXP folder) {
+#ifdef _WIN32
+    mrlfast_runtime_locate(text(folder));
+#else
+    mrlfast_runtime_locate(Rf_translateChar(STRING_ELT(folder, 0)));
+#endif
     return R_NilValue;
 }
 
 static SEXP free_handle(SEXP value) {
-    ENGINE(mrlfast_free)(handle(value));
+    mrlfast_free(handle(value));
     return R_NilValue;
 }
 
 static SEXP create_table(void) {
     mrlfast_handle table;
-    check(ENGINE(mrlfast_table_create)(&table));
+    check(mrlfast_table_create(&table));
     return Rf_ScalarReal((double)table);
 }
 
@@ -54,25 +53,25 @@ static SEXP add_column(SEXP table, SEXP name, SEXP values) {
         SEXP levels = Rf_getAttrib(values, R_LevelsSymbol);
         const char **labels = (const char **)R_alloc(XLENGTH(levels), sizeof *labels);
         for (R_xlen_t k = 0; k < XLENGTH(levels); k++) labels[k] = Rf_translateCharUTF8(STRING_ELT(levels, k));
-        check(ENGINE(mrlfast_table_add_factor)(handle(table), text(name), INTEGER(values), XLENGTH(values), labels, XLENGTH(levels), 1));
+        check(mrlfast_table_add_factor(handle(table), text(name), INTEGER(values), XLENGTH(values), labels, XLENGTH(levels), 1));
     } else if (TYPEOF(values) == REALSXP) {
-        check(ENGINE(mrlfast_table_add_numbers)(handle(table), text(name), REAL(values), XLENGTH(values)));
+        check(mrlfast_table_add_numbers(handle(table), text(name), REAL(values), XLENGTH(values)));
     } else {
-        check(ENGINE(mrlfast_table_add_integers)(handle(table), text(name), INTEGER(values), XLENGTH(values)));
+        check(mrlfast_table_add_integers(handle(table), text(name), INTEGER(values), XLENGTH(values)));
     }
     return R_NilValue;
 }
 
 static SEXP fit(SEXP table, SEXP options) {
     mrlfast_handle model;
-    check(ENGINE(mrlfast_fit)(handle(table), text(options), interrupted, NULL, &model));
+    check(mrlfast_fit(handle(table), text(options), interrupted, NULL, &model));
     return Rf_ScalarReal((double)model);
 }
 
 /* From a file's name, or from its bytes. */
 static SEXP open_model(SEXP source) {
     mrlfast_handle model;
-    check(Rf_isString(source) ? ENGINE(mrlfast_load)(text(source), &model) : ENGINE(mrlfast_deserialize)(RAW(source), XLENGTH(source), &model));
+    check(Rf_isString(source) ? mrlfast_load(text(source), &model) : mrlfast_deserialize(RAW(source), XLENGTH(source), &model));
     return Rf_ScalarReal((double)model);
 }
 
@@ -80,10 +79,10 @@ static SEXP open_model(SEXP source) {
 static SEXP bytes_of(mrlfast_handle buffer) {
     const char *bytes;
     int64_t length;
-    check(ENGINE(mrlfast_buffer_view)(buffer, &bytes, &length));
+    check(mrlfast_buffer_view(buffer, &bytes, &length));
     SEXP copy = Rf_allocVector(RAWSXP, length);
     memcpy(RAW(copy), bytes, length);
-    ENGINE(mrlfast_free)(buffer);
+    mrlfast_free(buffer);
     return copy;
 }
 
@@ -96,9 +95,9 @@ static SEXP take(int (*make)(mrlfast_handle, mrlfast_handle *), SEXP model) {
 /* The model's file, and its summary in JSON and in words. */
 static SEXP contents(SEXP model) {
     SEXP parts = PROTECT(Rf_allocVector(VECSXP, 3));
-    SET_VECTOR_ELT(parts, 0, take(ENGINE(mrlfast_serialize), model));
-    SET_VECTOR_ELT(parts, 1, take(ENGINE(mrlfast_summary_json), model));
-    SET_VECTOR_ELT(parts, 2, take(ENGINE(mrlfast_summary_text), model));
+    SET_VECTOR_ELT(parts, 0, take(mrlfast_serialize, model));
+    SET_VECTOR_ELT(parts, 1, take(mrlfast_summary_json, model));
+    SET_VECTOR_ELT(parts, 2, take(mrlfast_summary_text, model));
     UNPROTECT(1);
     return parts;
 }
@@ -110,7 +109,7 @@ static SEXP predict(SEXP model, SEXP table, SEXP times, SEXP count) {
     SEXP effects = SET_VECTOR_ELT(parts, 0, Rf_allocMatrix(REALSXP, MRLFAST_ALL_COLUMNS, Rf_asInteger(count)));
     int32_t has_risks;
     mrlfast_handle notice;
-    check(ENGINE(mrlfast_predict_risks)(handle(model), handle(table), REAL(times), XLENGTH(times), REAL(effects), XLENGTH(effects),
+    check(mrlfast_predict_risks(handle(model), handle(table), REAL(times), XLENGTH(times), REAL(effects), XLENGTH(effects),
                                         interrupted, NULL, &has_risks, &notice));
     if (notice) SET_VECTOR_ELT(parts, 2, bytes_of(notice));
     SET_VECTOR_ELT(parts, 1, Rf_ScalarLogical(has_risks));
@@ -119,12 +118,12 @@ static SEXP predict(SEXP model, SEXP table, SEXP times, SEXP count) {
 }
 
 static SEXP report(SEXP model, SEXP table, SEXP path) {
-    check(ENGINE(mrlfast_report)(handle(model), handle(table), text(path), interrupted, NULL));
+    check(mrlfast_report(handle(model), handle(table), text(path), interrupted, NULL));
     return R_NilValue;
 }
 
 static SEXP save(SEXP model, SEXP path) {
-    check(ENGINE(mrlfast_save)(handle(model), text(path)));
+    check(mrlfast_save(handle(model), text(path)));
     return R_NilValue;
 }
 
@@ -132,7 +131,7 @@ static SEXP save(SEXP model, SEXP path) {
 
 void R_init_mrlfast(DllInfo *info) {
     static const R_CallMethodDef routines[] = {
-        ROUTINE(open_engine, 1), ROUTINE(free_handle, 1), ROUTINE(create_table, 0), ROUTINE(add_column, 3), ROUTINE(fit, 2), ROUTINE(open_model, 1),
+        ROUTINE(locate_engine, 1), ROUTINE(free_handle, 1), ROUTINE(create_table, 0), ROUTINE(add_column, 3), ROUTINE(fit, 2), ROUTINE(open_model, 1),
         ROUTINE(contents, 1), ROUTINE(predict, 4), ROUTINE(report, 3), ROUTINE(save, 2), {NULL, NULL, 0}};
     R_registerRoutines(info, NULL, routines, NULL, NULL);
     R_useDynamicSymbols(info, FALSE);

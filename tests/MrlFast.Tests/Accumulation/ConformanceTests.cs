@@ -17,4 +17,14 @@ public class ConformanceTests
     [MemberData(nameof(CasesAndWidths))]
     public void Simd_matches_literal_pseudo_data(string name, int bits) =>
         ConformanceCase.Named(name).Verify(new SimdBackend(VectorKernels.Of(bits)));
+
+    /// <summary>For packaging/check-arm.sh, whose emulator is too slow for the widths that it has no registers for.</summary>
+    [Theory(Explicit = true)]
+    [MemberData(nameof(Cases))]
+    public void NEON_matches_literal_pseudo_data(string name)
+    {
+        Assert.True(System.Runtime.Intrinsics.Arm.AdvSimd.Arm64.IsSupported);
+        Assert.Equal(128, VectorKernels.Best.Bits);
+        ConformanceCase.Named(name).Verify(Backend.Simd);
+    }
 }

@@ -74,3 +74,12 @@ test_that("an interrupt stops a fit, and a forked child gets a message", {
   child <- parallel::mccollect(parallel::mcparallel(predict(fit, cohort[1, ])))[[1]]
   expect_match(child, "forked")
 })
+
+test_that("R still hears of a broken pipe once the engine has started", {
+  skip_on_os("windows")
+  signal <- function() {
+    tools::pskill(Sys.getpid(), 13)
+    Sys.sleep(1)
+  }
+  expect_error(signal(), "SIGPIPE")
+})
