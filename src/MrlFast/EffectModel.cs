@@ -66,6 +66,7 @@ public sealed class EffectModel
     {
         ArgumentNullException.ThrowIfNull(patients);
         var workers = new Workers(Environment.ProcessorCount);
+        patients = ValueLabels.ForModel(patients, Summary.Covariates, Fitted.Reading);
         var predictor = new Predictor(Fitted, patients, times, workers);
         var blocks = patients.Read(predictor.Columns);
         var parts = blocks.SelectMany(block => predictor.Predict(block, block.Columns));

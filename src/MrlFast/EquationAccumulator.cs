@@ -1,5 +1,6 @@
 using MrlFast.Basis;
 using MrlFast.Cohorts;
+using MrlFast.Cohorts.Values;
 using MrlFast.Effects;
 using MrlFast.Equations;
 using MrlFast.Estimators;
@@ -132,6 +133,7 @@ public sealed class EquationAccumulator : IDisposable
     public double[] EvaluateBasis(Table points)
     {
         ArgumentNullException.ThrowIfNull(points);
+        points = ValueLabels.ForModel(points, Pilot.Covariates, Pilot.Reading);
         var reader = new PatientReader(points, Pilot.Covariates, Pilot.Reading, Pilot.TimeName);
         var values = new List<double>();
         foreach (var block in points.Read(reader.Columns))

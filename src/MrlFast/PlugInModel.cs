@@ -50,6 +50,7 @@ public sealed class PlugInModel
     public IEnumerable<double> Predict(Table patients)
     {
         ArgumentNullException.ThrowIfNull(patients);
+        patients = ValueLabels.ForModel(patients, covariates, reading);
         var reader = new PatientReader(patients, covariates, reading, timeName);
         var blocks = patients.Read(reader.Columns);
         return blocks.SelectMany(block => HazardDifferences(reader.Encode(block, block.Columns)));

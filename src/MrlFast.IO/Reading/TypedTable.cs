@@ -1,18 +1,15 @@
 namespace MrlFast.IO.Reading;
 
 /// <summary>A table whose files say more about a column than its cells do.</summary>
-internal abstract class TypedTable : Table
+internal abstract class TypedTable : Table, ILabelledTable
 {
     internal sealed override bool IsParsed => true;
 
     /// <summary>Why a column cannot be read, such as "holds lists". Null if it can be.</summary>
     public static string? ObstacleIn(Table table, int column) => (table as TypedTable)?.Obstacle(column);
 
-    /// <summary>A column's codes with their labels. Its cells hold the codes.</summary>
     public virtual IEnumerable<KeyValuePair<double, string>> Labels(int column) => [];
 
-    /// <summary>The same table with some labels as text in place of their codes.</summary>
-    /// <param name="isShown">Takes a column, a code and its label.</param>
     public virtual Table WithLabels(Func<int, double, string, bool> isShown) => this;
 
     public sealed override IEnumerable<TableBlock> Read(IReadOnlyList<int> columns) =>

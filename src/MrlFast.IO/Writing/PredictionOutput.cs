@@ -1,4 +1,5 @@
 using MrlFast.Cohorts;
+using MrlFast.Cohorts.Values;
 using MrlFast.Effects;
 using MrlFast.IO.Reading;
 using MrlFast.Kernels;
@@ -106,10 +107,11 @@ internal sealed class PredictionOutput
         CancellationToken cancellation
     )
     {
+        patients = ValueLabels.ForModel(patients, model.Summary.Covariates, model.Fitted.Reading);
         var modifiers = model.Summary.Covariates.Where(covariate => covariate.IsModifier);
         string[] needed =
         [
-            .. modifiers.Select(modifier => modifier.Name),
+            .. modifiers.Select(modifier => modifier.Column),
             .. times is null ? [model.Summary.Time] : Array.Empty<string>(),
         ];
         var table = new PredictionOutput(

@@ -1,3 +1,5 @@
+using MrlFast.Cohorts.Values;
+
 namespace MrlFast.Effects;
 
 /// <summary>Predictions as rows of numbers, in the layout of the C interface.</summary>
@@ -24,6 +26,7 @@ internal static class EffectRows
     )
     {
         var workers = new Workers(Environment.ProcessorCount, cancellation);
+        patients = ValueLabels.ForModel(patients, model.Summary.Covariates, model.Reading);
         var predictor = new Predictor(model, patients, times, workers, wantsRisks);
         int width = wantsRisks ? EffectCount + RiskCount : EffectCount;
         long length = 0;

@@ -26,7 +26,7 @@ internal sealed record CohortColumns(Table Table, ColumnRoles Roles, ValueReadin
         FitOptions options
     )
     {
-        var table = InterpretedTable.Of(source, reading, options);
+        var table = InterpretedTable.Of(ValueLabels.ForModel(source, covariates, reading, options), reading, options);
         var named = options with
         {
             Covariates = [.. covariates.Select(covariate => covariate.Name)],

@@ -19,8 +19,9 @@ internal sealed class ColumnSettlement
     private readonly List<string> warnings = [];
     private ColumnRoles roles;
 
-    private ColumnSettlement(Table source, FitOptions options)
+    private ColumnSettlement(Table source, FitOptions options, CancellationToken cancellation)
     {
+        source = ValueLabels.ForFit(source, options, notices, cancellation);
         (this.source, this.options) = (source, options);
         roles = ColumnRoles.Resolve(source, options);
         codes = new(source, options.Na);
@@ -31,7 +32,7 @@ internal sealed class ColumnSettlement
     }
 
     public static CohortColumns Run(Table source, FitOptions options, CancellationToken cancellation) =>
-        new ColumnSettlement(source, options).Settle(cancellation);
+        new ColumnSettlement(source, options, cancellation).Settle(cancellation);
 
     private CohortColumns Settle(CancellationToken cancellation)
     {
