@@ -147,7 +147,7 @@ internal sealed class PredictionOutput
                 var effects in predictor.Predict(block, Array.ConvertAll(predictor.Columns, c => block.Columns[c]))
             )
             {
-                yield return new(block, row, effects);
+                yield return new(predictor.WithKeptWords(block), row, effects);
                 row += effects.Length / TimesPerRow;
             }
         }
