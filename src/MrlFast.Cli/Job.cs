@@ -1,3 +1,4 @@
+using System.Reflection;
 using MrlFast.Mpi;
 using MrlFast.Numerics;
 
@@ -13,12 +14,26 @@ internal sealed record Job(Team Team, Terminal Terminal, int Turn, int Threads)
     /// <summary>Gives the launcher time to pass a message on before the job is ended.</summary>
     private const int GraceMilliseconds = 300;
 
+    private static readonly Lazy<int> AffordableThreads = new(() =>
+    {
+        // A host that runs commands in its own process must not be replaced.
+        if (AddressSpace.IsLimited && Assembly.GetEntryAssembly() == typeof(Job).Assembly)
+        {
+            LeanRestart.IfCramped();
+        }
+
+        return AddressSpace.Ration();
+    });
+
     public bool Leads => Team.Rank == 0;
+
+    /// <summary>Makes the most of a memory limit, if there is one. It may start the program again, so call it first.</summary>
+    public static int Prepare() => AffordableThreads.Value;
 
     /// <summary>Under MPI, an error on any rank prints that rank's message and ends them all.</summary>
     public static void Run(bool mpi, Terminal terminal, Action<Job> work)
     {
-        int affordable = AddressSpace.Ration();
+        int affordable = Prepare();
         if (!mpi)
         {
             new Job(Team.Solo, terminal, 0, affordable).Do(work);

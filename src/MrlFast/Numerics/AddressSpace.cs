@@ -12,6 +12,9 @@ internal static unsafe class AddressSpace
 {
     public const long Megabyte = 1 << 20;
 
+    /// <summary>Limits glibc's arenas from the start of a process.</summary>
+    public const string ArenaVariable = "MALLOC_ARENA_MAX";
+
     /// <summary>Linux's RLIMIT_DATA, RLIMIT_STACK and RLIMIT_AS.</summary>
     private const int DataResource = 2,
         StackResource = 3,
@@ -33,7 +36,9 @@ internal static unsafe class AddressSpace
     private static readonly long? AddressLimit = Limit(AddressResource),
         DataLimit = Limit(DataResource);
 
-    public static bool IsLimited => AddressLimit is not null || DataLimit is not null;
+    public static bool LimitsAddresses => AddressLimit is not null;
+
+    public static bool IsLimited => LimitsAddresses || DataLimit is not null;
 
     /// <summary>The bytes that can still be reserved: <see cref="long.MaxValue"/> if there is no limit.</summary>
     public static long Free
@@ -79,7 +84,7 @@ internal static unsafe class AddressSpace
         }
 
         long spare = Free - SetAside;
-        if (LibcFunction("mallopt") is not 0 and var mallopt)
+        if (Environment.GetEnvironmentVariable(ArenaVariable) is null && LibcFunction("mallopt") is not 0 and var mallopt)
         {
             int arenas = (int)Math.Clamp(spare / 4 / ArenaBytes, 1, 8 * Environment.ProcessorCount);
             _ = ((delegate* unmanaged<int, int, int>)mallopt)(MostArenasOption, arenas);
@@ -106,6 +111,6 @@ internal static unsafe class AddressSpace
         return status == 0 && limits[0] > 0 ? limits[0] : null;
     }
 
-    private static nint LibcFunction(string name) =>
+    public static nint LibcFunction(string name) =>
         NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), name, out nint address) ? address : 0;
 }

@@ -16,7 +16,7 @@ public sealed class AddressLimitTests : IDisposable
     public AddressLimitTests()
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "Only Linux enforces these limits");
-        data = files.Write("cohort.csv", Scenario.Named("C").Simulate(300, 1));
+        data = files.Write("cohort one.parquet", Scenario.Named("C").Simulate(300, 1));
     }
 
     public void Dispose() => files.Dispose();
@@ -27,15 +27,18 @@ public sealed class AddressLimitTests : IDisposable
     public void A_ridge_fit_under_a_tight_limit_finishes_on_the_built_in_solver(string limit)
     {
         // Without AVX-512, OpenBLAS would come first.
-        string notices = Fit(limit, "ridge", ("DOTNET_EnableAVX512", "0")).Succeeded().Error;
+        string temporary = Directory.CreateDirectory(files["tmp"]).FullName;
+        string notices = Fit(limit, "ridge", ("DOTNET_EnableAVX512", "0"), ("TMPDIR", temporary)).Succeeded().Error;
         Check.Mentions(notices, "No LAPACK library was tried", $"ulimit {limit}");
         Assert.StartsWith("built-in", ModelFile.Load(files["model"]).Summary.Solver);
+        Assert.Empty(Directory.GetFileSystemEntries(temporary));
     }
 
     [Fact]
     public void On_many_cores_a_fit_under_a_tight_limit_gives_the_same_model()
     {
-        Fit(TwoGigabytes, "adaptive", ("DOTNET_PROCESSOR_COUNT", "64")).Succeeded();
+        // The packages compile in tiers, which takes one more thread.
+        Fit(TwoGigabytes, "adaptive", ("DOTNET_PROCESSOR_COUNT", "64"), ("DOTNET_TieredCompilation", "1")).Succeeded();
         Programs.MrlFast("fit", data, "-o", files["unlimited"]).Succeeded();
         Check.Close(Predictions("unlimited"), Predictions("model"), 1e-8);
     }
