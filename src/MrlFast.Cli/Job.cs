@@ -27,7 +27,9 @@ internal sealed record Job(Team Team, Terminal Terminal, int Turn, int Threads)
 
     public bool Leads => Team.Rank == 0;
 
-    /// <summary>Makes the most of a memory limit, if there is one. It may start the program again, so call it first.</summary>
+    /// <summary>
+    /// Makes the most of a memory limit, if there is one. It may start the program again, so call it first.
+    /// </summary>
     public static int Prepare() => AffordableThreads.Value;
 
     /// <summary>Under MPI, an error on any rank prints that rank's message and ends them all.</summary>

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
+using System.Text;
 
 namespace MrlFast.Numerics;
 
@@ -72,7 +73,7 @@ internal static unsafe class AddressSpace
 
     /// <summary>
     /// Under a limit, gives a quarter of the spare room to malloc's arenas and half to the pool's threads. Left alone
-    /// they take it all, and the runtime ends the process when it cannot start a thread. Both settings hold for the
+    /// they take it all, and the runtime ends the process when it cannot start a thread. These settings hold for the
     /// whole process, so only a program's entry point calls this.
     /// </summary>
     /// <returns>The threads that a fit can afford, at most one for a core.</returns>
@@ -83,8 +84,14 @@ internal static unsafe class AddressSpace
             return Environment.ProcessorCount;
         }
 
+        // The Parquet reader's usual allocator reserves 1 GB at once if it can, which may leave nothing.
+        TrySetForLibraries("ARROW_DEFAULT_MEMORY_POOL", "system");
+
         long spare = Free - SetAside;
-        if (Environment.GetEnvironmentVariable(ArenaVariable) is null && LibcFunction("mallopt") is not 0 and var mallopt)
+        if (
+            Environment.GetEnvironmentVariable(ArenaVariable) is null
+            && LibcFunction("mallopt") is not 0 and var mallopt
+        )
         {
             int arenas = (int)Math.Clamp(spare / 4 / ArenaBytes, 1, 8 * Environment.ProcessorCount);
             _ = ((delegate* unmanaged<int, int, int>)mallopt)(MostArenasOption, arenas);
@@ -96,6 +103,19 @@ internal static unsafe class AddressSpace
         ThreadPool.SetMinThreads(Math.Min(fewest, threads), fewestForFiles);
         ThreadPool.SetMaxThreads(threads, mostForFiles);
         return Math.Min(threads, Environment.ProcessorCount);
+    }
+
+    /// <summary>Sets a variable where native code sees it, unless it is set. .NET keeps its own copy of them.</summary>
+    public static bool TrySetForLibraries(string variable, string value)
+    {
+        var set = (delegate* unmanaged<byte*, byte*, int, int>)LibcFunction("setenv");
+        fixed (
+            byte* name = Encoding.UTF8.GetBytes($"{variable}\0"),
+                text = Encoding.UTF8.GetBytes($"{value}\0")
+        )
+        {
+            return set(name, text, 0) == 0;
+        }
     }
 
     private static long? Limit(int resource)

@@ -5,7 +5,8 @@ namespace MrlFast.Numerics;
 
 /// <summary>
 /// Wins back address space under a tight <c>ulimit -v</c>. Before any of our code runs, glibc has reserved an arena for
-/// each of the runtime's own threads, some 400 MB in all. Only a variable that is set as the process starts prevents it.
+/// each of the runtime's own threads, some 400 MB in all. Only a variable that is set as the process starts prevents
+/// it.
 /// </summary>
 internal static unsafe class LeanRestart
 {
@@ -24,12 +25,12 @@ internal static unsafe class LeanRestart
             || AddressSpace.Free > AmpleBytes
             || Environment.GetEnvironmentVariable(AddressSpace.ArenaVariable) is not null
             || Environment.ProcessPath is not { } program
+            || !AddressSpace.TrySetForLibraries(AddressSpace.ArenaVariable, "1")
         )
         {
             return;
         }
 
-        var setVariable = (delegate* unmanaged<byte*, byte*, int, int>)AddressSpace.LibcFunction("setenv");
         var replaceProcess = (delegate* unmanaged<byte*, nint*, int>)AddressSpace.LibcFunction("execv");
 
         RemoveDiagnosticSocket();
@@ -38,9 +39,7 @@ internal static unsafe class LeanRestart
         byte[] command = File.ReadAllBytes("/proc/self/cmdline");
         fixed (
             byte* text = command,
-                path = Terminated(program),
-                variable = Terminated(AddressSpace.ArenaVariable),
-                one = Terminated("1")
+                path = Encoding.UTF8.GetBytes($"{program}\0")
         )
         {
             List<nint> arguments = [];
@@ -55,10 +54,7 @@ internal static unsafe class LeanRestart
             arguments.Add(0);
             fixed (nint* list = CollectionsMarshal.AsSpan(arguments))
             {
-                if (setVariable(variable, one, 1) == 0)
-                {
-                    _ = replaceProcess(path, list);
-                }
+                _ = replaceProcess(path, list);
             }
         }
     }
@@ -77,6 +73,4 @@ internal static unsafe class LeanRestart
             File.Delete(socket);
         }
     }
-
-    private static byte[] Terminated(string text) => Encoding.UTF8.GetBytes($"{text}\0");
 }
