@@ -9,6 +9,8 @@
 #include <windows.h>
 
 #include <psapi.h>
+
+#undef DIFFERENCE
 #else
 #include <signal.h>
 #include <unistd.h>

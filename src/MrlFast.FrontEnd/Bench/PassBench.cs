@@ -18,7 +18,7 @@ namespace MrlFast.FrontEnd.Bench;
 internal sealed class PassBench
 {
     /// <summary>The subjects on whom kernels are compiled and sums are compared.</summary>
-    private const int FewSubjects = 100;
+    private const int FewSubjects = 50;
 
     /// <summary>A full block for each fold fills any card.</summary>
     private const int MostSubjects = 320_000;
@@ -32,7 +32,7 @@ internal sealed class PassBench
     private readonly SumPlan ridge;
     private readonly SumPlan curvature;
     private readonly SumPlan scores;
-    private EquationSums? scalarSums;
+    private double[][]? scalarSums;
 
     public PassBench(Table cohort, FitRun run)
     {
@@ -56,7 +56,8 @@ internal sealed class PassBench
     public BackendResult TimeRidge(Backend backend, BackendResult result)
     {
         var first = Sum(ridge, backend, FewSubjects);
-        var sums = new EquationSums(search, ridge.Readouts, first.Folds);
+        var folds = new EquationSums(search, ridge.Readouts, first.Folds);
+        double[][] sums = Array.ConvertAll(search, request => folds.Total(request).ToArray());
         scalarSums ??= backend == Backend.Scalar ? sums : null;
 
         // The scalar backend is so slow that its first run is long enough, and has next to nothing to compile.
@@ -68,9 +69,7 @@ internal sealed class PassBench
             TotalPerSecond = timed.Rate,
             TransferSeconds = timed.Times.Transfer.TotalSeconds,
             SubjectsTimed = timed.Subjects,
-            LargestDifference = scalarSums is null
-                ? null
-                : search.Max(request => Difference(scalarSums, sums, request)),
+            LargestDifference = scalarSums?.Zip(sums, Difference).Max(),
         };
     }
 
@@ -91,12 +90,17 @@ internal sealed class PassBench
         };
     }
 
-    private static double Difference(EquationSums reference, EquationSums sums, SumRequest request)
+    private static double Difference(double[] expected, double[] actual)
     {
-        double[] expected = reference.Total(request).ToArray();
-        double[] actual = sums.Total(request).ToArray();
-        double largest = expected.Zip(actual, (a, b) => Math.Abs(a - b)).Max() / expected.Max(Math.Abs);
-        return actual.All(double.IsFinite) ? largest : double.MaxValue;
+        double gap = 0;
+        double largest = 0;
+        for (int k = 0; k < expected.Length; k++)
+        {
+            gap = Math.Max(gap, Math.Abs(expected[k] - actual[k]));
+            largest = Math.Max(largest, Math.Abs(expected[k]));
+        }
+
+        return double.IsFinite(gap) ? gap / largest : double.MaxValue;
     }
 
     /// <summary>
