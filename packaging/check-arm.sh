@@ -15,9 +15,11 @@ quietly on_arm arm/mrlfast fit cohort.parquet -o arm.mrl
 quietly on_arm arm/mrlfast predict arm.mrl cohort.parquet -o on-arm.csv
 quietly x64/mrlfast predict arm.mrl cohort.parquet -o on-x64.csv
 alike "A model from ARM64, there and on x64" on-arm.csv on-x64.csv
-quietly x64/mrlfast fit cohort.parquet -o x64.mrl
+
+# Another width of vectors can tip the search for a hazard model in so small a cohort.
+DOTNET_EnableAVX512=0 DOTNET_PreferredVectorBitWidth=128 quietly x64/mrlfast fit cohort.parquet -o x64.mrl
 quietly x64/mrlfast predict x64.mrl cohort.parquet -o from-x64.csv
-alike "Fits on ARM64 and on x64" on-arm.csv from-x64.csv
+alike "Fits on ARM64 and on x64, both with 128 bits" on-arm.csv from-x64.csv
 
 echo "The NEON kernels"
 quietly dotnet publish "$repository/tests/MrlFast.Tests" --runtime linux-arm64 --self-contained --output tests \

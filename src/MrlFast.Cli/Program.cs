@@ -17,6 +17,7 @@ TextWriter Unicode(bool isRedirected, Func<Stream> open, Func<TextWriter> consol
     return console();
 }
 
+Job.Prepare();
 using var signals = new Signals();
 var output = Unicode(Console.IsOutputRedirected, Console.OpenStandardOutput, () => Console.Out);
 var error = Unicode(Console.IsErrorRedirected, Console.OpenStandardError, () => Console.Error);

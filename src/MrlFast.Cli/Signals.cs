@@ -3,7 +3,9 @@ using MrlFast.IO.Writing;
 
 namespace MrlFast.Cli;
 
-/// <summary>Sees to it that no signal that can be caught leaves a partial file. One that is ignored, as by nohup, stays so.</summary>
+/// <summary>
+/// Sees to it that no signal that can be caught leaves a partial file. One that is ignored, as by nohup, stays so.
+/// </summary>
 internal sealed class Signals : IDisposable
 {
     /// <summary>SIGXFSZ and SIG_IGN, on Linux and macOS alike.</summary>

@@ -22,7 +22,10 @@ internal static class CarriedLibraries
         }
 
         bool isWindows = system == OSPlatform.Windows;
-        string suffix = isWindows ? ".dll" : system == OSPlatform.OSX ? ".dylib" : ".so";
+        string suffix =
+            isWindows ? ".dll"
+            : system == OSPlatform.OSX ? ".dylib"
+            : ".so";
         const string Repair = "Unpack or install MrlFast again, from the package for this system";
         if (message.Contains("ParquetSharpNative", StringComparison.Ordinal))
         {

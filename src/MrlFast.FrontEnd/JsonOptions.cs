@@ -1,4 +1,5 @@
 using System.Text.Json;
+using MrlFast.Numerics;
 
 namespace MrlFast.FrontEnd;
 
@@ -7,9 +8,13 @@ namespace MrlFast.FrontEnd;
 /// </summary>
 internal static class JsonOptions
 {
+    private static readonly Lazy<int?> AffordableThreads = new(() =>
+        AddressSpace.IsLimited ? AddressSpace.Ration() : null
+    );
+
     public static FitOptions Parse(string? json)
     {
-        var options = new FitOptions { Backend = OptionWords.Backend(null) };
+        var options = new FitOptions { Backend = OptionWords.Backend(null), Threads = AffordableThreads.Value };
         SetGiven(DeclaredOption.All, options, json ?? "{}");
         return options;
     }

@@ -12,7 +12,13 @@ namespace MrlFast.IO;
 /// <param name="Length">In bytes.</param>
 /// <param name="Written">When it was last written.</param>
 /// <param name="Path">Stands in for the rest where the file is absent or the system gives no number.</param>
-internal readonly partial record struct FileIdentity(ulong Volume, ulong Number, long Length, DateTime Written, string? Path)
+internal readonly partial record struct FileIdentity(
+    ulong Volume,
+    ulong Number,
+    long Length,
+    DateTime Written,
+    string? Path
+)
 {
     public static FileIdentity Of(string path)
     {
@@ -44,7 +50,8 @@ internal readonly partial record struct FileIdentity(ulong Volume, ulong Number,
                 : OperatingSystem.IsMacOS() ? OnMac(path)
                 : null;
         }
-        catch (Exception error) when (error is EntryPointNotFoundException or IOException or UnauthorizedAccessException)
+        catch (Exception error)
+            when (error is EntryPointNotFoundException or IOException or UnauthorizedAccessException)
         {
             // The C library is older than statx, or the file cannot be opened.
             return null;
@@ -68,7 +75,9 @@ internal readonly partial record struct FileIdentity(ulong Volume, ulong Number,
         return (isIntel ? IntelStat(path, words) : Stat(path, words)) == 0 ? ((uint)words[0], words[1]) : null;
     }
 
-    /// <summary>BY_HANDLE_FILE_INFORMATION has 13 words of 32 bits. The eighth is the volume, and the last two the index.</summary>
+    /// <summary>
+    /// BY_HANDLE_FILE_INFORMATION has 13 words of 32 bits. The eighth is the volume, and the last two the index.
+    /// </summary>
     private static (ulong, ulong)? OnWindows(string path)
     {
         using var file = File.OpenHandle(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);

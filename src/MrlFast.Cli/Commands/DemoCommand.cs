@@ -39,7 +39,11 @@ internal static class DemoCommand
                 return path;
             }
 
-            var (modelPath, predictions, report) = (Output("rotterdam.mrl"), Output("predictions.csv"), Output("report.html"));
+            var (modelPath, predictions, report) = (
+                Output("rotterdam.mrl"),
+                Output("predictions.csv"),
+                Output("report.html")
+            );
             var cohort = new CsvTable(
                 new(Resource, () => typeof(DemoCommand).Assembly.GetManifestResourceStream(Resource)!, null),
                 new ReadOptions()
@@ -58,14 +62,13 @@ internal static class DemoCommand
             );
             terminal.Output.WriteLine(model.Describe());
 
-            
             ModelFile.Save(model, modelPath);
             TableFile.WritePredictions(model, cohort, predictions, [365, 730, 1826], terminal.Cancellation);
             terminal.Output.WriteLine(
                 $"The model is in {modelPath}, and each patient's effect and risks "
                     + $"at 1, 2 and 5 years in {predictions}."
             );
-            
+
             Reports.Report.Write(model, report, cohort, terminal.Cancellation);
             terminal.Output.WriteLine($"Open {report} in a browser to explore it.");
         });

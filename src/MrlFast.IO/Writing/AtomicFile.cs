@@ -32,7 +32,8 @@ internal static class AtomicFile
         catch (Exception error) when (stream.Refusal is not null)
         {
             throw new IOException(
-                $"The output '{path}' cannot be written ({stream.Refusal}). Make room, or choose another place with -o.",
+                $"The output '{path}' cannot be written ({stream.Refusal}). "
+                    + "Make room, or choose another place with -o.",
                 error
             );
         }
@@ -70,8 +71,6 @@ internal static class AtomicFile
         bool IsUnder(string folder) => Path.GetFullPath(path).StartsWith(folder, StringComparison.Ordinal);
         return File.Exists(path) && (IsUnder("/proc/") || (IsUnder("/dev/") && !IsUnder("/dev/shm/")));
     }
-
-    
 
     /// <summary>Only Windows refuses to replace a file that is open or read-only.</summary>
     private static void RequireReplaceable(string path, string target)
@@ -116,7 +115,8 @@ internal static class AtomicFile
                 options.UnixCreateMode = File.GetUnixFileMode(target);
             }
 
-            return PartialFile.Create(Path.Combine(Path.GetDirectoryName(target)!, PartialPattern.Replace("*", Path.GetRandomFileName())),
+            return PartialFile.Create(
+                Path.Combine(Path.GetDirectoryName(target)!, PartialPattern.Replace("*", Path.GetRandomFileName())),
                 options
             );
         }

@@ -62,7 +62,8 @@ internal sealed class PartialFile : FileStream
         catch (Exception error) when (error is IOException or ArgumentOutOfRangeException)
         {
             // .NET reports the system's EFBIG as a length that is out of range.
-            Refusal ??= error is IOException ? error.Message : "it is larger than `ulimit -f` or the disk allows a file to be";
+            Refusal ??=
+                error is IOException ? error.Message : "it is larger than `ulimit -f` or the disk allows a file to be";
             throw;
         }
     }

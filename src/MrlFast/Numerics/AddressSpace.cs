@@ -74,7 +74,7 @@ internal static unsafe class AddressSpace
     /// <summary>
     /// Under a limit, gives a quarter of the spare room to malloc's arenas and half to the pool's threads. Left alone
     /// they take it all, and the runtime ends the process when it cannot start a thread. These settings hold for the
-    /// whole process, so only a program's entry point calls this.
+    /// whole process, so only the front ends call this.
     /// </summary>
     /// <returns>The threads that a fit can afford, at most one for a core.</returns>
     public static int Ration()

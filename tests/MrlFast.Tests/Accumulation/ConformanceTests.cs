@@ -18,7 +18,9 @@ public class ConformanceTests
     public void Simd_matches_literal_pseudo_data(string name, int bits) =>
         ConformanceCase.Named(name).Verify(new SimdBackend(VectorKernels.Of(bits)));
 
-    /// <summary>For packaging/check-arm.sh, whose emulator is too slow for the widths that it has no registers for.</summary>
+    /// <summary>
+    /// For packaging/check-arm.sh, whose emulator is too slow for the widths that it has no registers for.
+    /// </summary>
     [Theory(Explicit = true)]
     [MemberData(nameof(Cases))]
     public void NEON_matches_literal_pseudo_data(string name)

@@ -5,7 +5,9 @@ using MrlFast.IO.Writing;
 
 namespace MrlFast.Tests.Cli;
 
-/// <summary>No output replaces an input, and none is left half written. packaging/check-windows.sh has Windows' cases.</summary>
+/// <summary>
+/// No output replaces an input, and none is left half written. packaging/check-windows.sh has Windows' cases.
+/// </summary>
 public class OutputFileTests
 {
     [Theory]
@@ -96,11 +98,19 @@ public class OutputFileTests
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "Signals are set with GNU env");
         files.Write("out.csv", ["old"]);
-        var process = Programs.Start(
-            ["env", disposition, .. Programs.MrlFastCommand, "simulate", "-n", subjects, "-o", files["out.csv"]]
-        );
+        var process = Programs.Start([
+            "env",
+            disposition,
+            .. Programs.MrlFastCommand,
+            "simulate",
+            "-n",
+            subjects,
+            "-o",
+            files["out.csv"],
+        ]);
         var folder = new DirectoryInfo(files.Folder);
-        bool IsWriting() => folder.EnumerateFiles(AtomicFile.PartialPattern).Any(file => file is { Exists: true, Length: > 0 });
+        bool IsWriting() =>
+            folder.EnumerateFiles(AtomicFile.PartialPattern).Any(file => file is { Exists: true, Length: > 0 });
         while (!process.HasExited && !IsWriting())
         {
             Thread.Sleep(5);
