@@ -7,7 +7,7 @@ namespace MrlFast.Cli.Commands;
 
 internal static class BenchCommand
 {
-    private const int DefaultSubjects = 5000;
+    private const int DefaultSubjects = 2000;
     private const double DefaultSeconds = 15;
 
     /// <summary>A timer counts to about 49 days.</summary>

@@ -37,8 +37,10 @@ internal sealed class BackendComparison(int subjects, int? threads, TimeSpan? li
         Limits.Check(options);
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         deadline.CancelAfter(limit * UsableShare ?? Timeout.InfiniteTimeSpan);
+        
+        // Each fold has sums of its own to allocate and read, which would outweigh a short pass.
         var passes = new Lazy<PassBench>(() =>
-            new(Cohort(Math.Min(subjects, PassSubjects)), new FitRun(options, deadline.Token))
+            new(Cohort(Math.Min(subjects, PassSubjects)), new FitRun(options with { Folds = 2 }, deadline.Token))
         );
 
         // The others are compared with these two.

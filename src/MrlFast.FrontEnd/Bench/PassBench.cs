@@ -21,7 +21,7 @@ internal sealed class PassBench
     private const int FewSubjects = 50;
 
     /// <summary>A full block for each fold fills any card.</summary>
-    private const int MostSubjects = 320_000;
+    private const int MostSubjects = 128_000;
 
     private const int Growth = 4;
 
