@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using MrlFast.Kernels;
-using MrlFast.Numerics;
 using MrlFast.Simulation;
 
 namespace MrlFast.FrontEnd.Bench;
@@ -29,7 +28,6 @@ internal sealed class BackendComparison(int subjects, int? threads, TimeSpan? li
 
     private readonly FitOptions options = new() { Threads = threads };
     private Effect[]? simdEffects;
-    private bool hasFitted;
 
     /// <param name="named">Null means all that are present. A failure is then a note, and stops no other.</param>
     public List<BackendResult> Run(Backend[]? named)
@@ -37,14 +35,13 @@ internal sealed class BackendComparison(int subjects, int? threads, TimeSpan? li
         Limits.Check(options);
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         deadline.CancelAfter(limit * UsableShare ?? Timeout.InfiniteTimeSpan);
-        
-        // Each fold has sums of its own to allocate and read, which would outweigh a short pass.
-        var passes = new Lazy<PassBench>(() =>
-            new(Cohort(Math.Min(subjects, PassSubjects)), new FitRun(options with { Folds = 2 }, deadline.Token))
-        );
 
         // The others are compared with these two.
-        var backends = (named ?? Machine.Backends).Distinct().OrderBy(b => (b != Backend.Scalar, b != Backend.Simd));
+        Backend[] backends =
+        [
+            .. (named ?? Machine.Backends).Distinct().OrderBy(b => (b != Backend.Scalar, b != Backend.Simd)),
+        ];
+        var passes = new Lazy<PassBench>(() => WarmUp(backends, deadline.Token));
         List<BackendResult> results = [];
         foreach (var backend in backends)
         {
@@ -85,14 +82,25 @@ internal sealed class BackendComparison(int subjects, int? threads, TimeSpan? li
         return Math.Abs(effect.HazardDifference.Value - value) / ((upper - lower) / 3.92);
     }
 
+    /// <summary>Compiles the host's code and the devices' kernels side by side, before anything is timed.</summary>
+    private PassBench WarmUp(Backend[] backends, CancellationToken deadline)
+    {
+        List<Task> compiling = [.. backends.Select(backend => Task.Run(() => backend.Prepare(deadline), deadline))];
+        compiling.Add(Task.Run(() => MartingaleRLearner.Fit(Cohort(FewSubjects), options, deadline), deadline));
+        try
+        {
+            // Each fold has sums of its own to allocate and read, which would outweigh a short pass.
+            return new(Cohort(Math.Min(subjects, PassSubjects)), new(options with { Folds = 2 }, deadline));
+        }
+        finally
+        {
+            // A device that failed here fails again in its turn, which reports it.
+            Task.WhenAll(compiling).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
+        }
+    }
+
     private BackendResult TimeFit(Backend backend, BackendResult result, CancellationToken deadline)
     {
-        if (!hasFitted)
-        {
-            MartingaleRLearner.Fit(Cohort(FewSubjects), options, deadline);
-            hasFitted = true;
-        }
-
         long start = Stopwatch.GetTimestamp();
         var model = MartingaleRLearner.Fit(Cohort(subjects), options with { Backend = backend }, deadline);
         var time = Stopwatch.GetElapsedTime(start);
