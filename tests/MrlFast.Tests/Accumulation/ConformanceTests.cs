@@ -22,6 +22,7 @@ public class ConformanceTests
     /// For packaging/check-arm.sh, whose emulator is too slow for the widths that it has no registers for.
     /// </summary>
     [Theory(Explicit = true)]
+    [Trait("Suite", "Child")]
     [MemberData(nameof(Cases))]
     public void NEON_matches_literal_pseudo_data(string name)
     {

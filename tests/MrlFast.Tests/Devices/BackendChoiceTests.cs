@@ -75,6 +75,7 @@ public class BackendChoiceTests
 
     /// <summary>The second fit finds the device dead from the start, as in a session of R or Python.</summary>
     [Fact(Explicit = true)]
+    [Trait("Suite", "Child")]
     public void Fit_while_CUDA_fails()
     {
         var cohort = ExponentialCohort.Proportional.Draw(2000, seed: 1);

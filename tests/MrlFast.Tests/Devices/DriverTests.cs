@@ -99,6 +99,7 @@ public class DriverTests
         Check.Mentions(StandIn.Test(nameof(Find_CUDA_after_setting_a_resolver)).Succeeded().Output, StandIn.Name);
 
     [Fact(Explicit = true)]
+    [Trait("Suite", "Child")]
     public void Find_CUDA_after_setting_a_resolver()
     {
         NativeLibrary.SetDllImportResolver(typeof(ILGPU.Context).Assembly, (_, _, _) => 0);

@@ -57,11 +57,13 @@ public partial class GpuTests
 
     /// <summary>The body of the above, in a process that has the stand-in driver.</summary>
     [Theory(Explicit = true)]
+    [Trait("Suite", "Child")]
     [MemberData(nameof(Cases))]
     public void Cases_on_CUDA(string name) => VerifyAndSay(name, GpuBackends.Cuda());
 
     /// <summary>The body of the Oclgrind test, in a process whose only driver is Oclgrind.</summary>
     [Theory(Explicit = true)]
+    [Trait("Suite", "Child")]
     [MemberData(nameof(SmallCases))]
     public void Small_cases_on_OpenCL(string name) => VerifyAndSay(name, OpenCl());
 

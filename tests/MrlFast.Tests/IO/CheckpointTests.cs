@@ -99,6 +99,7 @@ public sealed class CheckpointTests : IDisposable
     /// falls inside the window on a machine of any speed. It saves after every block, so a kill may cut a save short.
     /// </summary>
     [Fact(Explicit = true)]
+    [Trait("Suite", "Child")]
     public void Fit_until_killed()
     {
         string? folder = Environment.GetEnvironmentVariable(FolderVariable);
