@@ -12,6 +12,8 @@ int mrlfast_api_version(void) { return MRLFAST_API_VERSION; }
 
 const char *mrlfast_last_error(void) { return last_error; }
 
+int mrlfast_set_language(const char *language) { FORWARD(P(language)); }
+
 int mrlfast_free(mrlfast_handle handle) { FORWARD(handle); }
 
 int mrlfast_table_create(mrlfast_handle *table) { FORWARD(P(table)); }
@@ -29,6 +31,12 @@ int mrlfast_table_open(const char *path, mrlfast_handle *table) { FORWARD(P(path
 
 int mrlfast_fit(mrlfast_handle cohort, const char *options, mrlfast_progress progress, void *context, mrlfast_handle *model) {
     FORWARD(cohort, P(options), P(progress), P(context), P(model));
+}
+
+int mrlfast_with_level(mrlfast_handle model, const double *level, mrlfast_handle *result) { FORWARD(model, P(level), P(result)); }
+
+int mrlfast_loss(mrlfast_handle model, mrlfast_handle cohort, const char *options, mrlfast_progress progress, void *context, double *loss) {
+    FORWARD(model, cohort, P(options), P(progress), P(context), P(loss));
 }
 
 int mrlfast_predict(mrlfast_handle model, mrlfast_handle patients, const double *times, int64_t time_count,

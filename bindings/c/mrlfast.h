@@ -13,7 +13,7 @@ extern "C" {
 #endif
 
 /* Rises when functions are added. None is ever changed or removed. */
-#define MRLFAST_API_VERSION 2
+#define MRLFAST_API_VERSION 3
 
 /* A prediction's numbers: the time; hazard_difference, cumulative_hazard_difference and survival_ratio, each
  * followed by its lower and upper bound; and supported, 1 or 0. With competing events the survival ratio is NaN. */
@@ -44,6 +44,11 @@ int mrlfast_api_version(void);
 /* The message of this thread's last failure, valid until its next call. */
 const char *mrlfast_last_error(void);
 
+/* language is "c", "python" or "r". Errors, notices, warnings and summaries then name options and give their values in
+ * its way, as in missing = "keep". It holds for the whole process, and is "c" until set. A model's file does not depend
+ * on it. Since version 3. */
+int mrlfast_set_language(const char *language);
+
 int mrlfast_free(mrlfast_handle handle);
 
 /* Tables. Columns are read in place, so their arrays must live and stay unchanged as long as the table is used. */
@@ -62,6 +67,15 @@ int mrlfast_table_open(const char *path, mrlfast_handle *table);
 
 /* options is a JSON object with the command line's names, underscores for hyphens, or NULL. */
 int mrlfast_fit(mrlfast_handle cohort, const char *options, mrlfast_progress progress, void *context, mrlfast_handle *model);
+
+/* A new model whose predictions and summary have their intervals at *level, such as 0.9. Simultaneous bands cannot be
+ * moved after the fit: they keep its level, which is the summary's band_level. Since version 3. */
+int mrlfast_with_level(mrlfast_handle model, const double *level, mrlfast_handle *result);
+
+/* The R-learner's loss of the model's hazard difference on a held-out cohort, for each subject, less that of no effect.
+ * Lower is better, and models can be compared by it on one cohort. options is a fit's, or NULL, and only what says how
+ * to read the cohort is used. Since version 3. */
+int mrlfast_loss(mrlfast_handle model, mrlfast_handle cohort, const char *options, mrlfast_progress progress, void *context, double *loss);
 
 /* Fills effects with MRLFAST_EFFECT_COLUMNS numbers for each row and time, row by row. length must be exactly their
  * count. With a time_count of 0, each row has its own time. */

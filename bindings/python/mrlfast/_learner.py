@@ -80,6 +80,7 @@ class MartingaleRLearner:
     unit: str | None = None
     population: str | None = None
     at: float | Sequence[float] | None = None
+    level: float | None = None
     exact: bool = False
     no_spool: bool = False
     exclude: Sequence[str] | None = None
