@@ -35,6 +35,10 @@ int mrlfast_fit(mrlfast_handle cohort, const char *options, mrlfast_progress pro
 
 int mrlfast_with_level(mrlfast_handle model, const double *level, mrlfast_handle *result) { FORWARD(model, P(level), P(result)); }
 
+int mrlfast_with_reading(mrlfast_handle model, mrlfast_handle patients, const char *options, mrlfast_handle *result) {
+    FORWARD(model, patients, P(options), P(result));
+}
+
 int mrlfast_loss(mrlfast_handle model, mrlfast_handle cohort, const char *options, mrlfast_progress progress, void *context, double *loss) {
     FORWARD(model, cohort, P(options), P(progress), P(context), P(loss));
 }

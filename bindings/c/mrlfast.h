@@ -45,8 +45,8 @@ int mrlfast_api_version(void);
 const char *mrlfast_last_error(void);
 
 /* language is "c", "python" or "r". Errors, notices, warnings and summaries then name options and give their values in
- * its way, as in missing = "keep". It holds for the whole process, and is "c" until set. A model's file does not depend
- * on it. Since version 3. */
+ * its way, as in missing = "keep". It holds for the whole process. Until it is set, errors have bare names and summaries
+ * have flags. A model's file and its report do not depend on it. Since version 3. */
 int mrlfast_set_language(const char *language);
 
 int mrlfast_free(mrlfast_handle handle);
@@ -72,9 +72,14 @@ int mrlfast_fit(mrlfast_handle cohort, const char *options, mrlfast_progress pro
  * moved after the fit: they keep its level, which is the summary's band_level. Since version 3. */
 int mrlfast_with_level(mrlfast_handle model, const double *level, mrlfast_handle *result);
 
+/* A new model that reads these patients another way. options has any of na, date_format and missing, as the command
+ * line's predict does. Since version 3. */
+int mrlfast_with_reading(mrlfast_handle model, mrlfast_handle patients, const char *options, mrlfast_handle *result);
+
 /* The R-learner's loss of the model's hazard difference on a held-out cohort, for each subject, less that of no effect.
- * Lower is better, and models can be compared by it on one cohort. options is a fit's, or NULL, and only what says how
- * to read the cohort is used. Since version 3. */
+ * Lower is better. On one cohort it compares any models that have the same covariates. options is a fit's, or NULL for
+ * the model's own. Of them only the columns of the follow-up and the treatment, their codes, horizon, missing and
+ * threads are used: cells are read as the fit read its own. Since version 3. */
 int mrlfast_loss(mrlfast_handle model, mrlfast_handle cohort, const char *options, mrlfast_progress progress, void *context, double *loss);
 
 /* Fills effects with MRLFAST_EFFECT_COLUMNS numbers for each row and time, row by row. length must be exactly their

@@ -221,6 +221,46 @@ static void dates_give_what_days_do(void) {
     CHECK(memcmp(effects[0], effects[1], sizeof effects[0]) == 0);
 }
 
+static void a_model_takes_another_level_and_another_reading(void) {
+    const double half = 0.5, percent = 90, time = 1, age = 60;
+    double usual[MRLFAST_EFFECT_COLUMNS], effect[MRLFAST_EFFECT_COLUMNS];
+    mrlfast_handle table = cohort(), patient, model, other;
+    OK(mrlfast_table_create(&patient) || mrlfast_table_add_numbers(patient, "age", &age, 1));
+    OK(mrlfast_fit(table, quick, NULL, NULL, &model));
+    OK(mrlfast_predict(model, patient, &time, 1, usual, MRLFAST_EFFECT_COLUMNS, NULL, NULL));
+    FAILS(mrlfast_with_level(model, &percent, &other), MRLFAST_BAD_INPUT, "such as 0.9");
+    FAILS(mrlfast_with_level(model, NULL, &other), MRLFAST_BAD_ARGUMENT, "null pointer");
+    OK(mrlfast_with_level(model, &half, &other));
+    OK(mrlfast_predict(other, patient, &time, 1, effect, MRLFAST_EFFECT_COLUMNS, NULL, NULL) || mrlfast_free(other));
+    CHECK(effect[1] == usual[1] && fabs((effect[3] - effect[1]) / (usual[3] - usual[1]) - 0.674490 / 1.959964) < 1e-6);
+
+    FAILS(mrlfast_with_reading(model, patient, "{\"folds\": 2}", &other), MRLFAST_BAD_INPUT, "date_format");
+    OK(mrlfast_with_reading(model, patient, "{\"na\": \"age=60\", \"missing\": \"keep\"}", &other));
+    OK(mrlfast_predict(other, patient, &time, 1, effect, MRLFAST_EFFECT_COLUMNS, NULL, NULL));
+    CHECK(isnan(effect[1]));
+    OK(mrlfast_free(other) || mrlfast_free(model) || mrlfast_free(patient) || mrlfast_free(table));
+}
+
+/* Treatment doubles the hazard, so the fit does better than no effect. */
+static void the_loss_is_below_that_of_no_effect(void) {
+    double own, given;
+    mrlfast_handle table = cohort(), model;
+    OK(mrlfast_fit(table, quick, NULL, NULL, &model));
+    OK(mrlfast_loss(model, table, NULL, NULL, NULL, &own) || mrlfast_loss(model, table, quick, NULL, NULL, &given));
+    CHECK(own < 0 && own == given);
+    FAILS(mrlfast_loss(model, table, NULL, NULL, NULL, NULL), MRLFAST_BAD_ARGUMENT, "null pointer");
+    OK(mrlfast_free(model) || mrlfast_free(table));
+}
+
+/* It must come last, since the language stays. */
+static void errors_speak_the_language(void) {
+    mrlfast_handle table = cohort(), model;
+    FAILS(mrlfast_set_language("fortran"), MRLFAST_BAD_INPUT, "c, python or r");
+    OK(mrlfast_set_language("r"));
+    FAILS(mrlfast_fit(table, "{\"df\": 2}", NULL, NULL, &model), MRLFAST_BAD_INPUT, "Add method = \"ridge\",");
+    OK(mrlfast_free(table));
+}
+
 int main(void) {
     for (int i = 0; i < N; i++) {
         ages[i] = 40 + 40 * uniform(), arms[i] = uniform() < 0.5, events[i] = uniform() < 0.8;
@@ -235,6 +275,9 @@ int main(void) {
     a_stream_gives_the_closed_form();
     risks_follow_the_effect_or_a_notice_says_why_not();
     dates_give_what_days_do();
+    a_model_takes_another_level_and_another_reading();
+    the_loss_is_below_that_of_no_effect();
     threads_agree_and_memory_stays_flat();
+    errors_speak_the_language();
     return 0;
 }

@@ -71,6 +71,17 @@ internal sealed class Arguments(string name, string description)
         return () => list()?.Select(item => OptionWords.Number<T>(option, item)).ToArray();
     }
 
+    /// <summary>Opens the saved model, at the level that is asked for.</summary>
+    public Func<EffectModel> Model(Func<string> path)
+    {
+        var level = Number<double>("--level", "P", "The level of the intervals, such as 0.9 [default: the fit's]");
+        return () =>
+        {
+            var model = ModelFile.Load(path());
+            return model.WithLevel(level() ?? model.Summary.Level);
+        };
+    }
+
     /// <summary>The output's path, once it is known to be writable and none of the inputs.</summary>
     public Func<IEnumerable<string>, string> Output(string value, string help)
     {

@@ -49,7 +49,7 @@ internal static class JsonOptions
     private static DeclaredOption Find(IReadOnlyList<DeclaredOption> declared, string key) =>
         declared.FirstOrDefault(option => option.JsonKey == key)
         ?? throw new InputException(
-            $"There is no option '{key}'. The options are those of `mrlfast fit`, with underscores for hyphens."
+            $"There is no option '{key}'. Choose from {string.Join(", ", declared.Select(option => option.JsonKey))}."
         );
 
     /// <summary>One value stands for a list of one, and "none" for an empty list of names.</summary>

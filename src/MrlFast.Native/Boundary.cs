@@ -1,13 +1,13 @@
 using System.Runtime.InteropServices;
 using System.Text;
-using System.Text.RegularExpressions;
+using MrlFast.FrontEnd;
 
 namespace MrlFast.Native;
 
 /// <summary>
 /// The one entry from C. It takes a function's name and its arguments as words, and lets no exception out.
 /// </summary>
-internal static unsafe partial class Boundary
+internal static unsafe class Boundary
 {
     /// <summary>The status codes of mrlfast.h.</summary>
     private const int Ok = 0,
@@ -15,6 +15,9 @@ internal static unsafe partial class Boundary
         BadInput = 2,
         BadArgument = 3,
         Cancelled = 4;
+
+    /// <summary>How the host's users write options.</summary>
+    public static HostLanguage Language { get; set; } = HostLanguage.Unnamed;
 
     [UnmanagedCallersOnly]
     public static int Call(byte* function, long* arguments, byte* message, int capacity)
@@ -30,8 +33,8 @@ internal static unsafe partial class Boundary
             {
                 OperationCanceledException => (Cancelled, "The call was cancelled."),
                 MisuseException => (BadArgument, error.Message),
-                InputException or Kernels.BackendUnavailableException => (BadInput, WithoutFlags(error.Message)),
-                _ => (Failed, FrontEnd.CarriedLibraries.Explain(error) ?? error.Message),
+                InputException or Kernels.BackendUnavailableException => (BadInput, Language.Translate(error.Message)),
+                _ => (Failed, CarriedLibraries.Explain(error) ?? error.Message),
             };
             Encoding
                 .UTF8.GetEncoder()
@@ -40,13 +43,6 @@ internal static unsafe partial class Boundary
             return status;
         }
     }
-
-    /// <summary>Here an option is a key or an argument, and no flag: --event-value becomes event_value.</summary>
-    public static string WithoutFlags(string message) =>
-        Flag().Replace(message, flag => flag.Groups[1].Value.Replace('-', '_'));
-
-    [GeneratedRegex(@"(?<![\w'])--([a-z][a-z-]*)")]
-    private static partial Regex Flag();
 }
 
 /// <summary>A null pointer, a wrong length or a dead handle.</summary>

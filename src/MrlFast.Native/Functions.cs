@@ -14,6 +14,7 @@ internal static unsafe class Functions
     private static readonly Dictionary<string, Action<CallArguments>> ByName = new()
     {
         ["mrlfast_free"] = a => Handles.Free(a[0]),
+        ["mrlfast_set_language"] = a => Boundary.Language = HostLanguage.Named(a.Text(0)),
         ["mrlfast_table_create"] = a => a.Return(0, () => new MemoryTable()),
         ["mrlfast_table_open"] = a => a.Return(1, () => TableFile.Open(a.Text(0))),
         ["mrlfast_table_add_numbers"] = a => HostColumns.AddNumbers(a.Get<MemoryTable>(0), a),
@@ -32,13 +33,24 @@ internal static unsafe class Functions
                     )
                 )
             ),
+        ["mrlfast_with_level"] = a => a.Return(2, () => a.Get<EffectModel>(0).WithLevel(*a.Pointer<double>(1))),
+        ["mrlfast_with_reading"] = a =>
+            a.Return(3, () => PatientOptions.FromJson(a.Text(2)).Apply(a.Get<EffectModel>(0), a.Get<Table>(1))),
+        ["mrlfast_loss"] = a =>
+            *a.Pointer<double>(5) = Supervised.Run(a[3], a[4], (progress, stop) => Loss(a, progress, stop)),
         ["mrlfast_predict"] = a => Supervised.Run(a[6], a[7], (_, stop) => Predict(a, wantsRisks: false, stop)),
         ["mrlfast_predict_risks"] = PredictRisks,
         ["mrlfast_report"] = a => Supervised.Run(a[3], a[4], (_, stop) => WriteReport(a, stop)),
         ["mrlfast_summary_text"] = a =>
-            a.Return(1, () => Buffer(Encoding.UTF8.GetBytes(a.Get<EffectModel>(0).Describe()))),
+            a.Return(1, () =>
+                Buffer(Encoding.UTF8.GetBytes(Boundary.Language.Describe(a.Get<EffectModel>(0).Summary)))
+            ),
         ["mrlfast_summary_json"] = a =>
-            a.Return(1, () => Buffer(Encoding.UTF8.GetBytes(ModelFile.ToJson(a.Get<EffectModel>(0).Summary)))),
+            a.Return(1, () =>
+                Buffer(
+                    Encoding.UTF8.GetBytes(ModelFile.ToJson(Boundary.Language.Translate(a.Get<EffectModel>(0).Summary)))
+                )
+            ),
         ["mrlfast_save"] = a => ModelFile.Save(a.Get<EffectModel>(0), a.Text(1)),
         ["mrlfast_load"] = a => a.Return(1, () => ModelFile.Load(a.Text(0))),
         ["mrlfast_serialize"] = a => a.Return(1, () => Buffer(ModelFile.ToBytes(a.Get<EffectModel>(0)))),
@@ -92,6 +104,13 @@ internal static unsafe class Functions
         }
     }
 
+    private static double Loss(CallArguments a, IProgress<FitProgress> progress, CancellationToken cancellation)
+    {
+        var model = a.Get<EffectModel>(0);
+        var options = a.OptionalText(2) is { } json ? JsonOptions.Parse(json) : model.Coding.ToOptions(model.Summary);
+        return model.Loss(a.Get<Table>(1), options with { Progress = progress }, cancellation);
+    }
+
     private static bool WriteReport(CallArguments a, CancellationToken cancellation)
     {
         Report.Write(a.Get<EffectModel>(0), a.Text(2), a[1] == 0 ? null : a.Get<Table>(1), cancellation);
@@ -129,7 +148,7 @@ internal static unsafe class Functions
 
         if (a[Notice] != 0 && RiskNotices.Of(summary, predictor) is { } notice)
         {
-            a.Return(Notice, () => Buffer(Encoding.UTF8.GetBytes(Boundary.WithoutFlags(notice))));
+            a.Return(Notice, () => Buffer(Encoding.UTF8.GetBytes(Boundary.Language.Translate(notice))));
         }
     }
 }

@@ -32,6 +32,7 @@ internal sealed class PageModel
         var page = new PageModel(model);
         return new
         {
+            model.CriticalValue,
             Surface = page.Surface(model.Surface),
             Support = Support(model.Support),
             Fills = model

@@ -1,6 +1,7 @@
 using MrlFast.Cohorts;
 using MrlFast.Cohorts.Values;
 using MrlFast.Effects;
+using MrlFast.Findings.Populations;
 using MrlFast.Text;
 
 namespace MrlFast;
@@ -26,6 +27,9 @@ public sealed class EffectModel
     internal FittedEffect Fitted { get; }
 
     internal CohortCoding Coding { get; }
+
+    /// <summary>Null without a population, and in an older file.</summary>
+    internal PopulationErrors? Errors { get; init; }
 
     /// <summary>
     /// The wall time of each stage. A model file leaves it out, so that the same fit gives the same bytes.
@@ -73,6 +77,32 @@ public sealed class EffectModel
         return parts.SelectMany(effects => effects);
     }
 
+    /// <summary>The same model, with the intervals of its predictions and its summary at another level.</summary>
+    /// <param name="level">A share, such as 0.9.</param>
+    /// <remarks>
+    /// Simultaneous bands stay at <see cref="ModelSummary.BandLevel"/>. A model from an older file loses its
+    /// population's findings, and a notice says so.
+    /// </remarks>
+    /// <exception cref="InputException">The level is no share, or an older file's model has clusters.</exception>
+    public EffectModel WithLevel(double level) => ModelLevel.Moved(this, level);
+
+    /// <summary>
+    /// The R-learner's loss of the hazard difference on a held-out cohort, for each subject, less that of no effect.
+    /// Lower is better. On one cohort it compares any models that have the same covariates.
+    /// </summary>
+    /// <param name="cohort">Subjects whom the fit did not see. Their cells are read as the fit read its own.</param>
+    /// <param name="options">
+    /// Only the columns of the follow-up and the treatment, their codes, the horizon, whether incomplete rows are
+    /// dropped, the threads and the progress are used. Null means the fit's.
+    /// </param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <exception cref="InputException">The cohort cannot be used, or has a level that the fit did not see.</exception>
+    public double Loss(Table cohort, FitOptions? options = null, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(cohort);
+        return new HeldOutLoss(this, cohort, options, learner: null, cancellation).Mean();
+    }
+
     /// <summary>The summary in words and small tables.</summary>
     public string Describe() => SummaryText.Of(Summary);
 
@@ -80,5 +110,6 @@ public sealed class EffectModel
     public string DescribeMethods() => SummaryText.Methods(Summary);
 
     /// <summary>The same model, for patients whose cells are to be read another way.</summary>
-    internal EffectModel With(ValueReading reading) => new(Fitted, Coding with { Reading = reading });
+    internal EffectModel With(ValueReading reading) =>
+        new(Fitted, Coding with { Reading = reading }) { Errors = Errors };
 }

@@ -32,7 +32,10 @@ internal static class ModelAssembly
         var workers = context.Run.Workers;
 
         var overlap = new OverlapCheck(context, passes);
-        var summary = DescribeFit(dataName, context, passes, overlap.Start);
+        var summary = DescribeFit(dataName, context, passes, overlap.Start) with
+        {
+            DegreesOfFreedom = double.IsFinite(uncertainty.DegreesOfFreedom) ? uncertainty.DegreesOfFreedom : null,
+        };
         var surface = UnitEffect.Of(
             estimate.Basis,
             estimate.Coefficients,
@@ -49,7 +52,8 @@ internal static class ModelAssembly
             uncertainty,
             profile.DoseRange,
             overlap.End,
-            summary.IsCauseSpecific
+            summary.IsCauseSpecific,
+            new(options.Level)
         );
         var tests = new ScoreTests(profile, estimate.Basis, uncertainty, options.Method).Run(workers);
         var ranking = ModifierRanking.Of(profile, fitted, workers);
@@ -89,10 +93,11 @@ internal static class ModelAssembly
         };
 
         // The typical subjects come last, since they follow the ranking.
-        var typicalSubjects = TypicalSubjects.Of(fitted with { Summary = summary }, profile.EventTimes);
-        summary = summary with { TypicalEffects = Array.ConvertAll(typicalSubjects, Labelled) };
-        return new(fitted with { Summary = summary }, CohortCoding.Of(options, profile.Reading))
+        double[] times = TypicalSubjects.TimesFor(summary, profile.EventTimes);
+        fitted = ModelLevel.WithIntervals(fitted with { Summary = summary }, population.Errors, times);
+        return new(fitted, CohortCoding.Of(options, profile.Reading))
         {
+            Errors = population.Errors,
             Timings = context.Run.Timings,
         };
     }
@@ -137,6 +142,8 @@ internal static class ModelAssembly
             Solver = context.Run.Solver.Name,
             Seed = options.Seed,
             Folds = options.Folds,
+            Level = options.Level,
+            BandLevel = options.Level,
             Time = profile.TimeName,
             Unit = profile.Unit,
             TimeKind = profile.TimeKind,
@@ -176,14 +183,6 @@ internal static class ModelAssembly
             Subjects = (long)totals.Subjects,
             Events = (long)totals.Events,
             PersonTime = totals.PersonTime,
-        };
-
-    private static TypicalEffect Labelled(TypicalSubject subject) =>
-        new()
-        {
-            Modifier = subject.Modifier?.Name,
-            Value = subject.Modifier is null ? null : Wording.CovariateValue(subject.Modifier, subject.Value),
-            Effects = subject.Effects,
         };
 
     /// <summary>The package's version, without the commit that a build appends after a plus sign.</summary>

@@ -1,4 +1,4 @@
-using MrlFast.Effects;
+using MrlFast.Numerics;
 
 namespace MrlFast.Benchmarks.Cohorts;
 
@@ -35,7 +35,7 @@ internal sealed record NullResult(
             .Average(estimate => HoldsZero(estimate) ? 1.0 : 0);
         return new(
             average.Value,
-            (average.Upper - average.Value) / EffectSurface.Normal975,
+            (average.Upper - average.Value) / Confidence.Usual.Z,
             points.All(point => HoldsZero(point.CumulativeHazardDifference)),
             coverage,
             model.Summary.Tests,

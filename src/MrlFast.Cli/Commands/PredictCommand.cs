@@ -1,6 +1,4 @@
 using System.CommandLine;
-using MrlFast.Cohorts.Values;
-using MrlFast.IO;
 using MrlFast.IO.Writing;
 
 namespace MrlFast.Cli.Commands;
@@ -25,14 +23,15 @@ internal static class PredictCommand
             "Predict each row at each of these times [default: its own time]"
         );
         var noIntervals = arguments.Flag("--no-intervals", "Leave out the intervals, which take most of the time");
+        var load = arguments.Model(model);
         var reading = DeclareReading(arguments);
         var open = arguments.Reader();
         return arguments.Runs(() =>
         {
-            var (fitted, patients) = (ModelFile.Load(model()), open(data()));
+            var (fitted, patients) = (load(), open(data()));
             string path = output([model(), .. data()]);
             string? riskNotice = PredictionOutput.Write(
-                fitted.With(reading(fitted, patients)),
+                reading(patients).Apply(fitted, patients),
                 patients,
                 path,
                 times(),
@@ -43,8 +42,7 @@ internal static class PredictCommand
         });
     }
 
-    /// <summary>The model remembers how its cohort was read. These options are for data that differ from it.</summary>
-    private static Func<EffectModel, Table, ValueReading> DeclareReading(Arguments arguments)
+    private static Func<Table, PatientOptions> DeclareReading(Arguments arguments)
     {
         var na = arguments.List("--na", "V,COLUMN=W", "More codes for a missing value, beside the fit's");
         var dateFormat = arguments.Text("--date-format", "dmy|mdy|ymd", "Settles ambiguous dates [default: the fit's]");
@@ -53,23 +51,12 @@ internal static class PredictCommand
             "error|keep",
             "Rows that lack a modifier which the fit always had: keep leaves their estimates empty [default: the fit's]"
         );
-        return (model, patients) =>
-        {
-            var reading = model.Fitted.Reading;
-            reading = reading with
+        return patients =>
+            new()
             {
-                Dates = dateFormat() is { } format ? DateStyle.Named(format) : reading.Dates,
-                KeepsMissing = missing()?.ToLowerInvariant() switch
-                {
-                    null => reading.KeepsMissing,
-                    "error" => false,
-                    "keep" => true,
-                    _ => throw new InputException($"In predict, --missing is error or keep, not '{missing()}'."),
-                },
+                Na = na() is { } items ? WholeNames.Restore(items, patients.Columns) : null,
+                DateFormat = dateFormat(),
+                Missing = missing(),
             };
-            string[] columns = [model.Summary.Time, .. model.Summary.Covariates.Select(covariate => covariate.Column)];
-            string[]? codes = na() is { } items ? WholeNames.Restore(items, patients.Columns) : null;
-            return reading.WithCodes(patients, codes, reading.Origin is null ? columns : [.. columns, reading.Origin]);
-        };
     }
 }

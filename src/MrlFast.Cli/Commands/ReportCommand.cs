@@ -1,5 +1,4 @@
 using System.CommandLine;
-using MrlFast.IO;
 using MrlFast.Reports;
 
 namespace MrlFast.Cli.Commands;
@@ -19,10 +18,11 @@ internal static class ReportCommand
             required: false
         );
         var output = arguments.Output("OUT.html", "The page to write");
+        var load = arguments.Model(model);
         var open = arguments.Reader();
         return arguments.Runs(() =>
             Report.Write(
-                ModelFile.Load(model()),
+                load(),
                 output([model(), .. data()]),
                 data().Length > 0 ? open(data()) : null,
                 terminal.Cancellation

@@ -11,10 +11,11 @@ internal static class SummaryCommand
         var path = arguments.Argument("MODEL", "A model that fit saved");
         var json = arguments.Flag("--json", "Print JSON instead of words");
         var methods = arguments.Flag("--methods", "Print a methods paragraph for this fit, with its references");
+        var load = arguments.Model(path);
         return arguments.Runs(() =>
         {
             Limits.Require(!(json() && methods()), "--json and --methods print different things. Give one of them.");
-            var model = ModelFile.Load(path());
+            var model = load();
             string Words() => methods() ? model.DescribeMethods() : model.Describe();
             terminal.Output.Write(json() ? ModelFile.ToJson(model.Summary) + "\n" : Words());
         });

@@ -51,6 +51,7 @@ internal static class ModelChecks
         CheckFindings(summary);
         CheckOverlap(summary.Overlap);
         CheckPopulation(summary);
+        LevelChecks.Check(summary, document.PopulationErrors);
         CheckSurface(document.Difference, covariates, Limits.Coefficients);
         CheckHazards(document.Hazards, summary);
         CheckSupport(document.Support, covariates);
@@ -381,11 +382,11 @@ internal static class ModelChecks
         return covariate;
     }
 
-    private static void RequireWhole<T>(IReadOnlyList<T>? items, string name)
+    public static void RequireWhole<T>(IReadOnlyList<T>? items, string name)
         where T : class =>
         Require(items is not null && items.All(item => item is not null), $"{name} is missing or has a gap");
 
-    private static void RequireCount<T>(IReadOnlyList<T>? items, long expected, string name)
+    public static void RequireCount<T>(IReadOnlyList<T>? items, long expected, string name)
     {
         Require(items is not null, $"{name} are missing");
         Require(items.Count == expected, $"{name} number {items.Count}, and should number {expected}");
@@ -410,7 +411,7 @@ internal static class ModelChecks
         }
     }
 
-    private static void Require([DoesNotReturnIf(false)] bool condition, string fault)
+    public static void Require([DoesNotReturnIf(false)] bool condition, string fault)
     {
         if (!condition)
         {

@@ -4,6 +4,7 @@ using MrlFast.Basis;
 using MrlFast.Cohorts;
 using MrlFast.Cohorts.Values;
 using MrlFast.Effects;
+using MrlFast.Findings.Populations;
 using MrlFast.Numerics;
 
 namespace MrlFast.IO.Models;
@@ -20,6 +21,7 @@ namespace MrlFast.IO.Models;
 /// <param name="Support">Where both arms had data.</param>
 /// <param name="Coding">How to read the cohort again, and the patients.</param>
 /// <param name="Hazards">What the risks need. Format 1 has none.</param>
+/// <param name="PopulationErrors">What gives the population's intervals at another level. Since format 3.</param>
 internal sealed record ModelDocument(
     ModelSummary Summary,
     StoredMargin[] Margins,
@@ -29,7 +31,8 @@ internal sealed record ModelDocument(
     byte[] Covariance,
     SupportMap Support,
     CohortCoding Coding,
-    StoredHazards? Hazards = null
+    StoredHazards? Hazards = null,
+    PopulationErrors? PopulationErrors = null
 )
 {
     /// <summary>The fit on the difference scale.</summary>
@@ -49,7 +52,8 @@ internal sealed record ModelDocument(
             covariance,
             model.Support,
             model.Coding,
-            hazards
+            hazards,
+            model.Errors
         );
     }
 
@@ -57,7 +61,10 @@ internal sealed record ModelDocument(
     {
         ModelChecks.Check(this);
         var difference = Difference.ToSurface(Summary.Start);
-        return new(new(Summary, difference, Support, Hazards?.ToPair(difference)), Coding);
+        return new(new(Summary, difference, Support, Hazards?.ToPair(difference)), Coding)
+        {
+            Errors = PopulationErrors,
+        };
     }
 }
 

@@ -1,6 +1,4 @@
-/* exported NORMAL_975, EffectSurface, boundedExp, dot */
-
-const NORMAL_975 = 1.959963984540054;
+/* exported EffectSurface, boundedExp, dot */
 
 /** Far outside the data a ratio saturates, and stays a number. */
 function boundedExp(log) {
@@ -25,9 +23,9 @@ class EffectCurve {
     return Math.sqrt(Math.max(0, dot(weights, this.covariance.map((row) => dot(weights, row)))));
   }
 
-  combine(weights) {
+  combine(weights, criticalValue) {
     const value = dot(weights, this.means);
-    const reach = NORMAL_975 * this.deviation(weights);
+    const reach = criticalValue * this.deviation(weights);
     return { value, lower: value - reach, upper: value + reach };
   }
 }

@@ -6,6 +6,7 @@ class EffectModel {
   constructor(model, start) {
     this.support = model.support;
     this.fills = model.fills;
+    this.criticalValue = model.criticalValue;
     this.surface = new EffectSurface(model.surface, start);
     this.pair = model.hazards && new HazardPair(model.hazards, this.surface);
     this.pairLeads = Boolean(this.pair?.recipe.givesDifferences);
@@ -24,7 +25,7 @@ class EffectModel {
     const patient = this.filled(given);
     const curve = this.surface.curve(patient, withIntervals);
     const needsHazards = this.pair && (this.pairLeads || withRisks);
-    const risks = needsHazards ? new PatientRisks(this.pair, this.pair.of(patient, curve, withIntervals)) : null;
+    const risks = needsHazards ? new PatientRisks(this.pair, this.pair.of(patient, curve, withIntervals), this.criticalValue) : null;
     return { curve, risks, givesRisks: needsHazards && withRisks, masks: this.masks(patient) };
   }
 
@@ -41,7 +42,7 @@ class EffectModel {
   }
 
   at({ curve, risks, givesRisks, masks }, { onSurface, onGrid, span }) {
-    const difference = (part) => (this.pairLeads ? risks.difference(onGrid[part]) : curve.combine(onSurface[part]));
+    const difference = (part) => (this.pairLeads ? risks.difference(onGrid[part]) : curve.combine(onSurface[part], this.criticalValue));
     const cumulative = difference("integrals");
     return {
       hazard: difference("values"),

@@ -1,4 +1,4 @@
-/* global NORMAL_975, boundedExp, clamp, dot, perArm */
+/* global boundedExp, clamp, dot, perArm */
 /* exported PatientRisks */
 
 // What follows from two hazards. Each class follows the engine's of the same name, whose comments give the formulas.
@@ -72,15 +72,15 @@ class Incidence {
 
 /** One patient's estimates, with intervals by the delta method. */
 class PatientRisks {
-  constructor(pair, hazards) {
-    Object.assign(this, { pair, hazards });
+  constructor(pair, hazards, criticalValue) {
+    Object.assign(this, { pair, hazards, criticalValue });
     this.arms = [0, 1].map((arm) => new Incidence(pair.grid, hazards.event[arm], hazards.competing[arm]));
   }
 
   /** The normal interval, cut off at what is possible. */
-  static within(limit, value, deviation) {
+  within(limit, value, deviation) {
     const held = clamp(value, -limit, limit);
-    const reach = NORMAL_975 * deviation;
+    const reach = this.criticalValue * deviation;
     return { value: held, lower: Math.max(-limit, held - reach), upper: Math.min(limit, held + reach) };
   }
 
@@ -111,14 +111,14 @@ class PatientRisks {
   difference(weights) {
     const gap = this.pair.doseGap;
     const [control, treated] = this.hazards.event.map((hazards) => dot(weights, hazards));
-    return PatientRisks.within(Number.MAX_VALUE, (treated - control) / gap, this.contrastDeviation(weights, -1 / gap, 1 / gap));
+    return this.within(Number.MAX_VALUE, (treated - control) / gap, this.contrastDeviation(weights, -1 / gap, 1 / gap));
   }
 
   /** The interval is normal for the logarithm. */
   hazardRatio(weights) {
     const [control, treated] = this.hazards.event.map((hazards) => dot(weights, hazards));
     const log = Math.log(treated / control);
-    const reach = NORMAL_975 * this.contrastDeviation(weights, -1 / control, 1 / treated);
+    const reach = this.criticalValue * this.contrastDeviation(weights, -1 / control, 1 / treated);
     return { value: Math.exp(log), lower: Math.exp(log - reach), upper: boundedExp(log + reach) };
   }
 
@@ -130,9 +130,9 @@ class PatientRisks {
     const gradient = this.zeroGradient();
     this.arms[arm].addRiskGradient(standing, 1 / (1 - value), gradient.event[arm], gradient.competing[arm]);
     const { multiplying, adding, deviation } = this.hazards.doubtAbout(gradient);
-    const lower = -Math.expm1(-cumulative * Math.exp(-NORMAL_975 * deviation / cumulative));
-    const multiplied = cumulative * boundedExp(NORMAL_975 * multiplying / cumulative);
-    const upper = -Math.expm1(-cumulative - Math.hypot(multiplied - cumulative, NORMAL_975 * adding));
+    const lower = -Math.expm1(-cumulative * Math.exp(-this.criticalValue * deviation / cumulative));
+    const multiplied = cumulative * boundedExp(this.criticalValue * multiplying / cumulative);
+    const upper = -Math.expm1(-cumulative - Math.hypot(multiplied - cumulative, this.criticalValue * adding));
     return { value, lower: Math.min(lower, value), upper: Math.max(upper, value) };
   }
 
@@ -140,13 +140,13 @@ class PatientRisks {
     const gradient = this.zeroGradient();
     this.arms[0].addRiskGradient(control, -1, gradient.event[0], gradient.competing[0]);
     this.arms[1].addRiskGradient(treated, 1, gradient.event[1], gradient.competing[1]);
-    return PatientRisks.within(1, treated.risk - control.risk, this.hazards.doubtAbout(gradient).deviation);
+    return this.within(1, treated.risk - control.risk, this.hazards.doubtAbout(gradient).deviation);
   }
 
   timeGained([control, treated]) {
     const gradient = this.zeroGradient();
     this.arms[0].addLostGradient(control, 1, gradient.event[0], gradient.competing[0]);
     this.arms[1].addLostGradient(treated, -1, gradient.event[1], gradient.competing[1]);
-    return PatientRisks.within(control.time - this.pair.grid.start, control.lost - treated.lost, this.hazards.doubtAbout(gradient).deviation);
+    return this.within(control.time - this.pair.grid.start, control.lost - treated.lost, this.hazards.doubtAbout(gradient).deviation);
   }
 }

@@ -41,7 +41,10 @@ internal sealed class FindingSection(Html html, ModelSummary summary, Population
         if (summary.AverageEffects.Count > 0)
         {
             html.Place("average");
-            html.Caption($"The average effect over the cohort. The 95% band holds at all times at once. {Camera}");
+            html.Caption(
+                $"The average effect over the cohort. The {Wording.Level(summary.BandLevel)} band holds"
+                    + $" at all times at once. {Camera}"
+            );
         }
     }
 
@@ -51,8 +54,8 @@ internal sealed class FindingSection(Html html, ModelSummary summary, Population
         html.Place("population-risks");
         html.Caption(
             $"The population's {risk} of {PopulationText.EventName(summary)} if none were treated, and if all were. "
-                + "Each 95% band holds at all times at once. A curve is dotted until both arms have had enough "
-                + $"events. {Camera}"
+                + $"Each {Wording.Level(summary.BandLevel)} band holds at all times at once. A curve is dotted "
+                + $"until both arms have had enough events. {Camera}"
         );
     }
 
@@ -61,10 +64,11 @@ internal sealed class FindingSection(Html html, ModelSummary summary, Population
         html.Element("h3", "The risk difference over time");
         html.Place("population-difference");
         html.Caption(
-            "Treated minus untreated: below 0, treatment protects. The 95% band holds at all times at once, so it is "
-                + "wider than the tables' intervals."
+            $"Treated minus untreated: below 0, treatment protects. The {Wording.Level(summary.BandLevel)} band "
+                + "holds at all times at once"
+                + (summary.BandLevel >= summary.Level ? ", so it is wider than the tables' intervals." : ".")
         );
-        html.Element("h3", PopulationText.TableTitle);
+        html.Element("h3", PopulationText.TableTitle(summary));
         html.Table("population_risks", PopulationText.RiskTable(summary));
         html.Table("population_contrasts", PopulationText.ContrastTable(summary));
         html.Download(NumberTables.Effects, "Save the whole curves as CSV");

@@ -41,7 +41,7 @@ internal sealed class ForestPlot(Html html, ModelSummary summary, PopulationCoun
                 );
             }
         });
-        html.Element("th", "difference (95% interval)", "estimate");
+        html.Element("th", $"difference ({Wording.Level(summary.Level)} interval)", "estimate");
     }
 
     private void WriteDivision(SubgroupEffect[] parts)

@@ -47,7 +47,8 @@ internal sealed class ModelSections(Html html, ModelSummary summary)
         html.Place("explorer-plots");
         html.Place("explorer-values");
         html.Caption(
-            "Shading shows pointwise 95% intervals. The line is dotted, on grey, where the data do not support it."
+            $"Shading shows pointwise {Wording.Level(summary.Level)} intervals. The line is dotted, on grey, "
+                + "where the data do not support it."
         );
     }
 

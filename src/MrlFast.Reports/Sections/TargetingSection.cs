@@ -42,7 +42,7 @@ internal sealed class TargetingSection(Html html, ModelSummary summary, Populati
         html.Place("fifths");
         html.Caption(
             "Each subject is ranked by a fit that did not see them. If the predictions are right, the observed "
-                + "differences follow them. The bars are 95% intervals."
+                + $"differences follow them. The bars are {Wording.Level(summary.Level)} intervals."
         );
         html.Table("fifths", rows);
     }
@@ -53,8 +53,8 @@ internal sealed class TargetingSection(Html html, ModelSummary summary, Populati
         html.Place("targeting-curve");
         html.Caption(
             "How much further the risk falls among those with the most predicted benefit than in the whole population, "
-                + "with pointwise 95% intervals. Above 0, targeting helps. The area under the curve is the RATE, and "
-                + "its test is one-sided."
+                + $"with pointwise {Wording.Level(summary.Level)} intervals. Above 0, targeting helps. The area under "
+                + "the curve is the RATE, and its test is one-sided."
         );
         html.Download(NumberTables.TargetingCurve, "Save the curve as CSV");
     }

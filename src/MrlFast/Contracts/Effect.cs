@@ -2,7 +2,7 @@ using System.Text.Json.Serialization;
 
 namespace MrlFast;
 
-/// <summary>An estimate with its 95% interval.</summary>
+/// <summary>An estimate with its interval, at <see cref="ModelSummary.Level"/>.</summary>
 /// <param name="Value">The estimate.</param>
 /// <param name="Lower">The interval's lower end.</param>
 /// <param name="Upper">The interval's upper end.</param>

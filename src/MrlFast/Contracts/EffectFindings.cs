@@ -3,7 +3,8 @@ using System.Text.Json.Serialization;
 namespace MrlFast;
 
 /// <summary>
-/// The cohort's average effect at one time. The bounds are a 95% band that holds at all the listed times at once.
+/// The cohort's average effect at one time. The bounds are a band that holds at all the listed times at once, at
+/// <see cref="ModelSummary.BandLevel"/>.
 /// </summary>
 public sealed record AverageEffectPoint
 {

@@ -214,6 +214,16 @@ public sealed record FitOptions
     )]
     public IReadOnlyList<double> At { get; init; } = [];
 
+    /// <summary>The level of all intervals and bands, the predictions' too. No estimate depends on it.</summary>
+    [Option(
+        "The level of intervals and bands",
+        Value = "P",
+        Min = Limits.LowestLevel,
+        Max = Limits.HighestLevel,
+        MustBe = "a share from 0.001 to 0.999999999, such as 0.9 for 90% intervals"
+    )]
+    public double Level { get; init; } = Limits.UsualLevel;
+
     /// <summary>The effect does not change with time.</summary>
     [Option("The effect does not change with time")]
     public bool ConstantInTime { get; init; }

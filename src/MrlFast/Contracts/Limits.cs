@@ -3,6 +3,13 @@ namespace MrlFast;
 /// <summary>The stated limits, and the checks on options that need no data.</summary>
 internal static class Limits
 {
+    /// <summary>The level of intervals unless another is asked for, and of every file that states none.</summary>
+    public const double UsualLevel = 0.95;
+
+    /// <summary>Between these levels, critical values are found to many digits.</summary>
+    public const double LowestLevel = 0.001;
+    public const double HighestLevel = 0.999999999;
+
     public const int MinSubjects = 20,
         Covariates = 200,
         Modifiers = 100,

@@ -33,6 +33,25 @@ public sealed record ModelSummary
     /// <summary>The number of folds.</summary>
     public int Folds { get; init; }
 
+    /// <summary>The level of the pointwise intervals, here and in predictions.</summary>
+    public double Level
+    {
+        // An older file has no level, and the serialiser then gives 0.
+        get => field == 0 ? Limits.UsualLevel : field;
+        init;
+    }
+
+    /// <summary>The level of the simultaneous bands. It is the fit's, whatever <see cref="Level"/> becomes.</summary>
+    public double BandLevel
+    {
+        get => field == 0 ? Limits.UsualLevel : field;
+        init;
+    }
+
+    /// <summary>Those of Student's law in the predictions' intervals, if rows are not independent.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? DegreesOfFreedom { get; init; }
+
     /// <summary>The name of the time column.</summary>
     public string Time { get; init; } = "";
 

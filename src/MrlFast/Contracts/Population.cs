@@ -74,7 +74,7 @@ public sealed record Exclusion
 
 /// <summary>
 /// What would happen to the population by one time, if none were treated and if all were. The intervals are for this
-/// time alone, and the bands hold at all the listed times at once. Both are at 95%.
+/// time alone, and the bands hold at all the listed times at once. The summary gives the level of each.
 /// </summary>
 public sealed record PopulationEffect
 {

@@ -11,9 +11,6 @@ internal sealed record TimePoint(double Time, double[] Values, double[] Integral
 /// <summary>τ(t, z) = βᵀb and its uncertainty. Columns are grouped by their function of time.</summary>
 internal sealed class EffectSurface
 {
-    /// <summary>The 97.5th percentile of the standard normal.</summary>
-    public const double Normal975 = 1.959963984540054;
-
     /// <param name="basis">b, in any order.</param>
     /// <param name="coefficients">β.</param>
     /// <param name="covariance">Of β.</param>

@@ -1,5 +1,6 @@
 using MrlFast.Cohorts.Values;
 using MrlFast.Effects.Risks;
+using MrlFast.Numerics;
 
 namespace MrlFast.Effects;
 
@@ -15,6 +16,16 @@ internal sealed record FittedEffect(
     HazardPair? Hazards
 )
 {
+    /// <summary>Names the columns and their levels, and gives the level of the intervals.</summary>
+    public ModelSummary Summary
+    {
+        get;
+        init => (field, CriticalValue) = (value, CriticalValueOf(value));
+    } = Summary;
+
+    /// <summary>The standard errors, as the surfaces give them, that an interval reaches.</summary>
+    public double CriticalValue { get; private init; } = CriticalValueOf(Summary);
+
     /// <summary>How the fit read its cells.</summary>
     public ValueReading Reading { get; init; } = ValueReading.Plain;
 
@@ -40,8 +51,9 @@ internal sealed record FittedEffect(
         var padded = bench.Zeros(patients.Rows);
         patients.CopyTo(padded);
         bool needsHazards = Hazards is not null && (LeadingPair is not null || getsRisks.Contains(true));
-        var risks = needsHazards ? PatientRisks.Of(Hazards!, padded, withIntervals, bench) : null;
-        var differences = LeadingPair is null ? new PatientDifferences(Surface, padded, withIntervals, bench) : null;
+        double? criticalValue = withIntervals ? CriticalValue : null;
+        var risks = needsHazards ? PatientRisks.Of(Hazards!, padded, criticalValue, bench) : null;
+        var differences = LeadingPair is null ? new PatientDifferences(Surface, padded, criticalValue, bench) : null;
         ulong[] intervals = Support.Intervals(patients);
 
         var atTime = new Effect[patients.Columns];
@@ -86,5 +98,11 @@ internal sealed record FittedEffect(
         var effects = new Effect[subjects.Columns];
         Write(subjects, times: null, new bool[effects.Length], withIntervals: false, effects);
         return Array.ConvertAll(effects, effect => effect.HazardDifference.Value);
+    }
+
+    private static double CriticalValueOf(ModelSummary summary)
+    {
+        var confidence = new Confidence(summary.Level);
+        return confidence.Z * confidence.FurtherWidening(summary.DegreesOfFreedom ?? double.PositiveInfinity);
     }
 }

@@ -3,11 +3,11 @@ namespace MrlFast.Effects;
 /// <summary>A run of patients' hazard differences, from the fit on that scale alone.</summary>
 /// <param name="surface">The fit.</param>
 /// <param name="patients">In the rows of a <see cref="SubjectBlock"/>.</param>
-/// <param name="withIntervals">If not, the bounds are NaN.</param>
+/// <param name="criticalValue">The standard errors that an interval reaches. Without it the bounds are NaN.</param>
 /// <param name="bench">Holds the rows.</param>
-internal sealed class PatientDifferences(EffectSurface surface, Matrix patients, bool withIntervals, Workbench bench)
+internal sealed class PatientDifferences(EffectSurface surface, Matrix patients, double? criticalValue, Workbench bench)
 {
-    private readonly SurfaceRun run = new(surface, patients, withIntervals, bench);
+    private readonly SurfaceRun run = new(surface, patients, criticalValue is not null, bench);
 
     // The functions of time at each patient's time, and their integrals.
     private readonly Matrix values = bench.Zeros(surface.TimeFunctions.Length);
@@ -35,7 +35,7 @@ internal sealed class PatientDifferences(EffectSurface surface, Matrix patients,
         var means = new double[weights.Columns];
         var variances = new double[weights.Columns];
         run.AddValues(weights, means);
-        if (withIntervals)
+        if (criticalValue is not null)
         {
             run.AddVariances(weights, variances);
         }
@@ -43,7 +43,7 @@ internal sealed class PatientDifferences(EffectSurface surface, Matrix patients,
         var estimates = new Estimate[means.Length];
         for (int i = 0; i < means.Length; i++)
         {
-            double reach = withIntervals ? EffectSurface.Normal975 * Math.Sqrt(Math.Max(0, variances[i])) : double.NaN;
+            double reach = criticalValue * Math.Sqrt(Math.Max(0, variances[i])) ?? double.NaN;
             estimates[i] = new(means[i], means[i] - reach, means[i] + reach);
         }
 

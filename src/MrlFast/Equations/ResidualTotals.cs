@@ -1,4 +1,4 @@
-using MathNet.Numerics.Distributions;
+using MrlFast.Numerics;
 
 namespace MrlFast.Equations;
 
@@ -37,10 +37,7 @@ internal sealed record ScoreVariance(Matrix Matrix, double DegreesOfFreedom = do
     /// <summary>
     /// (t / z)² at 97.5%: the factor on a variance that makes a normal interval as wide as Student's.
     /// </summary>
-    public double SmallSampleFactor =>
-        double.IsFinite(DegreesOfFreedom)
-            ? Math.Pow(StudentT.InvCDF(0, 1, DegreesOfFreedom, 0.975) / Normal.InvCDF(0, 1, 0.975), 2)
-            : 1;
+    public double SmallSampleFactor => Math.Pow(Confidence.Usual.Widening(DegreesOfFreedom), 2);
 }
 
 /// <summary>Adds residuals up to the variance of h.</summary>

@@ -23,13 +23,15 @@ internal static class AverageEffect
     /// <param name="doseRange">The estimate is this many times the surface.</param>
     /// <param name="end">The time until which both arms are at risk.</param>
     /// <param name="causeSpecific">Whether there were competing events.</param>
+    /// <param name="confidence">The band's level.</param>
     public static AverageEffectPoint[] Of(
         EffectSurface surface,
         EffectEstimate estimate,
         Uncertainty sums,
         double doseRange,
         double end,
-        bool causeSpecific
+        bool causeSpecific,
+        Confidence confidence
     )
     {
         if (end <= surface.Start)
@@ -44,10 +46,10 @@ internal static class AverageEffect
         VectorKernels.Best.AddDots(covariance, bias, bias);
 
         var points = RoundTimes(surface, end);
-        double criticalValue = SimultaneousBand.CriticalValue(
-            covariance,
-            Array.ConvertAll(points, point => point.Integrals)
-        );
+        double[][] integrals = Array.ConvertAll(points, point => point.Integrals);
+        double criticalValue =
+            SimultaneousBand.CriticalValue(covariance, integrals, confidence)
+            * confidence.FurtherWidening(sums.DegreesOfFreedom);
         return Array.ConvertAll(points, point =>
         {
             var kernels = VectorKernels.Best;

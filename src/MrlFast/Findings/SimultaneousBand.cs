@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using MrlFast.Effects;
 using MrlFast.Numerics;
 
 namespace MrlFast.Findings;
@@ -7,28 +6,41 @@ namespace MrlFast.Findings;
 /// <summary>The width of a band that holds a cumulative effect at several times at once.</summary>
 internal static class SimultaneousBand
 {
-    private const double Level = 0.95;
+    /// <summary>With this many simulated paths, a 95% band's level has a standard error of about 0.003.</summary>
+    private const int FewestPaths = 4000;
 
-    /// <summary>With this many simulated paths, the band's level has a standard error of about 0.003.</summary>
-    private const int Paths = 4000;
+    /// <summary>A higher level takes more paths, so that as many leave its band, up to a limit on memory.</summary>
+    private const int PathsOutside = 200;
+    private const int MostPaths = 100_000;
+
+    /// <summary>With fewer outside, the quantile is too rough, and Bonferroni's bound takes its place.</summary>
+    private const int FewestOutside = 50;
 
     /// <summary>
-    /// The 95th percentile of maxₜ |e(t)| / sd e(t), where e is the normal error of the cumulative effect. It is never
+    /// The level's quantile of maxₜ |e(t)| / sd e(t), where e is the normal error of the cumulative effect. It is never
     /// less than the critical value for one time.
     /// </summary>
     /// <param name="covariance">Of some coefficients.</param>
     /// <param name="points">Per time, their weights in the effect.</param>
-    public static double CriticalValue(Matrix covariance, double[][] points)
+    /// <param name="confidence">The level.</param>
+    public static double CriticalValue(Matrix covariance, double[][] points, Confidence confidence)
     {
+        double outside = 1 - confidence.Level;
+        int paths = (int)Math.Clamp(Math.Round(PathsOutside / outside), FewestPaths, MostPaths);
+        if (paths * outside < FewestOutside)
+        {
+            return new Confidence(1 - outside / Math.Max(1, points.Length)).Z;
+        }
+
         var loadings = StandardisedLoadings(covariance, points);
-        var errors = VectorKernels.Best.Dots(StandardNormals(Paths, loadings.Columns), loadings);
-        var largest = new double[Paths];
-        for (int path = 0; path < Paths; path++)
+        var errors = VectorKernels.Best.Dots(StandardNormals(paths, loadings.Columns), loadings);
+        var largest = new double[paths];
+        for (int path = 0; path < paths; path++)
         {
             largest[path] = Math.Abs(TensorPrimitives.MaxMagnitude<double>(errors.Row(path)));
         }
 
-        return Math.Max(EffectSurface.Normal975, Quantiles.Of(Quantiles.Sorted(largest), Level));
+        return Math.Max(confidence.Z, Quantiles.Of(Quantiles.Sorted(largest), confidence.Level));
     }
 
     /// <summary>

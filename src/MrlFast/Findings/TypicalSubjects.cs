@@ -23,11 +23,10 @@ internal static class TypicalSubjects
     private const double LeastSpan = 1e-9;
 
     /// <summary>The typical subject, and then those who differ from it in one of the leading modifiers.</summary>
-    public static TypicalSubject[] Of(FittedEffect model, double[] eventTimes)
+    public static TypicalSubject[] Of(FittedEffect model, double[] times)
     {
         var changes = Changes(model.Summary);
         var subjects = SubjectsWith(changes, model.Summary.Covariates);
-        double[] times = TimesFor(model.Summary, eventTimes);
         var effects = new Effect[changes.Count * times.Length];
         model.Write(subjects, times, [.. changes.Select(_ => true)], withIntervals: true, effects);
         return
@@ -96,7 +95,7 @@ internal static class TypicalSubjects
         Enumerable.Range(0, covariate.Levels.Count).OrderByDescending(level => covariate.Shares[level]);
 
     /// <summary>The population's last few times up to its headline; or else round ones, if the unit is known.</summary>
-    private static double[] TimesFor(ModelSummary summary, double[] eventTimes)
+    public static double[] TimesFor(ModelSummary summary, double[] eventTimes)
     {
         if (summary.Population is { } population)
         {

@@ -138,6 +138,12 @@ internal sealed class MethodsText
             yield return $"Intervals allow for dependence within {CellText.Count(clusters, "cluster")}.";
         }
 
+        if (summary is not { Level: Limits.UsualLevel, BandLevel: Limits.UsualLevel })
+        {
+            yield return $"Intervals are at the {Wording.Level(summary.Level)} level, and simultaneous bands at "
+                + $"{Wording.Level(summary.BandLevel)}.";
+        }
+
         yield return Invariant($"The analysis used MrlFast {summary.Version}, with seed {summary.Seed}.");
     }
 }

@@ -6,12 +6,13 @@ namespace MrlFast.Text;
 /// <summary>The answer to the study's question in words, and its table. Each member needs a population.</summary>
 internal static class PopulationText
 {
-    public const string TableTitle = "Risks in the population, with 95% intervals";
-
     private const double PerCent = 100;
 
     /// <summary>The most decimals of a percentage.</summary>
     private const int MostDecimals = 6;
+
+    public static string TableTitle(ModelSummary summary) =>
+        $"Risks in the population, with {Level(summary.Level)} intervals";
 
     /// <summary>The effect at the headline's time.</summary>
     public static PopulationEffect Headline(ModelSummary summary) => At(summary, summary.Population!.Time);
@@ -39,7 +40,7 @@ internal static class PopulationText
             $"Among {Whom(summary, count)}, the {risk} of {EventName(summary)} by {TimeText.Of(summary, effect.Time)} "
             + $"was {Points(effect.RiskControl.Value, decimals)}% untreated and "
             + $"{Points(effect.RiskTreated.Value, decimals)}% treated: a difference of {Points(value, decimals)} "
-            + $"points (95% interval {Points(lower, decimals)} to {Points(upper, decimals)}).";
+            + $"points ({Level(summary.Level)} interval {Points(lower, decimals)} to {Points(upper, decimals)}).";
         string[] caution =
             summary.Covariates.Count == 0
                 ? ["No covariate was adjusted for, so this is the effect of treatment only in a randomised trial."]

@@ -48,7 +48,8 @@ internal static class RiskText
     }
 
     public static string TypicalTitle(ModelSummary summary) =>
-        summary.Covariates.Count > 0 ? "Risks for a typical subject, with 95% intervals" : "Risks, with 95% intervals";
+        (summary.Covariates.Count > 0 ? "Risks for a typical subject" : "Risks")
+        + $", with {Wording.Level(summary.Level)} intervals";
 
     /// <summary>The typical subject's modifiers, and then its other covariates.</summary>
     public static IEnumerable<string> TypicalSubject(ModelSummary summary)

@@ -124,7 +124,7 @@ internal static class Sentences
             ? $"changes the cumulative cause-specific hazard of {summary.Event}"
             : $"multiplies the chance of staying free of {summary.Event}";
         var (value, lower, upper) = point.SurvivalRatio ?? point.CumulativeHazardDifference;
-        string amount = $"{Number(value)} (95% band {Number(lower)} to {Number(upper)})";
+        string amount = $"{Number(value)} ({Level(summary.BandLevel)} band {Number(lower)} to {Number(upper)})";
         return [$"{when}, {Exposure(summary)} {action} by {amount}, on average over the cohort."];
     }
 

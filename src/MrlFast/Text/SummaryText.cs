@@ -5,7 +5,9 @@ using static MrlFast.Text.Wording;
 namespace MrlFast.Text;
 
 /// <summary>A model's summary for a terminal.</summary>
-internal sealed class SummaryText(ModelSummary summary)
+/// <param name="summary">The fit's.</param>
+/// <param name="reword">Changes each paragraph before it is wrapped.</param>
+internal sealed class SummaryText(ModelSummary summary, Func<string, string>? reword = null)
 {
     private const int LineWidth = 100;
     private const int TableIndent = 4;
@@ -18,7 +20,8 @@ internal sealed class SummaryText(ModelSummary summary)
 
     private IEnumerable<Covariate> Modifiers => summary.Covariates.Where(covariate => covariate.IsModifier);
 
-    public static string Of(ModelSummary summary) => new SummaryText(summary).Write();
+    public static string Of(ModelSummary summary, Func<string, string>? reword = null) =>
+        new SummaryText(summary, reword).Write();
 
     /// <summary>The methods paragraph, and its references.</summary>
     public static string Methods(ModelSummary summary)
@@ -93,7 +96,7 @@ internal sealed class SummaryText(ModelSummary summary)
             return;
         }
 
-        Heading(PopulationText.TableTitle);
+        Heading(PopulationText.TableTitle(summary));
         Grid(PopulationText.RiskTable(summary));
         text.Append('\n');
         Grid(PopulationText.ContrastTable(summary));
@@ -146,7 +149,7 @@ internal sealed class SummaryText(ModelSummary summary)
             rows.Add([Number(points[k].Time), Interval(points[k].CumulativeHazardDifference), ratioCell]);
         }
 
-        Heading("Average effect, with a 95% band that holds at all times at once");
+        Heading($"Average effect, with a {Level(summary.BandLevel)} band that holds at all times at once");
         Grid(rows);
     }
 
@@ -172,12 +175,12 @@ internal sealed class SummaryText(ModelSummary summary)
     {
         if (Modifiers.Any())
         {
-            Heading("Effect for a typical subject, with 95% intervals");
+            Heading($"Effect for a typical subject, with {Level(summary.Level)} intervals");
             Paragraph($"The typical subject has {TypicalText.Values(Modifiers)}.");
         }
         else
         {
-            Heading("Effect, with 95% intervals");
+            Heading($"Effect, with {Level(summary.Level)} intervals");
             Paragraph("It is the same for all subjects.");
         }
 
@@ -251,7 +254,7 @@ internal sealed class SummaryText(ModelSummary summary)
     {
         int lineStart = text.Length;
         text.Append(' ');
-        foreach (string word in Printable(paragraph).Split(' '))
+        foreach (string word in Printable(reword?.Invoke(paragraph) ?? paragraph).Split(' '))
         {
             if (text.Length - lineStart + word.Length >= LineWidth)
             {

@@ -59,4 +59,7 @@ internal static class Wording
 
     public static string Percent(double share) =>
         share is > 0 and < 0.005 ? "under 1%" : Invariant($"{100 * share:F0}%");
+
+    /// <summary>A level in full, such as 97.5%.</summary>
+    public static string Level(double level) => Invariant($"{100 * level:0.#########}%");
 }

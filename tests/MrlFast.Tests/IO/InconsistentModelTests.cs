@@ -205,7 +205,7 @@ public partial class InconsistentModelTests
         if (place is JsonArray { Count: > 0 })
         {
             yield return ("emptied", node => node.AsArray().Clear());
-            yield return ("lengthened", node => node.AsArray().Add(node[0]!.DeepClone()));
+            yield return ("lengthened", node => node.AsArray().Add(node[0]?.DeepClone()));
         }
 
         if (place is JsonValue number && number.TryGetValue(out long integer))

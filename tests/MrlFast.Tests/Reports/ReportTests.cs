@@ -105,6 +105,7 @@ public sealed class ReportTests : IDisposable
                     _ => ["age"],
                 },
                 Method = kind == "dose" ? FitMethod.Ridge : FitMethod.Adaptive,
+                Level = kind is "dose" or "competing events" ? 0.8 : 0.95,
             }
         );
         Report.Write(model, files["report.html"], cohort);
@@ -145,7 +146,7 @@ public sealed class ReportTests : IDisposable
         {
             "fewer modifiers" => design.Options with { Modifiers = ["age"] },
             "age as time" => design.Options with { Scale = EffectScale.Ratio, Start = 60.5 },
-            "dose" => design.Options with { Doses = [8, 2] },
+            "dose" => design.Options with { Doses = [8, 2], Level = 0.8 },
             _ => design.Options,
         };
         var model = MartingaleRLearner.Fit(design.Simulate(800, 1), options);

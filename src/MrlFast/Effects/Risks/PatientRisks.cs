@@ -7,14 +7,14 @@ internal abstract class PatientRisks
 {
     /// <param name="pair">The model.</param>
     /// <param name="patients">In the rows of a <see cref="SubjectBlock"/>, with every covariate.</param>
-    /// <param name="withIntervals">If not, the bounds are NaN.</param>
+    /// <param name="criticalValue">The standard errors that an interval reaches. Without it the bounds are NaN.</param>
     /// <param name="bench">Holds the rows.</param>
-    public static PatientRisks Of(HazardPair pair, Matrix patients, bool withIntervals, Workbench bench) =>
+    public static PatientRisks Of(HazardPair pair, Matrix patients, double? criticalValue, Workbench bench) =>
         VectorKernels.Best.Bits switch
         {
-            512 => new PatientRisks<Lanes512>(pair, patients, withIntervals, bench),
-            256 => new PatientRisks<Lanes256>(pair, patients, withIntervals, bench),
-            _ => new PatientRisks<Lanes128>(pair, patients, withIntervals, bench),
+            512 => new PatientRisks<Lanes512>(pair, patients, criticalValue, bench),
+            256 => new PatientRisks<Lanes256>(pair, patients, criticalValue, bench),
+            _ => new PatientRisks<Lanes128>(pair, patients, criticalValue, bench),
         };
 
     /// <summary>Sets each patient's time, for the two methods that follow.</summary>
@@ -31,8 +31,6 @@ internal abstract class PatientRisks
 internal sealed class PatientRisks<T> : PatientRisks
     where T : unmanaged, ILanes<T>
 {
-    private const double Z = EffectSurface.Normal975;
-
     private readonly VectorKernels kernels = VectorKernels.Best;
     private readonly HazardPair pair;
     private readonly PatientHazards<T> hazards;
@@ -43,9 +41,13 @@ internal sealed class PatientRisks<T> : PatientRisks
     private readonly Gradient? gradient;
     private readonly int count;
 
-    public PatientRisks(HazardPair pair, Matrix patients, bool withIntervals, Workbench bench)
+    /// <summary>The critical value.</summary>
+    private readonly double z;
+
+    public PatientRisks(HazardPair pair, Matrix patients, double? criticalValue, Workbench bench)
     {
-        (this.pair, count) = (pair, patients.Columns);
+        (this.pair, count, z) = (pair, patients.Columns, criticalValue ?? double.NaN);
+        bool withIntervals = criticalValue is not null;
         int gridTimes = pair.Grid.Times.Length;
         hazards = new(pair, patients, withIntervals, bench);
         times = new(pair.Grid, bench);
@@ -101,10 +103,10 @@ internal sealed class PatientRisks<T> : PatientRisks
     }
 
     /// <summary>The normal interval, cut off at what is possible.</summary>
-    private static Estimate Within(double limit, double value, Doubt? doubt)
+    private Estimate Within(double limit, double value, Doubt? doubt)
     {
         double held = Math.Clamp(value, -limit, limit);
-        double reach = Z * doubt?.Deviation ?? double.NaN;
+        double reach = z * doubt?.Deviation ?? double.NaN;
         return new(held, Math.Max(-limit, held - reach), Math.Min(limit, held + reach));
     }
 
@@ -112,7 +114,7 @@ internal sealed class PatientRisks<T> : PatientRisks
     /// The interval is normal for log H, where H = −log(1 − F), and so lies within 0 and 1. Upwards, errors that
     /// add to the hazard only add to H: on the log scale they would take a tiny risk to certainty.
     /// </summary>
-    private static Estimate Risk(double risk, Doubt? ofRisk)
+    private Estimate Risk(double risk, Doubt? ofRisk)
     {
         if (ofRisk is not var (multiplying, adding))
         {
@@ -126,9 +128,9 @@ internal sealed class PatientRisks<T> : PatientRisks
 
         double cumulative = NearZero.CumulativeOf(risk);
         var doubt = new Doubt(multiplying / (1 - risk), adding / (1 - risk));
-        double lower = NearZero.RiskOf(cumulative * Math.Exp(-Z * doubt.Deviation / cumulative));
-        double multiplied = cumulative * SurvivalRatio.BoundedExp(Z * doubt.Multiplying / cumulative);
-        double upper = NearZero.RiskOf(cumulative + double.Hypot(multiplied - cumulative, Z * doubt.Adding));
+        double lower = NearZero.RiskOf(cumulative * Math.Exp(-z * doubt.Deviation / cumulative));
+        double multiplied = cumulative * SurvivalRatio.BoundedExp(z * doubt.Multiplying / cumulative);
+        double upper = NearZero.RiskOf(cumulative + double.Hypot(multiplied - cumulative, z * doubt.Adding));
         return new(risk, Math.Min(lower, risk), Math.Max(upper, risk));
     }
 
@@ -196,7 +198,7 @@ internal sealed class PatientRisks<T> : PatientRisks
             }
 
             double log = Math.Log(ratio);
-            return new(Math.Exp(log), Math.Exp(log - Z * deviation), SurvivalRatio.BoundedExp(log + Z * deviation));
+            return new(Math.Exp(log), Math.Exp(log - z * deviation), SurvivalRatio.BoundedExp(log + z * deviation));
         }
 
         return [.. control.Select((_, i) => Ratio(treated[i] / control[i], doubts?[i]))];

@@ -1,6 +1,3 @@
-using MrlFast.Effects;
-using MrlFast.Equations;
-
 namespace MrlFast.Findings.Populations;
 
 /// <summary>
@@ -15,10 +12,12 @@ internal sealed record GroupedMean(double Value, double[] Errors, double Degrees
     /// <summary>Keeps the variance finite if one group holds all the mass.</summary>
     private const double LargestShare = 0.99;
 
-    public double Deviation => Math.Sqrt(VectorKernels.Best.Dot(Errors, Errors));
+    public double Deviation => Math.Sqrt(Error.Variance);
 
-    /// <summary>Student's quantile over the normal one.</summary>
-    public double Widening => Math.Sqrt(new ScoreVariance(default, DegreesOfFreedom).SmallSampleFactor);
+    public MeanError Error => new(VectorKernels.Best.Dot(Errors, Errors), DegreesOfFreedom);
+
+    /// <summary>The estimate, until <see cref="PopulationIntervals"/> gives it an interval.</summary>
+    public Estimate Point => new(Value, double.NaN, double.NaN);
 
     /// <summary>
     /// Σ y / Σ m. A group's error is (y − mean · m) / (Σ m · √(1 − s)), for its share s of the mass. The root undoes
@@ -58,13 +57,5 @@ internal sealed record GroupedMean(double Value, double[] Errors, double Degrees
         }
 
         return new(value, errors, degrees);
-    }
-
-    /// <summary>With so many standard errors on each side, widened for few groups and held within bounds.</summary>
-    public Estimate Within(double low, double high, double criticalValue = EffectSurface.Normal975)
-    {
-        double reach = criticalValue * Widening * Deviation;
-        double value = Math.Clamp(Value, low, high);
-        return new(value, Math.Max(value - reach, low), Math.Min(value + reach, high));
     }
 }

@@ -63,8 +63,8 @@ internal sealed class PartSums(Partition partition, int groups, PopulationTimes 
     /// <summary>The risk difference in a run of parts, which must have some mass.</summary>
     public GroupedMean Difference(Range parts) => GroupedMean.Combine((1, Risk(parts, 1)), (-1, Risk(parts, 0)));
 
-    /// <summary>The effect in a run of parts.</summary>
-    public SubgroupEffect Effect(Range parts, string label, bool withPrediction = false)
+    /// <summary>The effect in a run of parts, and the error of its difference if it has one.</summary>
+    public (SubgroupEffect Effect, MeanError? Error) Effect(Range parts, string label, bool withPrediction = false)
     {
         var effect = new SubgroupEffect
         {
@@ -75,16 +75,18 @@ internal sealed class PartSums(Partition partition, int groups, PopulationTimes 
         };
         if (Math.Min(Math.Min(effect.ControlSubjects, effect.TreatedSubjects), EventsIn(parts)) < Parts.Fewest)
         {
-            return effect;
+            return (effect, null);
         }
 
-        return effect with
+        var difference = Difference(parts);
+        effect = effect with
         {
             RiskControl = Math.Clamp(Risk(parts, 0).Value, 0, 1),
             RiskTreated = Math.Clamp(Risk(parts, 1).Value, 0, 1),
-            RiskDifference = Difference(parts).Within(-1, 1),
+            RiskDifference = difference.Point,
             PredictedRiskDifference = withPrediction ? Total(parts, Prediction) / MassOf(parts) : null,
         };
+        return (effect, difference.Error);
     }
 
     private GroupedMean Risk(Range parts, int arm) => GroupedMean.Of(Grouped(parts, 1 + arm), Grouped(parts, 0));

@@ -4,7 +4,7 @@ using MrlFast.Estimators;
 
 namespace MrlFast.Findings.Populations;
 
-/// <summary>What the population's analysis adds to a summary.</summary>
+/// <summary>What the population's analysis adds to a summary, but for its pointwise intervals.</summary>
 internal sealed record PopulationFindings
 {
     public static PopulationFindings None { get; } = new();
@@ -16,6 +16,8 @@ internal sealed record PopulationFindings
     public SubgroupEffect[] Subgroups { get; init; } = [];
 
     public TargetingSummary? Targeting { get; init; }
+
+    public PopulationErrors? Errors { get; init; }
 
     public Remark[] Notices { get; init; } = [];
 
@@ -78,11 +80,13 @@ internal sealed class PopulationAnalysis
         return Describe(sums, membership, times);
     }
 
-    private static IEnumerable<SubgroupEffect> Subgroups(PartSums sums)
+    private static IEnumerable<(SubgroupEffect Effect, MeanError? Error)> Subgroups(PartSums sums)
     {
         string[] labels = sums.Partition.Labels;
         var effects = labels.Select((label, part) => sums.Effect(part..(part + 1), label));
-        return labels.Length > 1 ? effects.Where(effect => effect.ControlSubjects + effect.TreatedSubjects > 0) : [];
+        return labels.Length > 1
+            ? effects.Where(part => part.Effect.ControlSubjects + part.Effect.TreatedSubjects > 0)
+            : [];
     }
 
     private Settled Settle(Func<WorkingModels, WorkingModels>? alter)
@@ -135,25 +139,19 @@ internal sealed class PopulationAnalysis
 
     private PopulationFindings Describe(PopulationSums sums, Membership membership, PopulationTimes times)
     {
-        var effects = RiskCurves.Of(sums, times);
-        var headline = effects.Single(effect => effect.Time == times.Bounds[times.Headline + 1]);
+        var curves = RiskCurves.Of(sums, times, new(Options.Level));
+        var effects = Array.ConvertAll(curves, point => point.Effect);
+        var subgroups = sums.Parts.SkipLast(1).SelectMany(Subgroups).ToArray();
+        var targeting = sums.Parts is [.., var ranks] ? TargetingCurve.Of(ranks) : null;
         var (control, treated) = (sums.SubjectsIn(0), sums.SubjectsIn(1));
         var summary = membership.Describe() with
         {
             Subjects = membership.Kind == Population.Treated ? treated : control + treated,
             ControlSubjects = control,
             TreatedSubjects = treated,
-            Time = headline.Time,
+            Time = times.Bounds[times.Headline + 1],
             Times = times.Tabled,
         };
-        if (headline.RiskRatio is var (ratio, lower, upper))
-        {
-            summary = summary with
-            {
-                EValue = RiskCurves.EValue(ratio),
-                EValueOfInterval = RiskCurves.EValue(Math.Clamp(1, lower, upper)),
-            };
-        }
 
         var warnings = new List<Remark>();
         if (summary.LacksOverlap)
@@ -171,8 +169,13 @@ internal sealed class PopulationAnalysis
         {
             Summary = summary,
             Effects = effects,
-            Subgroups = [.. sums.Parts.SkipLast(1).SelectMany(Subgroups)],
-            Targeting = sums.Parts is [.., var ranks] ? TargetingCurve.Of(ranks) : null,
+            Subgroups = [.. subgroups.Select(part => part.Effect)],
+            Targeting = targeting?.Summary,
+            Errors = new(
+                [.. curves.Select(point => point.Errors)],
+                [.. subgroups.Select(part => part.Error)],
+                targeting?.Errors
+            ),
             Notices = wasNarrowed ? [new NarrowedPopulation(membership.DecidedShare, membership.Kind)] : [],
             Warnings = [.. warnings],
         };

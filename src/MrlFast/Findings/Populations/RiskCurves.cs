@@ -1,13 +1,17 @@
-using MrlFast.Effects;
+using MrlFast.Numerics;
 using static MrlFast.Findings.Populations.PopulationConstants;
 
 namespace MrlFast.Findings.Populations;
 
-/// <summary>Takes the population's sums to its risks, their contrasts, intervals and bands.</summary>
+/// <summary>Takes the population's sums to its risks, their contrasts, errors and bands.</summary>
 internal static class RiskCurves
 {
     /// <summary>From the first step by which each arm has had enough events, or that the tables show.</summary>
-    public static PopulationEffect[] Of(PopulationSums sums, PopulationTimes times)
+    public static (PopulationEffect Effect, EffectErrors Errors)[] Of(
+        PopulationSums sums,
+        PopulationTimes times,
+        Confidence confidence
+    )
     {
         var control = Rising([.. Enumerable.Range(0, times.Steps).Select(step => sums.Risk(0, step))]);
         var treated = Rising([.. Enumerable.Range(0, times.Steps).Select(step => sums.Risk(1, step))]);
@@ -23,26 +27,33 @@ internal static class RiskCurves
             first++;
         }
 
-        double controlBand = CriticalValue(control[first..]);
-        double treatedBand = CriticalValue(treated[first..]);
-        double differenceBand = CriticalValue(differences[first..]);
-        PopulationEffect At(int step)
+        double controlBand = CriticalValue(control[first..], confidence);
+        double treatedBand = CriticalValue(treated[first..], confidence);
+        double differenceBand = CriticalValue(differences[first..], confidence);
+        Estimate Band(GroupedMean mean, double low, double criticalValue) =>
+            mean.Error.Around(mean.Value, low, 1, confidence, criticalValue);
+        (PopulationEffect, EffectErrors) At(int step)
         {
-            double span = times.Bounds[step + 1] - times.Bounds[0];
-            var difference = differences[step].Within(-1, 1);
-            return new()
+            var effect = new PopulationEffect
             {
                 Time = times.Bounds[step + 1],
-                RiskControl = control[step].Within(0, 1),
-                RiskTreated = treated[step].Within(0, 1),
-                RiskDifference = difference,
-                RiskRatio = Ratio(treated[step], control[step]),
-                RmstDifference = gains[step].Within(-span, span),
-                NumberNeededToTreat = NumberNeededFor(difference),
-                RiskControlBand = control[step].Within(0, 1, controlBand),
-                RiskTreatedBand = treated[step].Within(0, 1, treatedBand),
-                RiskDifferenceBand = differences[step].Within(-1, 1, differenceBand),
+                RiskControl = control[step].Point,
+                RiskTreated = treated[step].Point,
+                RiskDifference = differences[step].Point,
+                RmstDifference = gains[step].Point,
+                RiskControlBand = Band(control[step], 0, controlBand),
+                RiskTreatedBand = Band(treated[step], 0, treatedBand),
+                RiskDifferenceBand = Band(differences[step], -1, differenceBand),
             };
+            var errors = new EffectErrors(
+                control[step].Error,
+                treated[step].Error,
+                VectorKernels.Best.Dot(treated[step].Errors, control[step].Errors),
+                differences[step].Error,
+                gains[step].Error,
+                effect.Time - times.Bounds[0]
+            );
+            return (effect, errors);
         }
 
         return [.. Enumerable.Range(first, times.Steps - first).Select(At)];
@@ -93,46 +104,7 @@ internal static class RiskCurves
         return gains;
     }
 
-    /// <summary>
-    /// Fieller's interval: the ratios R for which F₁ − R F₀ could be 0. So it holds 1 just when the difference's holds
-    /// 0. It has no upper end, and there is no ratio, if F₀ itself could be 0.
-    /// </summary>
-    private static Estimate? Ratio(GroupedMean treated, GroupedMean control)
-    {
-        var kernels = VectorKernels.Best;
-        double squaredReach = Math.Pow(EffectSurface.Normal975 * control.Widening, 2);
-        double Product(GroupedMean a, GroupedMean b) =>
-            a.Value * b.Value - squaredReach * kernels.Dot(a.Errors, b.Errors);
-        double leading = Product(control, control);
-        if (treated.Value == 0 || leading <= 0)
-        {
-            return null;
-        }
-
-        double middle = Product(treated, control) / leading;
-        double reach = Math.Sqrt(Math.Max(0, middle * middle - Product(treated, treated) / leading));
-        return new(treated.Value / control.Value, Math.Max(0, middle - reach), middle + reach);
-    }
-
-    private static NumberNeeded? NumberNeededFor(Estimate difference)
-    {
-        if (Math.Abs(difference.Value) < 1 / Limits.Magnitude)
-        {
-            return null;
-        }
-
-        bool harms = difference.Value > 0;
-        var (nearer, further) = harms ? (difference.Lower, difference.Upper) : (-difference.Upper, -difference.Lower);
-        return new()
-        {
-            Harms = harms,
-            Value = 1 / Math.Abs(difference.Value),
-            Lower = 1 / further,
-            Upper = nearer > 1 / Limits.Magnitude ? 1 / nearer : null,
-        };
-    }
-
-    private static double CriticalValue(GroupedMean[] curve)
+    private static double CriticalValue(GroupedMean[] curve, Confidence confidence)
     {
         var errors = Matrix.Zeros(curve.Length, curve[0].Errors.Length);
         for (int k = 0; k < curve.Length; k++)
@@ -142,6 +114,6 @@ internal static class RiskCurves
 
         var each = Matrix.Identity(curve.Length);
         double[][] weights = [.. Enumerable.Range(0, curve.Length).Select(k => each.Row(k).ToArray())];
-        return SimultaneousBand.CriticalValue(VectorKernels.Best.Dots(errors, errors), weights);
+        return SimultaneousBand.CriticalValue(VectorKernels.Best.Dots(errors, errors), weights, confidence);
     }
 }

@@ -13,7 +13,7 @@ internal static class TargetingCurve
 
     /// <summary>Null if there are too few events, or too few subjects for every bin.</summary>
     /// <param name="ranks">The sums by bin of the predicted risk difference, from the lowest.</param>
-    public static TargetingSummary? Of(PartSums ranks)
+    public static (TargetingSummary Summary, TargetingErrors Errors)? Of(PartSums ranks)
     {
         if (ranks.EventsIn(..) < Parts.FewestTargetingEvents || ranks.MassOf(..1) == 0)
         {
@@ -29,16 +29,18 @@ internal static class TargetingCurve
 
         var area = GroupedMean.Combine([.. gains.Select(gain => (1.0 / gains.Length, gain))]);
         const int PerFifth = Parts.Ranks / 5;
-        SubgroupEffect Fifth(string label, int k) =>
-            ranks.Effect((k * PerFifth)..((k + 1) * PerFifth), label, withPrediction: true);
-        TargetingPoint Point(GroupedMean gain, int k) =>
-            new() { Share = (k + 1.0) / gains.Length, Gain = gain.Within(-2, 2) };
-        return new()
+        var fifths = FifthLabels
+            .Select((label, k) => ranks.Effect((k * PerFifth)..((k + 1) * PerFifth), label, withPrediction: true))
+            .ToArray();
+        TargetingPoint Point(GroupedMean gain, int k) => new() { Share = (k + 1.0) / gains.Length, Gain = gain.Point };
+        var summary = new TargetingSummary
         {
-            Fifths = [.. FifthLabels.Select(Fifth)],
+            Fifths = [.. fifths.Select(fifth => fifth.Effect)],
             Curve = [.. gains.Select(Point)],
-            Area = area.Within(-2, 2),
+            Area = area.Point,
             PValue = area.Deviation > 0 ? StudentT.CDF(0, 1, area.DegreesOfFreedom, -area.Value / area.Deviation) : 1,
         };
+        MeanError[] ofCurve = [.. gains.Select(gain => gain.Error)];
+        return (summary, new([.. fifths.Select(fifth => fifth.Error)], ofCurve, area.Error));
     }
 }
