@@ -14,7 +14,13 @@ with_handle <- function(handle, action) {
   action(handle)
 }
 
-with_model <- function(object, action) with_handle(.Call(c_open_model, object$model), action)
+with_model <- function(object, action, level = NULL) {
+  require_model(object)
+  if (!is.null(level)) require_level(level)
+  with_handle(.Call(c_open_model, object$model), function(model) {
+    if (is.null(level)) action(model) else with_handle(.Call(c_with_level, model, as.double(level)), action)
+  })
+}
 
 # The engine reads the columns in place, and they live until this returns. Dates and durations go as such in the typed
 # columns, and as their bare numbers in the others.
@@ -26,13 +32,25 @@ with_table <- function(columns, action, typed = names(columns)) {
   })
 }
 
+# An error names a row by its place among those that the engine was given, which the note explains.
+with_row_note <- function(note, action) {
+  withCallingHandlers(action, error = function(error) {
+    if (!is.null(note) && grepl("row [0-9]", conditionMessage(error))) refuse(conditionMessage(error), " ", note)
+  })
+}
+
 as_column <- function(values, name, typed) {
   if (typed && inherits(values, c("Date", "POSIXt", "difftime"))) return(as_time_text(values))
-  if (!is.atomic(values) || NCOL(values) != 1 || inherits(values, "integer64")) {
-    stop("Column '", name, "' must be one vector of numbers, text or logicals. Convert it.", call. = FALSE)
+  if (!is_plain_vector(values)) {
+    refuse("Column '", name, "' must be one vector of numbers, text or logicals. Convert it.")
   }
   if (is.object(values) && !is.factor(values)) values <- replace(as.vector(unclass(values)), is.na(values), NA)
   if (is.character(values)) factor(values) else values
+}
+
+is_plain_vector <- function(values) {
+  is_readable <- typeof(values) %in% c("double", "integer", "logical", "character")
+  is_readable && NCOL(values) == 1 && !inherits(values, "integer64")
 }
 
 # A factor whose levels spell dates in ISO 8601, or durations with their unit.
@@ -49,16 +67,6 @@ as_time_text <- function(values) {
   structure(match(numbers, distinct), levels = labels, class = "factor")
 }
 
-# The columns that a model read as dates or durations. It took any other as numbers, and must be given the same.
-typed_columns <- function(object, columns) {
-  summary <- object$summary
-  covariates <- summary$covariates
-  is_duration <- vapply(columns, inherits, NA, "difftime")
-  is_typed_time <- !is.null(summary[["time_kind"]]) | (is_duration & !is.null(summary[["unit"]]))
-  times <- setdiff(names(columns)[is_typed_time], c(covariates[["name"]], summary$treatment))
-  c(times, covariates[["name"]][!is.na(covariates[["kind"]])])
-}
-
 # A labelled column from Stata, SPSS or SAS is a category if each of its values has a label.
 is_labelled_category <- function(values) {
   inherits(values, "haven_labelled") && all(unclass(values)[!is.na(values)] %in% attr(values, "labels"))
@@ -67,9 +75,19 @@ is_labelled_category <- function(values) {
 utf8 <- function(bytes) `Encoding<-`(rawToChar(bytes), "UTF-8")
 
 # A model is plain R data, so it survives saveRDS.
-new_model <- function(handle, expressions = list()) {
+new_model <- function(handle) {
   parts <- .Call(c_contents, handle)
   summary <- jsonlite::fromJSON(utf8(parts[[2]]))
-  structure(list(model = parts[[1]], summary = summary, text = utf8(parts[[3]]), expressions = expressions),
+  structure(list(model = parts[[1]], summary = summary, text = utf8(parts[[3]]), expressions = list()),
             class = "mrlfast")
 }
+
+# What a model knows only in the session that fitted it: its data, its call and its formula's environment. These hold
+# subjects' rows, so they hang by a weak reference, which saveRDS does not follow.
+new_session <- function(...) {
+  session <- new.env(parent = emptyenv())
+  session$reference <- .Call(c_hold, session, list(...))
+  session
+}
+
+session_of <- function(object) if (!is.null(object[["session"]])) .Call(c_held, object[["session"]]$reference)

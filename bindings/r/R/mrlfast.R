@@ -1,109 +1,115 @@
-mrlfast <- function(formula, treatment, data, weights = NULL, ..., id = NULL, cluster = NULL, origin = NULL) {
-  if (!is.character(treatment) || length(treatment) != 1 || !treatment %in% names(data)) {
-    stop("treatment must be the name of a column of data.", call. = FALSE)
-  }
-  roles <- c(outcome_expressions(formula), treatment = as.name(treatment))
-  named <- list(weights = substitute(weights), id = substitute(id), cluster = substitute(cluster))
-  origin <- substitute(origin)
-  is_one_date <- is.character(origin) && !origin %in% names(data)
-  named <- Filter(Negate(is.null), c(named, list(origin = if (!is_one_date) origin)))
-  roles <- c(roles, lapply(named, function(role) if (is.character(role)) as.name(role) else role))
-  covariates <- covariate_expressions(formula, data, unlist(lapply(roles, all.vars)))
-  expressions <- stats::setNames(c(roles, covariates), vapply(c(roles, covariates), label, ""))
-  expressions <- expressions[!duplicated(names(expressions))] # A column may have two parts.
-  columns <- lapply(expressions, eval, data, environment(formula))
+mrlfast <- function(formula, treatment, data, weights = NULL, ..., subset = NULL,
+                    na.action = NULL, # nolint: object_name_linter.
+                    id = NULL, cluster = NULL, origin = NULL) {
+  if (missing(treatment)) refuse("Name the treatment's column, as in treatment = \"arm\".")
+  formula <- stats::as.formula(formula, env = parent.frame())
+  options <- checked_options(list(...))
+  data <- if (!missing(data) && !is.null(data)) as_source_data(data)
+  source <- list(data = data, env = or_else(environment(formula), parent.frame()), na = options[["na"]])
+  gaps <- gap_plan(na.action, options[["missing"]], parent.frame())
+  options[["missing"]] <- gaps$missing
 
-  options <- c(lapply(roles, label), list(...), if (is_one_date) list(origin = origin))
-  options <- with_covariates(options, vapply(covariates, label, ""), formula, columns)
-  options[["na"]] <- missing_codes(options[["na"]])
-  columns[intersect(options[["exclude"]], names(columns))] <- list(rep(NA, NROW(columns[[1]])))
-  json <- jsonlite::toJSON(options, auto_unbox = TRUE, digits = I(17), null = "null")
-  fit <- with_table(columns, typed = setdiff(names(columns), c(treatment, options[["weights"]])), function(table) {
-    with_handle(.Call(c_fit, table, json), function(model) new_model(model, expressions))
-  })
-  fit$expressions[options[["exclude"]]] <- NULL
+  name <- tryCatch(suppressWarnings(treatment), error = function(error) NULL)
+  arguments <- list(
+    treatment = treatment_expression(substitute(treatment), name, source), weights = substitute(weights),
+    id = substitute(id), cluster = substitute(cluster), origin = substitute(origin), entry = options[["entry"]]
+  )
+  design <- read_design(formula, source, arguments, options)
+  frame <- chosen_rows(design_frame(design), subset_rows(substitute(subset), design$source), gaps$action)
+
+  fit <- fit_frame(frame, design)
+  fit <- with_design(fit, design, frame, formula)
+  if (identical(gaps$missing, "drop")) fit$na.action <- omitted_rows(fit, frame, gaps$class)
+  fit$call <- without_data(match.call())
+  fit$session <- new_session(call = match.call(), env = source$env, data = data, frame = frame)
+
+  if (is.factor(frame$columns[[fit$summary$treatment]]) && !fit$summary$is_dose) state_reference(fit$summary)
   for (notice in fit$summary$notices) message(notice)
-  for (doubt in fit$summary$warnings) warning(doubt, call. = FALSE)
+  for (doubt in fit$summary$warnings) warn(doubt)
   fit
 }
 
-# With a dot nobody has chosen the covariates, so the engine takes them as its default ones, and checks them as such.
-with_covariates <- function(options, covariates, formula, columns) {
-  has_dot <- "." %in% all.vars(formula[[3]])
-  if (!has_dot) options[["covariates"]] <- I(covariates)
-  if (has_dot && any(options[["origin"]] %in% covariates)) {
-    options[["covariates"]] <- I(setdiff(covariates, options[["exclude"]]))
+as_source_data <- function(data) {
+  if (is.environment(data)) as.list(data) else if (is.list(data)) data else as_table(data, "data")
+}
+
+subset_rows <- function(expression, source) {
+  chosen <- value_in(source, expression)
+  if (is.null(chosen)) return(NULL)
+  if (is.logical(chosen) && length(chosen) == source$count) {
+    if (anyNA(chosen)) message("subset is NA in ", sum(is.na(chosen)), " of the rows, which are left out.")
+    return(which(chosen))
   }
-  labelled <- Filter(is_labelled_category, columns[setdiff(covariates, options[["exclude"]])])
-  options[["factors"]] <- I(as.character(union(options[["factors"]], names(labelled))))
-  options
+  rows <- if (is.character(chosen)) match(chosen, row.names(source$data)) else NA
+  if (is.numeric(chosen)) rows <- seq_len(source$count)[chosen]
+  if (anyNA(rows)) refuse("subset must be TRUE or FALSE for each row, or the numbers or names of rows of data.")
+  rows
 }
 
-# A name says which column a code is for, as in list(age = 999, stage = c(-9, 9)).
-missing_codes <- function(na) {
-  if (is.null(names(na))) return(na)
-  of_column <- function(column, codes) {
-    codes <- if (is.numeric(codes)) sprintf("%.15g", codes) else as.character(codes)
-    paste0(column, if (nzchar(column)) "=", if (length(codes)) codes else "")
+# A frame holds the columns for the engine, and the numbers of its rows in the data.
+chosen_rows <- function(frame, rows, action) {
+  if (!is.null(rows)) {
+    if (!length(rows)) refuse("subset leaves no rows.")
+    frame <- list(columns = lapply(frame$columns, take_rows, rows), rows = rows, is_part = TRUE)
   }
-  I(unlist(Map(of_column, names(na), na), use.names = FALSE))
-}
-
-label <- function(expression) if (is.name(expression)) as.character(expression) else deparse1(expression)
-
-# The arguments of Surv are taken as they stand. Calling it would guess at a status that is coded 1 and 2.
-outcome_expressions <- function(formula) {
-  outcome <- if (length(formula) == 3) formula[[2]]
-  if (is.call(outcome) && deparse1(outcome[[1]]) %in% c("Surv", "survival::Surv") && length(outcome) %in% 3:4) {
-    parts <- as.list(match.call(function(time, time2, event) NULL, outcome))[-1]
-    return(stats::setNames(parts, c(if (length(parts) == 3) "entry", "time", "event")))
+  if (is.null(action)) return(frame)
+  kept <- action(list2DF(frame$columns))
+  if (!is.data.frame(kept) || !identical(names(kept), names(frame$columns))) {
+    refuse("na.action must return the data frame that it is given, with all its columns.")
   }
-  stop("The formula must start with Surv(time, status) or Surv(entry, exit, status).", call. = FALSE)
+  is_part <- frame$is_part || nrow(kept) != length(frame$rows)
+  list(columns = as.list(kept), rows = frame$rows[as.integer(attr(kept, "row.names"))], is_part = is_part)
 }
 
-covariate_expressions <- function(formula, data, used) {
-  terms <- stats::terms(formula[-2], data = as.data.frame(data)[setdiff(names(data), used)], allowDotAsName = TRUE)
-  if (any(attr(terms, "order") > 1) || !is.null(attr(terms, "offset"))) {
-    stop("List the covariates with + alone: the fit finds their interactions itself.", call. = FALSE)
+fit_frame <- function(frame, design) {
+  labels <- design$labels
+  options <- c(labels, design$options[setdiff(names(design$options), names(labels))])
+  options <- with_event_codes(options, design$columns[[labels$event]]$value, labels$event, design$has_states)
+  options <- with_arms(options, frame$columns[[labels$treatment]], labels$treatment)
+  json <- jsonlite::toJSON(options, auto_unbox = TRUE, digits = I(17), null = "null")
+  typed <- setdiff(names(frame$columns), c(labels$treatment, labels[["weights"]]))
+  note <- if (frame$is_part) "Rows are counted within the subset."
+  with_row_note(note, with_table(frame$columns, typed = typed, function(table) {
+    with_handle(.Call(c_fit, table, json), new_model)
+  }))
+}
+
+# Adds all that the model needs to read new data as it read these. The engine may have left some covariates out.
+with_design <- function(fit, design, frame, formula) {
+  kept <- as.character(fit$summary$covariates[["name"]])
+  used <- intersect(names(design$columns), c(unlist(design$labels), kept))
+  expression_of <- function(name) or_else(design$columns[[name]]$expression, as.name(name))
+  fit$expressions <- sapply(used, expression_of, simplify = FALSE)
+  fit$scope <- scope_used(design$scope, fit$expressions)
+
+  if (design$has_dot) {
+    terms <- design$terms[vapply(design$term_columns, function(columns) any(columns %in% kept), NA)]
+    for (name in setdiff(intersect(names(design$terms), added_terms(formula)), names(terms))) {
+      warn("The term ", name, " is left out, since beside a dot it is checked like the rest. To use it, drop the dot.")
+    }
+    formula[[3]] <- sum_of(c(unname(terms), lapply(c(design$cluster_term), function(term) call("cluster", term))))
   }
-  lapply(attr(terms, "term.labels"), str2lang)
+  fit$reading <- list(
+    formula = deparse1(formula), na = as.character(unlist(design$source$na)), axis = design$axis,
+    part_size = if (frame$is_part) length(frame$rows)
+  )
+  fit
 }
 
-expression_for <- function(name, object) {
-  if (is.null(object$expressions[[name]])) as.name(name) else object$expressions[[name]]
+omitted_rows <- function(fit, frame, class) {
+  omitted <- which(lacks_value(frame$columns[names(fit$expressions)], length(frame$rows), fit$reading$na))
+  if (length(omitted)) structure(omitted, names = frame$rows[omitted], class = class)
 }
 
-# The names of the modifiers or of the other covariates. One that says who lacks another has no column.
-covariate_columns <- function(object, modifiers) {
-  covariates <- object$summary$covariates
-  indicators <- covariates[["name"]][!is.na(covariates[["missing_of"]])]
-  as.character(setdiff(covariates[["name"]][covariates[["is_modifier"]] == modifiers], indicators))
-}
-
-# The named columns, computed from data as the formula computed them.
-columns_for <- function(object, wanted, data, where) {
-  expressions <- lapply(wanted, expression_for, object)
-  absent <- setdiff(unlist(lapply(expressions, all.vars)), names(data))
-  if (length(absent)) {
-    stop("The data have no column '", absent[1], "'. Add it, or for the time pass times.", call. = FALSE)
+# do.call puts values into a call where their names would stand, and a formula brings its environment.
+without_data <- function(call) {
+  longest_option <- 20
+  for (name in names(call)[-1]) {
+    value <- call[[name]]
+    is_short <- is.null(value) || (is.atomic(value) && length(value) < longest_option)
+    if (is.call(value)) attributes(call[[name]]) <- NULL
+    if (!is.language(value) && !is_short) call[[name]] <- as.name(name)
   }
-  stats::setNames(lapply(expressions, eval, data, where), wanted)
-}
-
-# The covariates that are no modifiers, as far as data has them. Only risks need them, so one that cannot be computed
-# is missing in every row, and no error.
-columns_for_risks <- function(object, data, where) {
-  if (is.null(object$summary[["scale"]])) return(list())
-  is_present <- function(name) all(all.vars(expression_for(name, object)) %in% names(data))
-  typed <- typed_columns(object, list())
-  compute <- function(name) {
-    values <- tryCatch(
-      suppressWarnings(as_column(eval(expression_for(name, object), data, where), name, name %in% typed)),
-      error = function(error) NULL
-    )
-    is_usable <- typeof(values) %in% c("double", "integer", "logical") && length(values) == nrow(data)
-    if (is_usable) values else rep(NA_real_, nrow(data))
-  }
-  present <- Filter(is_present, covariate_columns(object, modifiers = FALSE))
-  stats::setNames(lapply(present, compute), present)
+  if (is.function(call[[1]])) call[[1]] <- quote(mrlfast)
+  call
 }

@@ -2,10 +2,13 @@
 #include <R.h>
 #include <R_ext/Rdynload.h>
 #include <Rinternals.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "mrlfast.h"
 #include "runtime.h"
+
+uint64_t model_checksum(const unsigned char *bytes, size_t length);
 
 static void check(int status) {
     if (status == MRLFAST_CANCELLED) Rf_eval(PROTECT(Rf_lang1(Rf_install("interrupted"))), R_FindNamespace(Rf_mkString("mrlfast")));
@@ -37,6 +40,13 @@ static SEXP locate_engine(SEXP folder) {
     return R_NilValue;
 }
 
+/* This starts the engine, so it waits for the first use: until then R may still fork. */
+static void speak_r(void) {
+    static int is_set;
+    if (!is_set) check(mrlfast_set_language("r"));
+    is_set = 1;
+}
+
 static SEXP free_handle(SEXP value) {
     mrlfast_free(handle(value));
     return R_NilValue;
@@ -44,6 +54,7 @@ static SEXP free_handle(SEXP value) {
 
 static SEXP create_table(void) {
     mrlfast_handle table;
+    speak_r();
     check(mrlfast_table_create(&table));
     return Rf_ScalarReal((double)table);
 }
@@ -71,8 +82,15 @@ static SEXP fit(SEXP table, SEXP options) {
 /* From a file's name, or from its bytes. */
 static SEXP open_model(SEXP source) {
     mrlfast_handle model;
+    speak_r();
     check(Rf_isString(source) ? mrlfast_load(text(source), &model) : mrlfast_deserialize(RAW(source), XLENGTH(source), &model));
     return Rf_ScalarReal((double)model);
+}
+
+static SEXP with_level(SEXP model, SEXP level) {
+    mrlfast_handle result;
+    check(mrlfast_with_level(handle(model), REAL(level), &result));
+    return Rf_ScalarReal((double)result);
 }
 
 /* Frees the buffer. */
@@ -127,12 +145,25 @@ static SEXP save(SEXP model, SEXP path) {
     return R_NilValue;
 }
 
+static SEXP checksum(SEXP bytes) {
+    uint64_t hash = model_checksum(RAW(bytes), XLENGTH(bytes));
+    char digits[17];
+    snprintf(digits, sizeof digits, "%08x%08x", (unsigned)(hash >> 32), (unsigned)(hash & 0xFFFFFFFFu));
+    return Rf_mkString(digits);
+}
+
+/* R never serialises what a weak reference holds. The value lives as long as the key. */
+static SEXP hold(SEXP key, SEXP value) { return R_MakeWeakRef(key, value, R_NilValue, FALSE); }
+
+static SEXP held(SEXP reference) { return R_WeakRefValue(reference); }
+
 #define ROUTINE(name, arguments) {#name, (DL_FUNC)(void (*)(void))name, arguments}
 
 void R_init_mrlfast(DllInfo *info) {
     static const R_CallMethodDef routines[] = {
         ROUTINE(locate_engine, 1), ROUTINE(free_handle, 1), ROUTINE(create_table, 0), ROUTINE(add_column, 3), ROUTINE(fit, 2), ROUTINE(open_model, 1),
-        ROUTINE(contents, 1), ROUTINE(predict, 4), ROUTINE(report, 3), ROUTINE(save, 2), {NULL, NULL, 0}};
+        ROUTINE(contents, 1), ROUTINE(predict, 4), ROUTINE(report, 3), ROUTINE(save, 2), ROUTINE(with_level, 2), ROUTINE(checksum, 1),
+        ROUTINE(hold, 2), ROUTINE(held, 1), {NULL, NULL, 0}};
     R_registerRoutines(info, NULL, routines, NULL, NULL);
     R_useDynamicSymbols(info, FALSE);
 }

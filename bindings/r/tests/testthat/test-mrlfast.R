@@ -60,7 +60,7 @@ test_that("models survive saveRDS and model files", {
 })
 
 test_that("the engine's errors are ordinary errors", {
-  expect_error(quiet_fit(Surv(time, status + 1) ~ age, cohort), "event_value")
+  expect_error(quiet_fit(Surv(time, status + 2) ~ age, cohort), "event_value")
   expect_error(quiet_fit(Surv(time, status) ~ age, transform(cohort, age = replace(age, 5, NA))), "row 5")
   expect_error(quiet_fit(Surv(time, status) ~ age * site, cohort), "interactions")
   expect_error(predict(fit, data.frame(age = 0, site = "z"), 1), "'z'")

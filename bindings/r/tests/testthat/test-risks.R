@@ -36,7 +36,7 @@ test_that("an unusable covariate costs only the risks, even where warnings are e
 })
 
 test_that("a dose has risks only with doses", {
-  expect_message(effects <- predict(fit_with(dose = TRUE, modifiers = "none"), cohort[1, ]), "with doses")
+  expect_message(effects <- predict(fit_with(dose = TRUE, modifiers = "none"), cohort[1, ]), "with .?doses")
   expect_equal(names(effects)[ncol(effects)], "supported")
   compared <- fit_with(dose = TRUE, modifiers = "none", doses = c(0, 1))
   expect_equal(names(predict(compared, cohort[1, ]))[-(1:12)], risks)
