@@ -1,6 +1,9 @@
-"""How a treatment changes the hazard, over time and from patient to patient."""
+"""How a treatment changes the hazard, over time and from patient to patient.
 
-from ._engine import EngineError, InputError
-from ._learner import FitWarning, MartingaleRLearner
+help(MartingaleRLearner) describes the estimator and each of its parameters.
+"""
+
+from ._engine import EngineError, FitWarning, InputError
+from ._learner import MartingaleRLearner
 
 __all__ = ["EngineError", "FitWarning", "InputError", "MartingaleRLearner"]

@@ -1,7 +1,10 @@
 """Calls the functions of mrlfast.h."""
 
 import ctypes
+import functools
+import inspect
 import threading
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -19,6 +22,18 @@ INTERRUPTIBLE = object()
 
 class InputError(ValueError):
     """The data, the options or a model cannot be used. The message names the cause and the fix."""
+
+
+class FitWarning(UserWarning):
+    """Rows were left out, or there is a reason to doubt the input or part of the result."""
+
+
+def warn(message: str) -> None:
+    """A FitWarning at the line that called this package."""
+    frame, depth = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__package__") == __package__:
+        frame, depth = frame.f_back, depth + 1
+    warnings.warn(message, FitWarning, stacklevel=depth)
 
 
 def _word(argument: Any) -> int:
@@ -61,8 +76,16 @@ def _call_interruptibly(function: str, arguments: list[object]) -> Exception | N
     return outcome[0]
 
 
+@functools.cache
+def _name_options_as_python_does() -> None:
+    error = _call_here("set_language", ["python"])
+    if error is not None:
+        raise error
+
+
 def call(function: str, *arguments: object) -> None:
     """Whole numbers go as 64 bits, and text as UTF-8."""
+    _name_options_as_python_does()
     interruptible = any(argument is INTERRUPTIBLE for argument in arguments)
     error = (_call_interruptibly if interruptible else _call_here)(function, list(arguments))
     if error is not None:

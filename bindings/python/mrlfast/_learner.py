@@ -6,41 +6,134 @@ import ctypes
 import dataclasses
 import datetime
 import json
-import logging
 import os
-import warnings
 from collections.abc import Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from . import _findings, _options, _tables
-from ._engine import INTERRUPTIBLE, InputError, call, content, handle
-
-_ENDS = ("", "_lower", "_upper")
-_QUANTITIES = ("hazard_difference", "cumulative_hazard_difference", "survival_ratio")
-_RISKS = ("hazard_ratio", "risk_control", "risk_treated", "risk_difference", "rmst_difference")
-_RATIO_COLUMNS = ["survival_ratio" + end for end in _ENDS]
-_RISK_COLUMNS = [name + end for name in _RISKS for end in _ENDS]
-_COLUMNS = ["time", *(name + end for name in _QUANTITIES for end in _ENDS), "supported", *_RISK_COLUMNS]
-
-# A prediction without risks is still whole for a caller who wants none, so it must not raise where warnings are errors.
-_LOG = logging.getLogger("mrlfast")
+from . import _cohorts, _display, _frames, _options, _tables
+from ._engine import INTERRUPTIBLE, InputError, call, handle, warn
+from ._model import FittedModel, Time
 
 
-class FitWarning(UserWarning):
-    """Rows were left out, or there is a reason to doubt part of the result."""
-
-
-@dataclasses.dataclass(eq=False, kw_only=True)
-class MartingaleRLearner:
+@dataclasses.dataclass(eq=False, repr=False, kw_only=True)
+class MartingaleRLearner(FittedModel):
     """Estimates a treatment's effect on the hazard and on the risk, by time and by patient.
 
-    The parameters are the options of ``mrlfast fit``, and None keeps the engine's default.
-    ``na`` may also map columns to their codes, as in ``{"age": 999, "stage": [-9, 9]}``.
-    A fitted learner holds the bytes of its model file in ``model_``, so it can be pickled.
+    Every parameter is a keyword, and None keeps the default. A time is a number in the unit of the cohort's times, or a
+    timedelta if that unit is known.
+
+    Parameters
+    ----------
+    time : str, default "time"
+        The column of follow-up times, or with ``entry`` or ``origin`` of exits. It holds numbers, timedeltas or dates.
+    event : str, default "event"
+        The column that says how follow-up ended.
+    treatment : str, default "treatment"
+        The column of treatments.
+    event_value : str or number, optional
+        The code of the event. By default 1, True or "yes".
+    censored : code or list of codes, optional
+        The codes that mean censored. Without ``event_value``, the event is the one other code.
+    competing : list of codes, optional
+        The codes of competing events. The effect is then on the cause-specific hazard, and risks are cumulative incidences.
+    treated : str or number, optional
+        The code of the treated arm. By default 1, True or "yes".
+    control : str or number, optional
+        The code of the comparison arm. With ``treated``, any other arms are left out and counted.
+    dose : bool, default False
+        Whether the treatment is an amount, so that the effect is per unit of it.
+    doses : pair of numbers, optional
+        With ``dose``, the two whose risks are compared, the control's first. Without them a dose gives no risks.
+    covariates : list of str, optional
+        The confounders. By default every other column but identifiers, and one that gives the outcome away is refused.
+    exclude : list of str, optional
+        Columns to leave out of the default covariates.
+    modifiers : list of str, optional
+        What the effect may vary with, beside time. They are confounders too. By default the covariates, and [] is none.
+    factors : list of str, optional
+        Columns of numbers or dates that are categories. Text always is.
+    entry : str, optional
+        The column of delayed entry, on the scale of ``time``.
+    origin : str or date, optional
+        The column with the date of time zero, or one date for all, when ``time`` and ``entry`` are dates.
+    date_format : str, optional
+        Settles dates in text that could be read two ways: "dmy", "mdy", "ymd" or a pattern such as "%d/%m/%Y". For
+        counts of days, the program that counted them: "excel", "sas", "stata" or "r".
+    unit : {"days", "weeks", "months", "years"}, optional
+        The unit of the times, to which dates and timedeltas are converted. By default days for those, and else unnamed.
+    start : time, optional
+        The time from which effects are cumulated. By default 0, or the earliest entry at which both arms have enough at risk.
+    horizon : time, optional
+        Censors follow-up at this time.
+    rounded : {"down", "nearest", "up", "no"}, optional
+        How coarse times were recorded. By default, where times are coarse, "down" if some are 0 and else "up".
+    weights : str, optional
+        The column of sampling weights.
+    id : str, optional
+        The column that says which rows are one subject's, as in (start, stop] data.
+    cluster : str, optional
+        The column of groups, such as hospitals, within which subjects are not independent.
+    na : code, list of codes or dict, optional
+        The codes for a missing value, beside NaN, None and NaT. A dict gives them by column: ``{"age": 999, "stage": [-9, 9]}``.
+    missing : {"error", "drop", "keep"}, default "error"
+        What to do with a row that lacks a value. "keep" is for covariates, and adjusts for their being missing.
+    method : {"adaptive", "ridge"}, default "adaptive"
+        The estimator. "ridge" is the published one, and gives no risks.
+    scale : {"auto", "difference", "ratio"}, default "auto"
+        Whether "adaptive" has the treatment add to the hazard or multiply it. "auto" weighs both.
+    population : {"all", "treated", "overlap"}, optional
+        Whom the population's risks are for. By default "all", or "overlap" where overlap is poor.
+    at : time or list of times, optional
+        The times of the population's table. The latest is that of the headline, the subgroups and the targeting.
+    level : float, default 0.95
+        The confidence level of all intervals and bands.
+    constant_in_time : bool, default False
+        Whether the effect is taken not to change with time.
+    df : int or list of int, optional
+        The numbers of spline functions for each variable among which "ridge" chooses. By default 5 to 9.
+    penalty : float, optional
+        The penalty of "ridge", and 0 for none. By default the best of 80 by cross-validation.
+    max_coefficients : int, default 1500
+        The most coefficients in the effect. Interactions are made coarser, and then fewer, to stay within it.
+    nuisance : {"trees", "splines", "direct", "boosting"}, optional
+        The learner of the propensity and the hazard. By default "trees", or with "ridge" one of the next two.
+    nuisance_sample : int, default 100000
+        The most subjects that train a fold's nuisance functions.
+    selection_sample : int, default 10000
+        The most subjects that choose the hazard model's terms.
+    exact : bool, default False
+        Whether every sum is over the whole cohort. Otherwise one of over 150,000 takes its curvature from a sample.
+    folds : int, default 5
+        The number of folds for cross-fitting and cross-validation.
+    seed : int, default 1
+        Decides the folds and the samples.
+    backend : {"auto", "simd", "scalar", "gpu", "cuda", "opencl"}, default "auto"
+        Where the sums run.
+    threads : int, optional
+        By default all cores. Their number does not change the result.
+    checkpoint : path, optional
+        A folder in which to save the running sums, and from which to resume.
+    no_spool : bool, default False
+        Whether to parse a cohort's file in each pass, and keep no temporary copy of its rows.
+
+    Attributes
+    ----------
+    summary_ : dict
+        What the fit saw, chose and found. ``findings()`` has it as frames, and ``summary()`` in words.
+    model_ : bytes
+        The content of the model's file, by which a fitted learner can be pickled.
+    n_features_in_ : int
+        The number of columns of X in the fit.
+    feature_names_in_ : array of str
+        Their names, unless X was a plain array.
+
+    Examples
+    --------
+    >>> model = MartingaleRLearner(time="dtime", event="death", treatment="hormon", covariates=["age", "nodes"], unit="days")
+    >>> model.fit(cohort).population_effects()  # doctest: +SKIP
+    >>> model.predict({"age": 60, "nodes": 3}, times=1826)  # doctest: +SKIP
     """
 
     time: str = "time"
@@ -56,11 +149,11 @@ class MartingaleRLearner:
     modifiers: Sequence[str] | None = None
     factors: Sequence[str] | None = None
     entry: str | None = None
-    start: float | None = None
+    start: Time | None = None
     weights: str | None = None
     id: str | None = None
     cluster: str | None = None
-    horizon: float | None = None
+    horizon: Time | None = None
     rounded: str | None = None
     missing: str | None = None
     method: str | None = None
@@ -76,133 +169,126 @@ class MartingaleRLearner:
     seed: int | None = None
     backend: str | None = None
     threads: int | None = None
-    checkpoint: str | None = None
+    checkpoint: str | os.PathLike[str] | None = None
     unit: str | None = None
     population: str | None = None
-    at: float | Sequence[float] | None = None
+    at: Time | Sequence[Time] | None = None
     level: float | None = None
     exact: bool = False
     no_spool: bool = False
     exclude: Sequence[str] | None = None
-    origin: str | datetime.date | None = None
+    origin: str | datetime.date | np.datetime64 | None = None
     date_format: str | None = None
     censored: str | float | Sequence[str | float] | None = None
     na: str | float | Sequence[str | float] | Mapping[str, Any] | None = None
 
-    def get_params(self, deep: bool = True) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
-
-    def set_params(self, **params: Any) -> MartingaleRLearner:
-        for name, value in params.items():
-            if name not in self.get_params():
-                raise InputError(f"There is no parameter '{name}'. Choose from {', '.join(self.get_params())}.")
-            setattr(self, name, value)
-        return self
-
     def fit(self, X: Any, y: Any = None, *, treatment: Any = None, entry: Any = None, sample_weight: Any = None) -> MartingaleRLearner:
-        """X is a frame or an array. What is not among its columns comes as arrays: y holds the time and the event."""
-        options = self.get_params()
-        arrays = dict(zip(("time", "event"), () if y is None else _tables.outcome_columns(y)))
-        arrays.update(treatment=treatment, entry=entry, weights=sample_weight)
-        given = {role: values for role, values in arrays.items() if values is not None}
-        options.update({role: options[role] or role for role in given})
-        frame = _tables.with_columns(_tables.as_frame(X), {options[role]: values for role, values in given.items()})
-        options["na"] = _options.missing_codes(self.na)
-        text = json.dumps(options, default=_options.plain)
-        with _tables.table(_tables.emptied(frame, self.exclude)) as cohort, handle("fit", cohort, text, INTERRUPTIBLE) as model:
+        """Fits a cohort, and returns this learner. A reason to doubt the result comes as a ``FitWarning``.
+
+        Parameters
+        ----------
+        X : frame, array or path
+            The covariates, and the columns of whatever is not given below. An array's columns are x0, x1 and so on.
+            A file or a folder must hold every column, and is read in blocks.
+        y : structured array, frame, array or pair of arrays, optional
+            The time and the event. A column of booleans, or of zeros and ones, is the event, and otherwise the second is.
+            A further column may hold the treatment, the entry or the weights, under that parameter's name.
+        treatment, entry, sample_weight : array or str, optional
+            A value for each row, or the name of a column of X. Rows are matched by position, so series should have X's index.
+        """
+        parameters, features = self.get_params(), None
+        arrays = {"treatment": treatment, "entry": entry, "weights": sample_weight}
+        if _frames.is_path(X):
+            parameters = _cohorts.of_file(y, arrays, parameters)
+            unit, source = _cohorts.named_unit(parameters), handle("table_open", _options.path(X))
+        else:
+            given = _frames.as_pandas(X)
+            features = _frames.Features.of_frame(given)
+            frame, parameters = _cohorts.join(_frames.named(given), y, arrays, parameters, _frames.has_index(X))
+            unit, source = _cohorts.unit(frame, parameters), _tables.table(_tables.emptied(frame, self.exclude))
+
+        options = _options.for_engine(parameters, unit)
+        with source as cohort, handle("fit", cohort, json.dumps(options), INTERRUPTIBLE) as model:
             self._keep(model)
+        self._seen_features, self._seen_options = features, options
         dropped = [notice for notice in self.summary_["notices"] if notice.startswith("Dropped")]
         for message in dropped + self.summary_["warnings"]:
-            warnings.warn(message, FitWarning, stacklevel=2)
+            warn(message)
         return self
 
-    def predict(self, X: Any, times: float | datetime.timedelta | Sequence[float | datetime.timedelta] | None = None) -> Any:
-        """A frame of effects with 95% intervals, under X's index: at each row's own time, or at each of the times.
+    def score(self, X: Any, y: Any = None, *, treatment: Any = None, entry: Any = None, sample_weight: Any = None) -> float:
+        """How far the model's hazard difference lowers the R-learner's loss on a held-out cohort, for each subject.
 
-        The columns up to ``supported`` need only the modifiers. The hazard ratio and the risks follow, and need every
-        covariate. They are left out if X lacks one or the model has no risks, and are NaN in a row with an unusable
-        value. The logger ``mrlfast`` then says why: as a warning if X is the cause, and else as information.
+        Higher is better, and 0 is the score of no effect. Scores can be compared between models on one cohort.
+
+        Parameters
+        ----------
+        X, y, treatment, entry, sample_weight
+            The held-out cohort, as for ``fit``. It is read with the options of the fit.
         """
-        frame = _tables.as_frame(X)
-        grid = _options.times(times, self._found("unit"))
-        if times is not None and not grid.size:
-            raise InputError("times is empty. Give at least one, or None for each row's own.")
-        effects = np.empty((len(frame) * max(1, grid.size), len(_COLUMNS)))
-        at, into = ctypes.c_void_p(grid.ctypes.data), ctypes.c_void_p(effects.ctypes.data)
-        has_risks = ctypes.c_int32()
-        with self._model() as model, _tables.table(self._columns_to_predict(frame)) as patients:
-            notice = content("predict_risks", model, patients, at, grid.size, into, effects.size, INTERRUPTIBLE, ctypes.byref(has_risks))
-        if notice:
-            _LOG.log(logging.WARNING if self.summary_.get("scale") else logging.INFO, notice.decode())
-        result = pd.DataFrame(effects, frame.index.repeat(max(1, grid.size)), _COLUMNS).astype({"supported": bool})
-        if self.summary_["is_cause_specific"]:
-            result = result.drop(columns=_RATIO_COLUMNS)
-        return result if has_risks.value else result.drop(columns=_RISK_COLUMNS)
+        options = self._fit_options()
+        arrays = {"treatment": treatment, "entry": entry, "weights": sample_weight}
+        if _frames.is_path(X):
+            options = _cohorts.of_file(y, arrays, options)
+            source = handle("table_open", _options.path(X))
+        else:
+            frame, options = _cohorts.join(self._frame(X), y, arrays, options, _frames.has_index(X))
+            options = _cohorts.for_score(frame, options)
+            source = _tables.table(_tables.emptied(frame, options.get("exclude")))
 
-    def population_effects(self) -> Any:
-        """A frame of the population's doubly robust risks and their contrasts, by time, with 95% intervals and bands.
-
-        ``summary_["population"]`` says who is in it. This frame and the next three have no rows if the model lacks the result.
-        """
-        return _findings.frame(self._found("population_effects"), _findings.EFFECTS)
-
-    def subgroups(self) -> Any:
-        """The risks at the headline's time in parts of each modifier, and then by baseline risk, where ``modifier`` is None."""
-        return _findings.frame(self._found("subgroups"), _findings.SUBGROUPS)
-
-    def fifths(self) -> Any:
-        """The observed and the predicted risk difference in fifths of the out-of-fold prediction, from the most benefit."""
-        return _findings.frame((self._found("targeting") or {}).get("fifths"), _findings.FIFTHS)
-
-    def targeting_curve(self) -> Any:
-        """The extra fall in risk in each share with the most predicted benefit. ``summary_["targeting"]`` has its area and test."""
-        return _findings.frame((self._found("targeting") or {}).get("curve"), _findings.CURVE)
-
-    def summary(self) -> str:
-        """The cohort, the model and the findings in words. ``summary_`` has the same as a dictionary."""
-        with self._model() as model:
-            return content("summary_text", model).decode()
-
-    def report(self, path: str | os.PathLike[str], data: Any = None) -> None:
-        """Writes the HTML report. The cohort, with all its columns, adds baseline characteristics and survival curves."""
-        source: AbstractContextManager[int] = nullcontext(0)
-        if data is not None:
-            source = _tables.table(_tables.emptied(_tables.as_frame(data), self.exclude))
+        loss = ctypes.c_double()
         with self._model() as model, source as cohort:
-            call("report", model, cohort, os.fspath(path), INTERRUPTIBLE)
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes a model file that the command line, R, C and C# also open."""
-        with self._model() as model:
-            call("save", model, os.fspath(path))
+            call("loss", model, cohort, json.dumps(options), INTERRUPTIBLE, ctypes.byref(loss))
+        return -loss.value
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> MartingaleRLearner:
-        """A fitted learner from a model file. ``summary_["command"]`` has the options that made it."""
+        """A fitted learner from the model file at ``path``. ``summary_["command"]`` has the options that made it."""
         learner = cls()
-        with handle("load", os.fspath(path)) as model:
+        with handle("load", _options.path(path)) as model:
             learner._keep(model)
         return learner.set_params(**{name: learner.summary_[name] for name in ("time", "event", "treatment", "method")})
 
-    def _columns_to_predict(self, frame: Any) -> Any:
-        covariates = [covariate for covariate in self.summary_["covariates"] if "missing_of" not in covariate]
-        needed = {covariate["name"] for covariate in covariates if covariate["is_modifier"]}
-        needed |= {self.summary_[role] for role in ("time", "origin") if role in self.summary_}
-        for_risks = {covariate["name"]: bool(covariate["levels"]) or "kind" in covariate for covariate in covariates}
-        return _tables.for_prediction(frame, needed, for_risks if self.summary_.get("scale") else {})
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """Every parameter by name. ``deep`` is scikit-learn's, and changes nothing since no parameter is an estimator."""
+        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
 
-    def _keep(self, model: int) -> None:
-        self.model_ = content("serialize", model)
-        self.summary_: dict[str, Any] = json.loads(content("summary_json", model))
+    def set_params(self, **params: Any) -> MartingaleRLearner:
+        """Sets the ``params`` for the next fit, and returns this learner."""
+        known = self.get_params()
+        for name in params.keys() - known.keys():
+            raise InputError(f"There is no parameter '{name}'. Choose from {', '.join(known)}.")
+        for name, value in params.items():
+            setattr(self, name, value)
+        return self
 
-    def _found(self, name: str) -> Any:
-        self._require_model()
-        return self.summary_.get(name)
+    def __repr__(self) -> str:
+        """Only the parameters that are not at their defaults."""
+        values = self.get_params()
+        changed = [field.name for field in dataclasses.fields(self) if repr(values[field.name]) != repr(field.default)]
+        return _display.call_text(type(self).__name__, {name: values[name] for name in changed})
 
-    def _model(self) -> AbstractContextManager[int]:
-        self._require_model()
-        return handle("deserialize", self.model_, len(self.model_))
+    def _repr_html_(self) -> str:
+        if not self.__sklearn_is_fitted__():
+            return _display.unfitted(repr(self))
+        return _display.fitted(repr(self), self.summary_, self.findings(), self.summary(), self._level(None))
 
-    def _require_model(self) -> None:
-        if not hasattr(self, "model_"):
-            raise InputError("This learner has no model yet. Call fit, or load.")
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "model_")
+
+    def __sklearn_tags__(self) -> Any:
+        """scikit-learn asks for these from version 1.6 on."""
+        from sklearn.utils import InputTags, Tags, TargetTags
+
+        inputs = InputTags(categorical=True, string=True, allow_nan=True)
+        return Tags(estimator_type=None, target_tags=TargetTags(required=False), input_tags=inputs)
+
+    def get_metadata_routing(self) -> Any:
+        """Has scikit-learn, where its metadata routing is on, pass the treatment, entry and weights to ``fit`` and ``score``."""
+        from sklearn.utils.metadata_routing import MetadataRequest
+
+        request = MetadataRequest(owner=type(self).__name__)
+        for name in "treatment", "entry", "sample_weight":
+            request.fit.add_request(param=name, alias=True)
+            request.score.add_request(param=name, alias=True)
+        return request
