@@ -16,6 +16,9 @@ _BAD_INPUT = 2
 _MESSAGE_BYTES = 4096
 _PROGRESS = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_char_p, ctypes.c_double, ctypes.c_void_p)
 
+# An untimed wait would sleep through a signal that came just before it began, and on Windows through any.
+_WAKE_SECONDS = 0.1
+
 # Stands for the progress callback and its context among a call's arguments.
 INTERRUPTIBLE = object()
 
@@ -53,26 +56,29 @@ def _call_here(function: str, arguments: list[object]) -> Exception | None:
 
 def _call_interruptibly(function: str, arguments: list[object]) -> Exception | None:
     """Only Python code sees Ctrl-C, so this thread waits while another is in the engine."""
-    stop, done = threading.Event(), threading.Event()
+    stop, done, working = threading.Event(), threading.Event(), threading.Lock()
     place = next(k for k, argument in enumerate(arguments) if argument is INTERRUPTIBLE)
     arguments[place:place + 1] = [_PROGRESS(lambda *_: stop.is_set()), None]
     outcome: list[Exception | None] = []
 
     def work() -> None:
         try:
-            outcome.append(_call_here(function, arguments))
+            with working:
+                outcome.append(None if stop.is_set() else _call_here(function, arguments))
         except Exception as error:
             outcome.append(error)
         finally:
             done.set()
 
-    threading.Thread(target=work).start()
     try:
-        done.wait()
+        threading.Thread(target=work).start()
+        while not done.wait(_WAKE_SECONDS):
+            pass
     finally:
         # The engine reads the caller's arrays, so it must have stopped before they can go.
         stop.set()
-        done.wait()
+        working.acquire()
+        working.release()
     return outcome[0]
 
 

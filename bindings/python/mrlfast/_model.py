@@ -110,6 +110,7 @@ class FittedModel:
         and ``targeting_curve``. The effect: ``average_effects``, ``typical_effects``, ``tests`` and ``ranking``. The
         cohort: ``arms``, ``covariates``, ``at_risk`` and ``propensities``. The fit: ``adjustment``, ``terms``,
         ``candidates`` and ``remarks``. A frame has its columns but no rows if the model lacks that finding.
+        Simultaneous bands, which include the ends in ``average_effects``, keep the level of the fit.
         """
         return _findings.frames(self._summary(level))
 

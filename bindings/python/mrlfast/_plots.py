@@ -92,7 +92,7 @@ def finding(kind: str | None, summary: dict[str, Any], findings: dict[str, Any],
 
     # Bands exist only at the level of the fit. At another, the pointwise intervals stand in for them.
     band_level = summary.get("band_level", level)
-    ends, shade = ("_band", f"{percent} bands") if level == band_level else ("", f"{percent} intervals", **_ABOVE)
+    ends, shade = ("_band", f"{percent} bands") if level == band_level else ("", f"{percent} intervals")
     if kind == "risks":
         for name, label in zip(("risk_control", "risk_treated"), _arm_labels(summary)):
             drawing.curve(frame.time, frame, name, label, ends)

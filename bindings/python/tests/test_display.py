@@ -1,5 +1,6 @@
 """What a user reads and sees: help, repr, the notebook's display and plots."""
 
+import gc
 import inspect
 import pydoc
 import re
@@ -19,6 +20,13 @@ MARKUP = r"<img src=x>$\nosuch$"
 def marked_up(trial):
     cohort = trial.assign(treatment=np.where(trial.treatment, MARKUP, "none")).rename(columns={"age": MARKUP, "treatment": "<b>"})
     return MartingaleRLearner(treatment="<b>", treated=MARKUP, covariates=[MARKUP], folds=2).fit(cohort)
+
+
+@pytest.fixture(scope="module", autouse=True)
+def figures_are_collected():
+    """Their finalizers would otherwise run in a later test, and could swallow its interrupt."""
+    yield
+    gc.collect()
 
 
 def legend(ax):

@@ -34,7 +34,9 @@ def test_a_level_scales_the_interval_as_the_normal_does(trial, model):
         return (effects.risk_difference_upper - effects.risk_difference_lower).to_numpy()
 
     ratio = NormalDist().inv_cdf(0.75) / NormalDist().inv_cdf(0.975)
-    assert width(model.subgroups(level=0.5)) == pytest.approx(ratio * width(model.subgroups()), rel=1e-3)
+
+    # A subgroup's interval takes Student's quantile, which is near the normal one at this size.
+    assert width(model.subgroups(level=0.5)) == pytest.approx(ratio * width(model.subgroups()), rel=0.02)
     narrow, usual = model.predict(trial[:5], 300, level=0.5), model.predict(trial[:5], 300)
     assert narrow.risk_difference.equals(usual.risk_difference) and width(narrow) == pytest.approx(ratio * width(usual), rel=0.1)
     assert "50%" in model.summary(level=0.5) and model.summary_["level"] == 0.95

@@ -148,10 +148,10 @@ def test_paths_are_taken_everywhere(trial, quick, model, expected, tmp_path):
 
 
 @pytest.mark.parametrize("options, words", [
-    ({"folds": 1}, "folds must be from 2"),
+    ({"folds": 1}, "folds. must be from 2"),
     ({"horizon": float("nan")}, "horizon has a missing value"),
     ({"penalty": float("inf")}, "penalty cannot be inf"),
-    ({"covariates": ["weight"]}, "Correct covariates"),
+    ({"covariates": ["weight"]}, "Correct .covariates"),
     ({"doses": [0, 1]}, "dose"),
     ({"level": 95}, "level"),
 ])

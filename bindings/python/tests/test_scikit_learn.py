@@ -36,9 +36,9 @@ def test_a_score_reads_the_cohort_as_the_fit_did(trial, quick, tmp_path):
 
 def test_a_grid_search_needs_no_help(selection, trial, quick):
     X, y = trial[["treatment", *COVARIATES]], trial[["event", "time"]].to_records(index=False)
-    search = selection.GridSearchCV(quick(), {"penalty": [1e15, 1]}, cv=2, error_score="raise").fit(X, y)
-    assert search.best_params_ == {"penalty": 1}
-    assert search.cv_results_["split0_test_score"][1] == quick().fit(X[250:], y[250:]).score(X[:250], y[:250])
+    search = selection.GridSearchCV(quick(), {"penalty": [1e-3, 1e6]}, cv=2, error_score="raise").fit(X, y)
+    assert search.best_params_ == {"penalty": 1e6}, "The true effect is constant, which is what a heavy penalty leaves."
+    assert search.cv_results_["split0_test_score"][1] == quick(penalty=1e6).fit(X[250:], y[250:]).score(X[:250], y[:250])
     assert (search.n_features_in_, list(search.feature_names_in_)) == (3, list(X))
     assert search.predict(trial[:3].drop(columns="event")).shape[0] == 3
 
