@@ -3,6 +3,7 @@
 import ctypes
 import functools
 import inspect
+import re
 import threading
 import warnings
 from collections.abc import Iterator
@@ -39,6 +40,11 @@ def warn(message: str) -> None:
     warnings.warn(message, FitWarning, stacklevel=depth)
 
 
+def plain_text(message: bytes) -> str:
+    """An error or a line of the log, with options' names bare, as callers match them."""
+    return re.sub(r"`([a-z_]+)`", r"\1", message.decode())
+
+
 def _word(argument: Any) -> int:
     """A whole number, or the address of anything that ctypes can pass as a pointer."""
     return argument if isinstance(argument, int) else ctypes.cast(argument, ctypes.c_void_p).value or 0
@@ -51,7 +57,7 @@ def _call_here(function: str, arguments: list[object]) -> Exception | None:
     status = _runtime.entry()(f"mrlfast_{function}".encode(), words, message, _MESSAGE_BYTES)
     if status == 0:
         return None
-    return (InputError if status == _BAD_INPUT else EngineError)(message.value.decode())
+    return (InputError if status == _BAD_INPUT else EngineError)(plain_text(message.value))
 
 
 def _call_interruptibly(function: str, arguments: list[object]) -> Exception | None:

@@ -219,7 +219,7 @@ class MartingaleRLearner(FittedModel):
     def score(self, X: Any, y: Any = None, *, treatment: Any = None, entry: Any = None, sample_weight: Any = None) -> float:
         """How far the model's hazard difference lowers the R-learner's loss on a held-out cohort, for each subject.
 
-        Higher is better, and 0 is the score of no effect. Scores can be compared between models on one cohort.
+        Higher is better, and 0 is the score of no effect. On one cohort it compares models that have the same covariates.
 
         Parameters
         ----------

@@ -8,7 +8,7 @@ import datetime
 import json
 import logging
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any, TypeVar, Union
 
@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from . import _findings, _frames, _options, _plots, _tables, _times
-from ._engine import INTERRUPTIBLE, InputError, call, content, handle
+from ._engine import INTERRUPTIBLE, InputError, call, content, handle, plain_text, warn
 
 Time = Union[float, datetime.timedelta, np.timedelta64]
 _Model = TypeVar("_Model", bound="FittedModel")
@@ -57,7 +57,10 @@ class FittedModel:
             raise AttributeError("feature_names_in_ is set by a fit on named columns.")
         return np.array(self._features().names, object)
 
-    def predict(self, X: Any, times: Time | Sequence[Time] | None = None, *, level: float | None = None) -> Any:
+    def predict(
+        self, X: Any, times: Time | Sequence[Time] | None = None, *, level: float | None = None, na: Any = None,
+        date_format: str | None = None, missing: str | None = None,
+    ) -> Any:
         """Each row's effect, with intervals.
 
         Parameters
@@ -68,6 +71,10 @@ class FittedModel:
             Each row is predicted at each of them. Numbers are in the model's unit. By default each row has its own time.
         level : float, optional
             The intervals' confidence level. By default the model's.
+        na, date_format : optional
+            More codes for a missing value, and the order of dates in text, where X is written unlike the fit's cohort.
+        missing : {"error", "keep"}, optional
+            Whether a row that lacks a modifier which no subject of the fit lacked is refused, or has NaN for its estimates.
 
         Returns
         -------
@@ -83,10 +90,14 @@ class FittedModel:
         effects = np.empty((len(frame) * max(1, grid.size), len(_COLUMNS)))
         at, into = ctypes.c_void_p(grid.ctypes.data), ctypes.c_void_p(effects.ctypes.data)
         has_risks = ctypes.c_int32()
-        with self._model(level) as model, _tables.table(self._columns_to_predict(frame)) as patients:
-            notice = content("predict_risks", model, patients, at, grid.size, into, effects.size, INTERRUPTIBLE, ctypes.byref(has_risks))
+        reading = _options.for_engine({"na": na, "date_format": date_format, "missing": missing}, unit=None)
+        columns = self._columns_to_predict(frame, coded=list(na) if isinstance(na, Mapping) else [])
+        with self._model(level) as own, _tables.table(columns) as patients:
+            with handle("with_reading", own, patients, json.dumps(reading)) if reading else nullcontext(own) as model:
+                arguments = (model, patients, at, grid.size, into, effects.size, INTERRUPTIBLE, ctypes.byref(has_risks))
+                notice = content("predict_risks", *arguments)
         if notice:
-            _LOG.log(logging.WARNING if self.summary_.get("scale") else logging.INFO, notice.decode())
+            _LOG.log(logging.WARNING if self.summary_.get("scale") else logging.INFO, plain_text(notice))
         result = pd.DataFrame(effects, frame.index.repeat(max(1, grid.size)), _COLUMNS).astype({"supported": bool})
         if self.summary_["is_cause_specific"]:
             result = result.drop(columns=_RATIO_COLUMNS)
@@ -100,6 +111,7 @@ class FittedModel:
         other = copy.copy(self)
         with self._model(_options.level(level)) as model:
             other._keep(model)
+        self._warn_of_lost_findings(other.summary_)
         setattr(other, "level", level)
         return other
 
@@ -208,12 +220,13 @@ class FittedModel:
             raise InputError("X must be in memory here. Read the file first, as with pandas.read_csv.")
         return self._features().frame(X, [covariate["name"] for covariate in self._covariates()])
 
-    def _columns_to_predict(self, frame: Any) -> Any:
+    def _columns_to_predict(self, frame: Any, coded: list[str]) -> Any:
+        """Those that the model reads. The ``coded`` ones come too, since the engine looks for every column that na names."""
         covariates = self._covariates()
         needed = {covariate["name"] for covariate in covariates if covariate["is_modifier"]}
         needed |= {self.summary_[role] for role in ("time", "origin") if role in self.summary_}
         for_risks = {covariate["name"]: bool(covariate["levels"]) or "kind" in covariate for covariate in covariates}
-        return _tables.for_prediction(frame, needed, for_risks if self.summary_.get("scale") else {})
+        return _tables.for_prediction(frame, needed, dict.fromkeys(coded, True) | (for_risks if self.summary_.get("scale") else {}))
 
     def _covariates(self) -> list[dict[str, Any]]:
         """Those that have a column of their own."""
@@ -237,7 +250,14 @@ class FittedModel:
         if level is None:
             return self.summary_
         with self._model(level) as model:
-            return dict(json.loads(content("summary_json", model)))
+            moved: dict[str, Any] = json.loads(content("summary_json", model))
+        self._warn_of_lost_findings(moved)
+        return moved
+
+    def _warn_of_lost_findings(self, moved: dict[str, Any]) -> None:
+        """An older file has no standard errors for its population, which the last notice then says."""
+        if self.summary_.get("population") and not moved.get("population"):
+            warn(moved["notices"][-1])
 
     @contextmanager
     def _model(self, level: float | None = None) -> Iterator[int]:

@@ -148,10 +148,10 @@ def test_paths_are_taken_everywhere(trial, quick, model, expected, tmp_path):
 
 
 @pytest.mark.parametrize("options, words", [
-    ({"folds": 1}, "folds. must be from 2"),
+    ({"folds": 1}, "folds must be from 2"),
     ({"horizon": float("nan")}, "horizon has a missing value"),
     ({"penalty": float("inf")}, "penalty cannot be inf"),
-    ({"covariates": ["weight"]}, "Correct .covariates"),
+    ({"covariates": ["weight"]}, "Correct covariates"),
     ({"doses": [0, 1]}, "dose"),
     ({"level": 95}, "level"),
 ])
@@ -164,3 +164,15 @@ def test_messages_name_pythons_arguments(trial, quick, options, words):
 def test_notices_name_pythons_arguments(trial, quick):
     fitted = quick().fit(trial.assign(patient_id=trial.index))
     assert "identifier" in fitted.summary() and "--" not in " ".join(fitted.findings()["remarks"].message)
+
+
+def test_predict_reads_patients_who_are_written_another_way(trial, model, quick):
+    patients = trial[:2].assign(age=[60, 999])
+    with pytest.raises(InputError, match="'age' has a missing value"):
+        model.predict(patients, 300, na={"age": 999, "event": 9})
+    effects = model.predict(patients, 300, na=999, missing="keep")
+    assert effects.hazard_difference.isna().tolist() == [False, True] and not effects.supported[1]
+
+    dated = quick().fit(trial.assign(dx=pd.Timestamp("2010-01-01") + pd.to_timedelta(trial.index % 300, "D")))
+    written = dated.predict(trial[:1].assign(dx="03/04/2010"), 300, date_format="dmy")
+    assert_frame_equal(written, dated.predict(trial[:1].assign(dx=pd.Timestamp("2010-04-03")), 300))
