@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
-# Installs what build.sh made for Linux on x64 outside the checkout, runs the examples of docs/languages.md and docs/tutorial.md,
+# Installs what build.sh made for Linux on x64 outside the checkout, runs the examples of the README and the docs,
 # each binding's tests and the callers of each release, and installs the Python and R packages from git too.
-# $PYTHON must have NumPy, pandas and pytest.
+# $PYTHON must have NumPy, pandas, pytest, scikit-learn and matplotlib.
 # shellcheck source=packaging/checking.sh
 . "$(dirname "$0")/checking.sh"
 python=${PYTHON:-python3}
@@ -47,7 +47,6 @@ cp tool.mrl other.mrl
 dotnet run --project csharp -p:RestoreAdditionalProjectSources="$packages" -p:InvariantGlobalization=true >>ratios
 
 echo "C"
-
 compile() { cc -Wall -Wextra -Werror -pthread "$1" -I engine -L engine -lmrlfast -lm -Wl,-rpath,"$work/engine" -o "$2"; }
 example c >example.c
 compile example.c example
@@ -59,17 +58,23 @@ without_dotnet ./test
 echo "Python"
 pip_install() { "$python" -m pip install --quiet --root-user-action ignore --no-deps --no-index --no-build-isolation --target "$@"; }
 pip_install python "$packages"/*manylinux*x86_64.whl
-example python >example.py
+example python python >example.py
 cp c.mrl other.mrl
 PYTHONPATH=python without_dotnet "$python" -W ignore example.py >>ratios
+(cd tutorial && PYTHONPATH=../python without_dotnet "$python" -W ignore "$repository/bindings/python/examples/tutorial.py")
 cp -R "$repository/bindings/python/tests" .
 PYTHONPATH=python without_dotnet "$python" -m pytest --quiet tests
 
 echo "R"
-without_dotnet env --default-signal=INT R CMD check --no-manual "$packages"/r/linux-x64/mrlfast_*.tar.gz >check.log 2>&1 || true
+# An empty repository keeps the check off the network.
+mkdir -p cran/src/contrib
+: >cran/src/contrib/PACKAGES
+echo "options(repos = c(CRAN = 'file://$work/cran'))" >profile.R
+R_PROFILE_USER=$work/profile.R without_dotnet env --default-signal=INT R CMD check --no-manual "$packages"/r/linux-x64/mrlfast_*.tar.gz >check.log 2>&1 || true
 grep -E '^Status: (OK|[0-9]+ NOTEs?)$' check.log || { cat check.log mrlfast.Rcheck/00install.out mrlfast.Rcheck/tests/*.fail; exit 1; }
 without_dotnet R CMD INSTALL --library=r-library "$packages"/r/linux-x64/mrlfast_*.tar.gz >/dev/null 2>&1
-example r >example.R
+(cd tutorial && R_LIBS=../r-library without_dotnet Rscript "$repository/bindings/r/tests/tutorial/tutorial.R")
+example r r >example.R
 cp python.mrl other.mrl
 R_LIBS=r-library without_dotnet Rscript example.R 2>/dev/null >>ratios
 ratio_from r.mrl >>ratios
@@ -77,7 +82,9 @@ ratio_from r.mrl >>ratios
 echo "The callers of each release"
 "$repository/tests/released/run.sh" "$packages" "$work"
 
+# The packages above were compiled ahead, which these two builds can do without.
 echo "Python and R from git"
+export PublishReadyToRun=false
 pip_install python-from-git "git+file://$repository#subdirectory=bindings/python"
 PYTHONPATH=python-from-git without_dotnet "$python" -W ignore example.py >>ratios
 Rscript -e "remotes::install_git('file://$repository', subdir = 'bindings/r', build = FALSE, git = 'external', dependencies = FALSE, lib = 'r-from-git', quiet = TRUE)"

@@ -27,7 +27,7 @@ PLATFORMS = {
 def build_engine(target: Path) -> None:
     if shutil.which("dotnet") is None:
         raise SystemExit("Building MrlFast from source needs the .NET 10 SDK. Install it, or use a built wheel.")
-    options = ["-p:Engine=true", "--use-current-runtime", "--disable-build-servers", "--verbosity", "quiet"]
+    options = ["-p:Engine=true", "-p:RunAnalyzers=false", "--use-current-runtime", "--disable-build-servers", "-v", "quiet"]
     places = ["--output", str(target.resolve()), "--artifacts-path", "artifacts/package-build"]
     subprocess.run(["dotnet", "publish", "src/MrlFast.Cli", *options, *places], cwd=REPOSITORY, check=True)
 

@@ -24,7 +24,7 @@ build_engine <- function(repository) {
   status <- system2("dotnet", c(
     "publish", inside("src", "MrlFast.Cli"), "-p:Engine=true", "--runtime", this_system(),
     "--output", shQuote(file.path(getwd(), "inst", "engine")), "--artifacts-path", inside("artifacts", "package-build"),
-    "--disable-build-servers", "--verbosity", "quiet"
+    "-p:RunAnalyzers=false", "--disable-build-servers", "--verbosity", "quiet"
   ))
   if (status != 0) stop("The engine did not build.", call. = FALSE)
   loader <- file.path(repository, "bindings", "c", c("mrlfast.c", "mrlfast.h", "runtime.c", "runtime.h"))
