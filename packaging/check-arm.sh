@@ -3,6 +3,7 @@
 # shellcheck source=packaging/checking.sh
 . "$(dirname "$0")/checking.sh"
 needs qemu-aarch64-static /usr/aarch64-linux-gnu/lib/ld-linux-aarch64.so.1
+[ -e /usr/aarch64-linux-gnu/lib/libssl.so.3 ] || needs "OpenSSL for ARM64"
 
 # .NET crashes under QEMU unless its pages may be both written and run. A CPU without SVE is emulated faster.
 on_arm() { QEMU_LD_PREFIX=/usr/aarch64-linux-gnu DOTNET_EnableWriteXorExecute=0 qemu-aarch64-static -cpu neoverse-n1 "$@"; }
@@ -25,5 +26,5 @@ echo "The NEON kernels"
 quietly dotnet publish "$repository/tests/MrlFast.Tests" --runtime linux-arm64 --self-contained --output tests \
   -p:RunAnalyzers=false -p:ValidateExecutableReferencesMatchSelfContained=false \
   --artifacts-path "$repository/artifacts/package-build"
-quietly on_arm tests/MrlFast.Tests -noColor -explicit only -method '*.NEON_matches_literal_pseudo_data'
+DOTNET_SYSTEM_GLOBALIZATION_INVARIANT=1 DOTNET_TieredCompilation=1 quietly on_arm tests/MrlFast.Tests -noColor -explicit only -method '*.NEON_matches_literal_pseudo_data'
 grep -E 'Total: [1-9][0-9]*, Errors: 0, Failed: 0, Skipped: 0, Not Run: 0' quiet.log

@@ -61,8 +61,7 @@ public class BackendChoiceTests
         );
         Assert.Contains("It timed out.", Assert.Single(model.Summary.Notices.Except(expected.Summary.Notices)));
         Assert.Equal(Backend.Simd.Name, model.Summary.Backend);
-        var withoutNotice = model.Fitted with { Summary = model.Summary with { Notices = expected.Summary.Notices } };
-        Assert.Equal(ModelFile.ToBytes(expected), ModelFile.ToBytes(new(withoutNotice, model.Coding)));
+        Assert.Equal(WithoutNotices(expected), WithoutNotices(model));
     }
 
     [Fact]
@@ -88,6 +87,15 @@ public class BackendChoiceTests
             GC.Collect();
             GC.WaitForPendingFinalizers();
         }
+    }
+
+    /// <summary>The model's file, after its first line.</summary>
+    private static string WithoutNotices(EffectModel model)
+    {
+        byte[] bytes = ModelFile.ToBytes(model);
+        var document = System.Text.Json.Nodes.JsonNode.Parse(bytes.AsSpan(Array.IndexOf(bytes, (byte)'\n')))!;
+        Assert.True(document["summary"]!.AsObject().Remove("notices"));
+        return document.ToJsonString();
     }
 
     /// <summary>SIMD takes a second.</summary>

@@ -1,5 +1,10 @@
+using MrlFast.Basis;
+using MrlFast.Cohorts;
+using MrlFast.Equations;
 using MrlFast.IO;
 using MrlFast.Kernels.Gpu;
+using MrlFast.Nuisance;
+using MrlFast.Numerics;
 using MrlFast.Simulation;
 using MrlFast.Tests.Estimators;
 
@@ -65,7 +70,6 @@ public class DeviceFitTests
 
     [Theory]
     [InlineData(0, "ridge", "SumPatches")]
-    [InlineData(0.6, "ridge", "SumPatches")]
     [InlineData(0, "adaptive", "Multiply")]
     [InlineData(0.9, "adaptive", "Multiply")]
     public void No_thread_of_stage_two_loads_more_than_a_twentieth_of_the_block(
@@ -75,13 +79,7 @@ public class DeviceFitTests
     )
     {
         using var files = new Files();
-        var cohort = Scenario.Named("E").Simulate(8400, 1).InMemory();
-        var random = new Random(1);
-        foreach (string name in cohort.Columns.Except(["time", "event", "treatment"]).ToArray())
-        {
-            double[] values = cohort.Column(name);
-            cohort = cohort.With(name, row => random.NextDouble() < zeros ? 0 : values[row]);
-        }
+        var cohort = ScenarioE(zeros);
 
         // The largest df has the most cells, and a smaller basis gives each thread the same work.
         string[] size = method == "ridge" ? ["--df", "9"] : ["--max-coefficients", "150", "--scale", "difference"];
@@ -92,6 +90,38 @@ public class DeviceFitTests
         var launches = StandIn.Launches(files["log"]);
         Assert.Contains(launches, launch => launch.Kernel == kernel);
         HasNoLongThread(launches);
+    }
+
+    /// <summary>A fit would sum this cohort densely. As local tensors, most of it lies in one cell.</summary>
+    [Fact]
+    public void Nor_does_any_in_a_crowded_cell()
+    {
+        using var files = new Files();
+        StandIn.Test(nameof(Sum_crowded_cells_on_CUDA), ("STAND_IN_LOG", files["log"])).Succeeded();
+        var launches = StandIn.Launches(files["log"]);
+        Assert.Contains(launches, launch => launch is { Kernel: "AddOverflows", MostLoads: > 50 });
+        HasNoLongThread(launches);
+    }
+
+    [Fact(Explicit = true)]
+    [Trait("Suite", "Child")]
+    public void Sum_crowded_cells_on_CUDA()
+    {
+        var options = new FitOptions { Folds = 2 };
+        var run = new FitRun(options, default);
+        var cohort = FirstPass.Run(ScenarioE(zeros: 0.9), options, run.Workers);
+        var nuisance = CrossFitting.Train(cohort.Profile, run, FitMethod.Ridge);
+        var bases = new PairwiseBases(cohort.Profile, [Margin.Time, .. cohort.Profile.Modifiers], int.MaxValue);
+        var gram = new SumRequest(bases.Create([9], () => []).First().Basis, Measure.Gram);
+        Matrix Sum(Backend backend)
+        {
+            var context = new FitContext(cohort.Profile, nuisance, new(options with { Backend = backend }, default));
+            return new TableEquations(cohort, context) { Layout = SumLayout.Local }
+                .Sum("", [gram], Weighting.None)
+                .Total(gram);
+        }
+
+        Check.Close(Sum(Backend.Simd), Sum(GpuBackends.Cuda()), 1e-10);
     }
 
     [Fact]
@@ -121,6 +151,22 @@ public class DeviceFitTests
         var options = SampledCurvatureTests.Options with { Scale = EffectScale.Difference };
         var model = MartingaleRLearner.Fit(cohort, options with { Backend = GpuTests.OpenCl() });
         AgreesWithSimd(model, cohort, options);
+    }
+
+    /// <summary>
+    /// Enough subjects for two blocks of over 4,000, with a share of each covariate's values set to 0.
+    /// </summary>
+    private static MemoryTable ScenarioE(double zeros)
+    {
+        var cohort = Scenario.Named("E").Simulate(8400, 1).InMemory();
+        var random = new Random(1);
+        foreach (string name in cohort.Columns.Except(["time", "event", "treatment"]).ToArray())
+        {
+            double[] values = cohort.Column(name);
+            cohort = cohort.With(name, row => random.NextDouble() < zeros ? 0 : values[row]);
+        }
+
+        return cohort;
     }
 
     private static void AgreesWithSimd(EffectModel model, MemoryTable cohort, FitOptions? options = null)
