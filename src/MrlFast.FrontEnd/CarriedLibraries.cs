@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using MrlFast.Numerics;
 
 namespace MrlFast.FrontEnd;
 
@@ -6,13 +7,7 @@ namespace MrlFast.FrontEnd;
 internal static class CarriedLibraries
 {
     /// <summary>Null if the error is of another kind.</summary>
-    public static string? Explain(Exception error) =>
-        Explain(
-            error,
-            OperatingSystem.IsWindows() ? OSPlatform.Windows
-                : OperatingSystem.IsMacOS() ? OSPlatform.OSX
-                : OSPlatform.Linux
-        );
+    public static string? Explain(Exception error) => Explain(error, OptionalLibraries.ThisSystem);
 
     public static string? Explain(Exception error, OSPlatform system)
     {
@@ -21,11 +16,7 @@ internal static class CarriedLibraries
             return null;
         }
 
-        bool isWindows = system == OSPlatform.Windows;
-        string suffix =
-            isWindows ? ".dll"
-            : system == OSPlatform.OSX ? ".dylib"
-            : ".so";
+        string suffix = OptionalLibraries.On(system, linux: ".so", windows: ".dll", macOS: ".dylib");
         const string Repair = "Unpack or install MrlFast again, from the package for this system";
         if (message.Contains("ParquetSharpNative", StringComparison.Ordinal))
         {
@@ -37,7 +28,8 @@ internal static class CarriedLibraries
         {
             if (message.Contains(library, StringComparison.Ordinal))
             {
-                string needs = isWindows ? " It needs Windows' own d3d12.dll and D3DCompiler_47.dll." : "";
+                string needs =
+                    system == OSPlatform.Windows ? " It needs Windows' own d3d12.dll and D3DCompiler_47.dll." : "";
                 return $"The figure needs {library}{suffix}, which does not load.{needs} {Repair}.";
             }
         }

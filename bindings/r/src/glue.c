@@ -161,9 +161,22 @@ static SEXP held(SEXP reference) { return R_WeakRefValue(reference); }
 
 void R_init_mrlfast(DllInfo *info) {
     static const R_CallMethodDef routines[] = {
-        ROUTINE(locate_engine, 1), ROUTINE(free_handle, 1), ROUTINE(create_table, 0), ROUTINE(add_column, 3), ROUTINE(fit, 2), ROUTINE(open_model, 1),
-        ROUTINE(contents, 1), ROUTINE(predict, 4), ROUTINE(report, 3), ROUTINE(save, 2), ROUTINE(with_level, 2), ROUTINE(checksum, 1),
-        ROUTINE(hold, 2), ROUTINE(held, 1), {NULL, NULL, 0}};
+        ROUTINE(locate_engine, 1),
+        ROUTINE(free_handle, 1),
+        ROUTINE(create_table, 0),
+        ROUTINE(add_column, 3),
+        ROUTINE(fit, 2),
+        ROUTINE(open_model, 1),
+        ROUTINE(contents, 1),
+        ROUTINE(predict, 4),
+        ROUTINE(report, 3),
+        ROUTINE(save, 2),
+        ROUTINE(with_level, 2),
+        ROUTINE(checksum, 1),
+        ROUTINE(hold, 2),
+        ROUTINE(held, 1),
+        {NULL, NULL, 0},
+    };
     R_registerRoutines(info, NULL, routines, NULL, NULL);
     R_useDynamicSymbols(info, FALSE);
 }

@@ -3,16 +3,12 @@ using ILGPU.Runtime;
 using ILGPU.Runtime.Cuda;
 using MrlFast.Kernels.Contract;
 using MrlFast.Kernels.Gpu.Devices;
-using MrlFast.Kernels.Vectors;
 
 namespace MrlFast.Kernels.Gpu.Stages;
 
 /// <summary>Sends blocks to two buffers on the device in turn, on a stream that waits for no kernel.</summary>
 internal sealed class BlockUploads
 {
-    /// <summary>Rows start on a multiple of this, so that a warp's read is one aligned transaction.</summary>
-    private const int Warp = 32;
-
     private readonly Workers workers;
     private readonly AcceleratorStream stream;
     private readonly ArrayView<double>[] buffers;
@@ -22,7 +18,7 @@ internal sealed class BlockUploads
     public BlockUploads(Workspace workspace, BlockShape shape, Workers workers)
     {
         this.workers = workers;
-        long length = (long)(shape.ValueRows + shape.NuisanceRows) * Matrix.RoundUp(shape.MostSubjects, Warp);
+        long length = (long)(shape.ValueRows + shape.NuisanceRows) * DeviceBlock.PitchFor(shape.MostSubjects);
         buffers = [workspace.Allocate<double>(length), workspace.Allocate<double>(length)];
         staging = GC.AllocateUninitializedArray<double>((int)length, pinned: true);
         stream = workspace.Own(workspace.Accelerator.CreateStream());
@@ -35,7 +31,7 @@ internal sealed class BlockUploads
     /// <summary>Returns when the block has arrived. The block before the last must have been summed.</summary>
     public DeviceBlock Send(SubjectBlock block)
     {
-        int pitch = Matrix.RoundUp(block.Count, Warp);
+        int pitch = DeviceBlock.PitchFor(block.Count);
         int valueRows = block.Values.Rows;
         int rows = valueRows + block.Nuisance.Rows;
         workers.For(rows, row =>

@@ -1,7 +1,6 @@
 using ILGPU;
 using MrlFast.Kernels.Contract;
 using MrlFast.Kernels.Gpu.Devices;
-using MrlFast.Kernels.Vectors;
 
 namespace MrlFast.Kernels.Gpu.Stages;
 
@@ -44,7 +43,7 @@ internal sealed class FitStage
             rowEnds.AsSpan(f).Fill(rowStarts.Count);
         }
 
-        int pitch = Matrix.RoundUp(vectors.Capacity, 32);
+        int pitch = DeviceBlock.PitchFor(vectors.Capacity);
         var rows = workspace.Allocate<double>((long)rowStarts.Count * pitch);
         arguments = new(
             workspace.Upload(terms),

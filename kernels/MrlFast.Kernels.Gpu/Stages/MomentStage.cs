@@ -28,7 +28,7 @@ internal sealed class MomentStage
             workspace,
             plan,
             vectors,
-            Matrix.RoundUp(vectors.Capacity, 32)
+            DeviceBlock.PitchFor(vectors.Capacity)
         );
         fit = new(workspace, plan, vectors);
         tilt = DeviceTilt.Of(plan.Tilt?.Formula ?? new(TiltKind.Difference, plan.Weighting));
