@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Runs the frozen callers of each release against this version's packages. $PYTHON must have NumPy and pandas.
+# Runs the frozen callers of each release against this version's packages.
+# Needs ReadStat, and $PYTHON must have NumPy, pandas, scikit-learn and matplotlib.
 # Usage: run.sh PACKAGES INSTALLED
 #   PACKAGES   what packaging/build.sh made
 #   INSTALLED  where packaging/check.sh installed them, as tool, engine, python and r-library
