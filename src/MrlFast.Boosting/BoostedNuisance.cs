@@ -1,6 +1,6 @@
+using MrlFast.Learners;
+using MrlFast.Learners.Additive;
 using MrlFast.Nuisance;
-using MrlFast.Regression;
-using MrlFast.Regression.Additive;
 
 namespace MrlFast.Boosting;
 
@@ -24,7 +24,7 @@ public static class BoostedNuisance
             LightGbm.RequireLibrary();
             var subjects = data.Subjects;
             var time = new PersonTime(subjects, Bands);
-            var (propensity, hazard, form, hazardBound) = DirectLearner.Instance.Fit(data, Shrinkage.Curvature);
+            var (propensity, hazard, form, hazardBound) = DirectLearner.Instance.Fit(data, PenaltyForm.Curvature);
             var records = new RecordTable(subjects, time, data);
 
             var treatmentTrees = LightGbm.Train(

@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Text;
-using MrlFast.Numerics;
+using MrlFast.Platform;
 
 namespace MrlFast.Boosting;
 

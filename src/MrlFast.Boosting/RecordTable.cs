@@ -1,5 +1,5 @@
+using MrlFast.Learners;
 using MrlFast.Numerics;
-using MrlFast.Regression;
 
 namespace MrlFast.Boosting;
 

@@ -1,6 +1,6 @@
 using System.Reflection;
 using MrlFast.Mpi;
-using MrlFast.Numerics;
+using MrlFast.Platform;
 
 namespace MrlFast.Cli;
 

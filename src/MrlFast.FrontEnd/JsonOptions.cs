@@ -1,5 +1,5 @@
 using System.Text.Json;
-using MrlFast.Numerics;
+using MrlFast.Platform;
 
 namespace MrlFast.FrontEnd;
 

@@ -6,7 +6,7 @@ using MrlFast.Kernels;
 using MrlFast.Kernels.Gpu;
 using MrlFast.Kernels.Gpu.Devices;
 using MrlFast.Kernels.Vectors;
-using MrlFast.Numerics;
+using MrlFast.Platform;
 using MrlFast.Text;
 
 namespace MrlFast.FrontEnd;

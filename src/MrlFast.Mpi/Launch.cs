@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
-using MrlFast.Numerics;
+using MrlFast.Platform;
 
 namespace MrlFast.Mpi;
 

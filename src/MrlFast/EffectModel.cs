@@ -1,7 +1,7 @@
 using MrlFast.Cohorts;
 using MrlFast.Cohorts.Values;
 using MrlFast.Effects;
-using MrlFast.Findings.Populations;
+using MrlFast.Populations;
 using MrlFast.Text;
 
 namespace MrlFast;

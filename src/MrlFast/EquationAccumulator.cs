@@ -5,9 +5,9 @@ using MrlFast.Effects;
 using MrlFast.Equations;
 using MrlFast.Estimators;
 using MrlFast.Findings;
-using MrlFast.Findings.Populations;
 using MrlFast.Nuisance;
-using MrlFast.Numerics;
+using MrlFast.Platform;
+using MrlFast.Populations;
 
 namespace MrlFast;
 

@@ -2,7 +2,7 @@ using MrlFast.Cohorts;
 using MrlFast.Cohorts.Values;
 using MrlFast.Effects;
 using MrlFast.Nuisance;
-using MrlFast.Numerics;
+using MrlFast.Platform;
 
 namespace MrlFast;
 

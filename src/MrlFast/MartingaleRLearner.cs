@@ -4,9 +4,9 @@ using MrlFast.Equations;
 using MrlFast.Estimators;
 using MrlFast.Estimators.Ratios;
 using MrlFast.Findings;
-using MrlFast.Findings.Populations;
 using MrlFast.Nuisance;
-using MrlFast.Numerics;
+using MrlFast.Platform;
+using MrlFast.Populations;
 using MrlFast.Text;
 
 namespace MrlFast;

@@ -6,7 +6,8 @@ using MrlFast.Equations;
 using MrlFast.Estimators;
 using MrlFast.Estimators.Ratios;
 using MrlFast.Findings;
-using MrlFast.Findings.Populations;
+using MrlFast.Populations;
+using MrlFast.Shrinkage;
 using MrlFast.Text;
 
 namespace MrlFast;

@@ -1,6 +1,6 @@
 using MrlFast.Effects;
 using MrlFast.Findings;
-using MrlFast.Findings.Populations;
+using MrlFast.Populations;
 using MrlFast.Text;
 
 namespace MrlFast;

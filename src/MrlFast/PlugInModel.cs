@@ -1,7 +1,7 @@
 using MrlFast.Cohorts;
 using MrlFast.Cohorts.Values;
-using MrlFast.Numerics;
-using MrlFast.Regression.Hazards;
+using MrlFast.Learners.Hazards;
+using MrlFast.Platform;
 
 namespace MrlFast;
 

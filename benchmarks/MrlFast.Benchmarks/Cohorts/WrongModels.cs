@@ -1,7 +1,7 @@
-using MrlFast.Findings.Populations;
+using MrlFast.Learners.Additive;
+using MrlFast.Learners.Hazards;
 using MrlFast.Nuisance;
-using MrlFast.Regression.Additive;
-using MrlFast.Regression.Hazards;
+using MrlFast.Populations;
 
 namespace MrlFast.Benchmarks.Cohorts;
 

@@ -1,6 +1,6 @@
 using BenchmarkDotNet.Attributes;
-using MrlFast.Regression.Additive;
-using MrlFast.Regression.Hazards;
+using MrlFast.Learners.Additive;
+using MrlFast.Learners.Hazards;
 
 namespace MrlFast.Benchmarks.Stages;
 

@@ -3,6 +3,7 @@ using MrlFast.Cohorts;
 using MrlFast.Equations;
 using MrlFast.Nuisance;
 using MrlFast.Numerics;
+using MrlFast.Platform;
 using MrlFast.Simulation;
 
 namespace MrlFast.Benchmarks.Stages;

@@ -1,6 +1,6 @@
 using BenchmarkDotNet.Attributes;
 using BenchmarkDotNet.Configs;
-using MrlFast.Numerics;
+using MrlFast.Platform;
 
 namespace MrlFast.Benchmarks.Stages;
 

@@ -1,7 +1,7 @@
 using System.Globalization;
 using MrlFast.Benchmarks.Cohorts;
-using MrlFast.Findings.Populations;
 using MrlFast.Numerics;
+using MrlFast.Populations;
 
 namespace MrlFast.Benchmarks.Studies;
 

@@ -2,12 +2,13 @@ using System.Diagnostics;
 using MrlFast.Basis;
 using MrlFast.Cohorts;
 using MrlFast.Equations;
-using MrlFast.Equations.Tilts;
+using MrlFast.Equations.Linearised;
 using MrlFast.Estimators;
 using MrlFast.Kernels;
 using MrlFast.Kernels.Contract;
 using MrlFast.Nuisance;
 using MrlFast.Numerics;
+using MrlFast.Platform;
 
 namespace MrlFast.FrontEnd.Bench;
 

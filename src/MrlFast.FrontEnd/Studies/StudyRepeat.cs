@@ -3,7 +3,7 @@ using MrlFast.Equations;
 using MrlFast.Estimators;
 using MrlFast.Kernels.Vectors;
 using MrlFast.Nuisance;
-using MrlFast.Numerics;
+using MrlFast.Platform;
 using MrlFast.Simulation;
 
 namespace MrlFast.FrontEnd.Studies;

@@ -1,4 +1,4 @@
-using MrlFast.Findings.Populations;
+using MrlFast.Populations;
 using static MrlFast.IO.Models.ModelChecks;
 
 namespace MrlFast.IO.Models;

@@ -5,8 +5,8 @@ using System.Text.Json.Serialization;
 using MrlFast.Basis;
 using MrlFast.Cohorts.Values;
 using MrlFast.Effects;
+using MrlFast.Learners.Additive;
 using MrlFast.Numerics;
-using MrlFast.Regression.Additive;
 using static System.FormattableString;
 
 namespace MrlFast.IO.Models;

@@ -4,8 +4,8 @@ using MrlFast.Basis;
 using MrlFast.Cohorts;
 using MrlFast.Cohorts.Values;
 using MrlFast.Effects;
-using MrlFast.Findings.Populations;
 using MrlFast.Numerics;
+using MrlFast.Populations;
 
 namespace MrlFast.IO.Models;
 

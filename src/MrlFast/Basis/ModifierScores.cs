@@ -1,6 +1,6 @@
 using MrlFast.Cohorts;
+using MrlFast.Learners.Additive;
 using MrlFast.Numerics;
-using MrlFast.Regression.Additive;
 
 namespace MrlFast.Basis;
 

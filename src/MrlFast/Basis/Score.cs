@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
+using MrlFast.Learners.Additive;
 using MrlFast.Numerics;
-using MrlFast.Regression.Additive;
 
 namespace MrlFast.Basis;
 

@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 using MrlFast.Cohorts;
-using MrlFast.Regression.Additive;
+using MrlFast.Learners.Additive;
 
 namespace MrlFast.Effects;
 

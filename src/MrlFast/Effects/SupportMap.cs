@@ -1,4 +1,4 @@
-using MrlFast.Regression.Additive;
+using MrlFast.Learners.Additive;
 
 namespace MrlFast.Effects;
 

@@ -1,9 +1,9 @@
 using MrlFast.Basis;
 using MrlFast.Cohorts;
-using MrlFast.Equations.Tilts;
+using MrlFast.Equations.Linearised;
 using MrlFast.Kernels.Simd;
 using MrlFast.Nuisance;
-using MrlFast.Numerics;
+using MrlFast.Platform;
 
 namespace MrlFast.Equations;
 

@@ -1,8 +1,8 @@
 using System.Diagnostics;
 using MrlFast.Basis;
 using MrlFast.Cohorts;
-using MrlFast.Equations.Tilts;
-using MrlFast.Numerics;
+using MrlFast.Equations.Linearised;
+using MrlFast.Platform;
 
 namespace MrlFast.Equations;
 

@@ -1,7 +1,7 @@
 using MrlFast.Basis;
 using MrlFast.Estimators.Adaptive;
 using MrlFast.Estimators.Ratios;
-using MrlFast.Numerics;
+using MrlFast.Platform;
 
 namespace MrlFast.Estimators;
 

@@ -2,6 +2,8 @@ using MrlFast.Basis;
 using MrlFast.Cohorts;
 using MrlFast.Equations;
 using MrlFast.Numerics;
+using MrlFast.Platform;
+using MrlFast.Shrinkage;
 
 namespace MrlFast.Estimators;
 

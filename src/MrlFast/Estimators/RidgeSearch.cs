@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using MrlFast.Basis;
 using MrlFast.Equations;
-using MrlFast.Numerics;
+using MrlFast.Platform;
 
 namespace MrlFast.Estimators;
 

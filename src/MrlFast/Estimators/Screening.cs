@@ -1,6 +1,7 @@
 using MrlFast.Basis;
 using MrlFast.Equations;
 using MrlFast.Numerics;
+using MrlFast.Platform;
 
 namespace MrlFast.Estimators;
 

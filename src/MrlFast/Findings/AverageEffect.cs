@@ -2,6 +2,7 @@ using MrlFast.Basis;
 using MrlFast.Effects;
 using MrlFast.Estimators;
 using MrlFast.Numerics;
+using MrlFast.Shrinkage;
 
 namespace MrlFast.Findings;
 

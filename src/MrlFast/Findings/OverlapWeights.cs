@@ -1,6 +1,6 @@
 using MrlFast.Cohorts;
 using MrlFast.Effects;
-using MrlFast.Regression.Additive;
+using MrlFast.Learners.Additive;
 
 namespace MrlFast.Findings;
 

@@ -1,8 +1,8 @@
 using MrlFast.Cohorts;
 using MrlFast.Equations;
-using MrlFast.Estimators;
 using MrlFast.Estimators.Ratios;
-using MrlFast.Numerics;
+using MrlFast.Platform;
+using MrlFast.Shrinkage;
 
 namespace MrlFast.Findings;
 

@@ -1,8 +1,9 @@
 using MathNet.Numerics;
 using MrlFast.Basis;
 using MrlFast.Cohorts;
-using MrlFast.Estimators;
 using MrlFast.Numerics;
+using MrlFast.Platform;
+using MrlFast.Shrinkage;
 using static MrlFast.Estimators.Adaptive.AdaptiveConstants;
 
 namespace MrlFast.Findings;

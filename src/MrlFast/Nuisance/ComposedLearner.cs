@@ -1,5 +1,5 @@
-using MrlFast.Regression.Additive;
-using MrlFast.Regression.Hazards;
+using MrlFast.Learners.Additive;
+using MrlFast.Learners.Hazards;
 
 namespace MrlFast.Nuisance;
 
@@ -12,7 +12,7 @@ internal sealed class ComposedLearner : SmoothLearner
 
     public override string Name => "splines";
 
-    public override SmoothFit Fit(TrainingData data, Shrinkage shrinkage)
+    public override SmoothFit Fit(TrainingData data, PenaltyForm shrinkage)
     {
         Limits.Require(
             !data.Options.Dose,

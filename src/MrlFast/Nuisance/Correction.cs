@@ -1,5 +1,5 @@
-using MrlFast.Regression;
-using MrlFast.Regression.Additive;
+using MrlFast.Learners;
+using MrlFast.Learners.Additive;
 
 namespace MrlFast.Nuisance;
 

@@ -1,7 +1,7 @@
+using MrlFast.Learners;
+using MrlFast.Learners.Additive;
+using MrlFast.Learners.Hazards;
 using MrlFast.Numerics;
-using MrlFast.Regression;
-using MrlFast.Regression.Additive;
-using MrlFast.Regression.Hazards;
 
 namespace MrlFast.Nuisance;
 
@@ -47,7 +47,7 @@ internal sealed class CorrectionSearch
                 ? data.Subjects
                 : data.Draw(SampleFactor * data.Options.NuisanceSample);
         values = subjects.Values.ColumnRange(0, subjects.Count);
-        terms = AdditivePredictor.Terms(subjects, data.AllCovariates, Shrinkage.WholeTerms);
+        terms = AdditivePredictor.Terms(subjects, data.AllCovariates, PenaltyForm.WholeTerms);
     }
 
     public static CurveParts Improve(SmoothFit smooth, TrainingData data) => new CorrectionSearch(data).Improve(smooth);
@@ -183,7 +183,7 @@ internal sealed class CorrectionSearch
             subjects.Weights,
             data.Cancellation,
             exposures,
-            Shrinkage.WholeTerms
+            PenaltyForm.WholeTerms
         );
 
     /// <summary>In units of their mean.</summary>

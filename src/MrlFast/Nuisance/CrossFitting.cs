@@ -1,6 +1,7 @@
 using MrlFast.Cohorts;
+using MrlFast.Learners.Additive;
 using MrlFast.Numerics;
-using MrlFast.Regression.Additive;
+using MrlFast.Platform;
 
 namespace MrlFast.Nuisance;
 
@@ -37,7 +38,7 @@ internal sealed record CrossFitting(string Learner, NuisanceModel[] Models, bool
         bool compares = corrects || adaptive;
         Rivals TrainFold(TrainingData data)
         {
-            var fit = route.Learner.Fit(data, corrects ? Shrinkage.WholeTerms : Shrinkage.Curvature);
+            var fit = route.Learner.Fit(data, corrects ? PenaltyForm.WholeTerms : PenaltyForm.Curvature);
             return new(fit.Parts, compares ? CorrectionSearch.Improve(fit, data) : fit.Parts);
         }
 

@@ -1,6 +1,6 @@
+using MrlFast.Learners;
+using MrlFast.Learners.Hazards;
 using MrlFast.Numerics;
-using MrlFast.Regression;
-using MrlFast.Regression.Hazards;
 
 namespace MrlFast.Nuisance;
 

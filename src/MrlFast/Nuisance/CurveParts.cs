@@ -1,4 +1,4 @@
-using MrlFast.Regression;
+using MrlFast.Learners;
 
 namespace MrlFast.Nuisance;
 

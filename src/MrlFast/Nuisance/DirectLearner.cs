@@ -1,5 +1,5 @@
-using MrlFast.Regression.Additive;
-using MrlFast.Regression.Hazards;
+using MrlFast.Learners.Additive;
+using MrlFast.Learners.Hazards;
 
 namespace MrlFast.Nuisance;
 
@@ -14,7 +14,7 @@ internal sealed class DirectLearner : SmoothLearner
 
     public override string Name => "direct";
 
-    public override SmoothFit Fit(TrainingData data, Shrinkage shrinkage)
+    public override SmoothFit Fit(TrainingData data, PenaltyForm shrinkage)
     {
         var hazard = HazardRegression.Train(data, withTreatment: !data.Options.Dose);
         var propensity = RiskSetPropensity.Fit(data.Subjects, data.AllCovariates, shrinkage, data.Cancellation);

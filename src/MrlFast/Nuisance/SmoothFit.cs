@@ -1,6 +1,6 @@
-using MrlFast.Regression;
-using MrlFast.Regression.Additive;
-using MrlFast.Regression.Hazards;
+using MrlFast.Learners;
+using MrlFast.Learners.Additive;
+using MrlFast.Learners.Hazards;
 
 namespace MrlFast.Nuisance;
 
@@ -17,7 +17,7 @@ internal sealed record SmoothFit(ICurves Propensity, HazardModel Hazard, Nuisanc
 /// <summary>A route to ρ and λₘ through our own smooth regressions.</summary>
 internal abstract class SmoothLearner : NuisanceLearner
 {
-    public override NuisanceModel Train(TrainingData data) => new CurveModel(Fit(data, Shrinkage.Curvature).Parts);
+    public override NuisanceModel Train(TrainingData data) => new CurveModel(Fit(data, PenaltyForm.Curvature).Parts);
 
-    public abstract SmoothFit Fit(TrainingData data, Shrinkage shrinkage);
+    public abstract SmoothFit Fit(TrainingData data, PenaltyForm shrinkage);
 }

@@ -1,6 +1,6 @@
 using MrlFast.Cohorts;
+using MrlFast.Learners;
 using MrlFast.Numerics;
-using MrlFast.Regression;
 
 namespace MrlFast.Nuisance;
 

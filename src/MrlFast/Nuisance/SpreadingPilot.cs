@@ -1,7 +1,7 @@
 using MrlFast.Cohorts;
-using MrlFast.Numerics;
-using MrlFast.Regression;
-using MrlFast.Regression.Hazards;
+using MrlFast.Learners;
+using MrlFast.Learners.Hazards;
+using MrlFast.Platform;
 
 namespace MrlFast.Nuisance;
 

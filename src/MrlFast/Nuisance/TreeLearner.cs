@@ -1,4 +1,4 @@
-using MrlFast.Regression.Additive;
+using MrlFast.Learners.Additive;
 
 namespace MrlFast.Nuisance;
 
@@ -17,5 +17,5 @@ internal sealed class TreeLearner : NuisanceLearner
     /// which always holds.
     /// </summary>
     public override NuisanceModel Train(TrainingData data) =>
-        new CurveModel(CorrectionSearch.Improve(DirectLearner.Instance.Fit(data, Shrinkage.WholeTerms), data));
+        new CurveModel(CorrectionSearch.Improve(DirectLearner.Instance.Fit(data, PenaltyForm.WholeTerms), data));
 }

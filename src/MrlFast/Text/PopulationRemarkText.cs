@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using MrlFast.Findings.Populations;
+using MrlFast.Populations;
 using static MrlFast.Text.Wording;
 
 namespace MrlFast.Text;

@@ -2,7 +2,7 @@ using System.Diagnostics;
 using MrlFast.Cohorts;
 using MrlFast.Effects;
 using MrlFast.Findings;
-using MrlFast.Findings.Populations;
+using MrlFast.Populations;
 using static MrlFast.CellText;
 using static MrlFast.Text.Wording;
 

@@ -4,6 +4,7 @@ using MrlFast.Cohorts;
 using MrlFast.Equations;
 using MrlFast.Nuisance;
 using MrlFast.Numerics;
+using MrlFast.Platform;
 
 namespace MrlFast.Tests.Accumulation;
 

@@ -14,14 +14,17 @@ public class LayerTests
     private static readonly string[] Layers =
     [
         "Contracts",
+        "Platform",
         "Numerics",
         "Cohorts",
-        "Regression",
+        "Learners",
         "Nuisance",
         "Basis",
         "Equations",
+        "Shrinkage",
         "Estimators",
         "Effects",
+        "Population",
         "Findings",
         "Text",
         "Simulation",

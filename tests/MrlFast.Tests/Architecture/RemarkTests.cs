@@ -1,5 +1,5 @@
 using MrlFast.Findings;
-using MrlFast.Findings.Populations;
+using MrlFast.Populations;
 using MrlFast.Text;
 
 namespace MrlFast.Tests.Architecture;

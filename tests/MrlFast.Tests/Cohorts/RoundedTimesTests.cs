@@ -2,6 +2,7 @@ using MrlFast.Cohorts;
 using MrlFast.IO;
 using MrlFast.Nuisance;
 using MrlFast.Numerics;
+using MrlFast.Platform;
 
 namespace MrlFast.Tests.Cohorts;
 

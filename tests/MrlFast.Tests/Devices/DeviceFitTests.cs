@@ -5,6 +5,7 @@ using MrlFast.IO;
 using MrlFast.Kernels.Gpu;
 using MrlFast.Nuisance;
 using MrlFast.Numerics;
+using MrlFast.Platform;
 using MrlFast.Simulation;
 using MrlFast.Tests.Estimators;
 

@@ -1,10 +1,10 @@
 using MrlFast.Basis;
 using MrlFast.Cohorts;
 using MrlFast.Equations;
-using MrlFast.Equations.Tilts;
+using MrlFast.Equations.Linearised;
 using MrlFast.Estimators;
 using MrlFast.Nuisance;
-using MrlFast.Numerics;
+using MrlFast.Platform;
 
 namespace MrlFast.Tests.Devices;
 

@@ -1,5 +1,5 @@
-using MrlFast.Estimators.Adaptive;
-using MrlFast.Numerics;
+using MrlFast.Platform;
+using MrlFast.Shrinkage;
 using MrlFast.Simulation;
 
 namespace MrlFast.Tests.Estimators;

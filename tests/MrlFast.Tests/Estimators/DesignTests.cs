@@ -5,6 +5,7 @@ using MrlFast.Equations;
 using MrlFast.IO;
 using MrlFast.Nuisance;
 using MrlFast.Numerics;
+using MrlFast.Platform;
 using MrlFast.Simulation;
 
 namespace MrlFast.Tests.Estimators;

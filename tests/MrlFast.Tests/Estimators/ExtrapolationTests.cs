@@ -2,7 +2,7 @@ using MrlFast.Cohorts;
 using MrlFast.Effects;
 using MrlFast.Findings;
 using MrlFast.IO;
-using MrlFast.Numerics;
+using MrlFast.Platform;
 using MrlFast.Reports;
 using MrlFast.Text;
 

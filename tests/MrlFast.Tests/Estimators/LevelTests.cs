@@ -1,4 +1,3 @@
-using MrlFast.Findings;
 using MrlFast.IO;
 using MrlFast.Numerics;
 using MrlFast.Reports;

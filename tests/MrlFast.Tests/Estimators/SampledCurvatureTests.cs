@@ -1,12 +1,12 @@
 using MrlFast.Basis;
 using MrlFast.Cohorts;
 using MrlFast.Equations;
-using MrlFast.Equations.Tilts;
+using MrlFast.Equations.Linearised;
 using MrlFast.Estimators;
 using MrlFast.Estimators.Adaptive;
 using MrlFast.IO;
 using MrlFast.Nuisance;
-using MrlFast.Numerics;
+using MrlFast.Platform;
 
 namespace MrlFast.Tests.Estimators;
 

@@ -1,9 +1,9 @@
 using System.Globalization;
 using MrlFast.Cohorts;
 using MrlFast.IO;
+using MrlFast.Learners.Additive;
+using MrlFast.Learners.Hazards;
 using MrlFast.Nuisance;
-using MrlFast.Regression.Additive;
-using MrlFast.Regression.Hazards;
 using MrlFast.Simulation;
 
 namespace MrlFast.Tests.Nuisance;

@@ -1,8 +1,8 @@
+using MrlFast.Learners;
+using MrlFast.Learners.Networks;
+using MrlFast.Learners.Products;
+using MrlFast.Learners.Trees;
 using MrlFast.Numerics;
-using MrlFast.Regression;
-using MrlFast.Regression.Networks;
-using MrlFast.Regression.Products;
-using MrlFast.Regression.Trees;
 
 namespace MrlFast.Tests.Nuisance;
 

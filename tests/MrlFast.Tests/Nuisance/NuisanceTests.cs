@@ -1,6 +1,6 @@
 using MathNet.Numerics.Integration;
 using MrlFast.Cohorts;
-using MrlFast.Regression.Hazards;
+using MrlFast.Learners.Hazards;
 using MrlFast.Simulation;
 
 namespace MrlFast.Tests.Nuisance;

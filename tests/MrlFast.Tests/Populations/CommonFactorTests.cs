@@ -1,6 +1,6 @@
 using MathNet.Numerics.Statistics;
 using MrlFast.Cohorts;
-using MrlFast.Findings.Populations;
+using MrlFast.Populations;
 
 namespace MrlFast.Tests.Populations;
 

@@ -1,5 +1,5 @@
-using MrlFast.Findings.Populations;
 using MrlFast.IO;
+using MrlFast.Populations;
 
 namespace MrlFast.Tests.Populations;
 

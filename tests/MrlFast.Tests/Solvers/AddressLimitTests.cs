@@ -1,5 +1,5 @@
 using MrlFast.IO;
-using MrlFast.Numerics;
+using MrlFast.Platform;
 using MrlFast.Simulation;
 
 namespace MrlFast.Tests.Solvers;

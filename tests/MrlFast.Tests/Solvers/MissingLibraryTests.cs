@@ -1,5 +1,5 @@
 using System.Runtime.InteropServices;
-using MrlFast.Numerics;
+using MrlFast.Platform;
 using Processor = System.Runtime.InteropServices.Architecture;
 
 namespace MrlFast.Tests.Solvers;

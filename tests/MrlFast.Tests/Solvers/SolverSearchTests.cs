@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 using MrlFast.IO;
-using MrlFast.Numerics;
+using MrlFast.Platform;
 using MrlFast.Simulation;
 
 namespace MrlFast.Tests.Solvers;

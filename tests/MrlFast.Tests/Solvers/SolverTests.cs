@@ -1,5 +1,5 @@
 using MathNet.Numerics.LinearAlgebra.Double;
-using MrlFast.Numerics;
+using MrlFast.Platform;
 using MrlFast.Tests.Accumulation;
 using Matrix = MrlFast.Kernels.Vectors.Matrix;
 

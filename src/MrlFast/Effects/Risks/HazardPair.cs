@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
-using MrlFast.Equations.Tilts;
-using MrlFast.Regression.Additive;
+using MrlFast.Equations.Linearised;
+using MrlFast.Learners.Additive;
 
 namespace MrlFast.Effects.Risks;
 

@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using MrlFast.Equations.Tilts;
+using MrlFast.Equations.Linearised;
 
 namespace MrlFast.Effects.Risks;
 

@@ -1,5 +1,6 @@
 using MrlFast.Basis;
 using MrlFast.Numerics;
+using MrlFast.Shrinkage;
 using static MrlFast.Estimators.Adaptive.AdaptiveConstants;
 
 namespace MrlFast.Estimators.Adaptive;

@@ -1,7 +1,8 @@
 using MrlFast.Basis;
 using MrlFast.Cohorts;
 using MrlFast.Equations;
-using MrlFast.Equations.Tilts;
+using MrlFast.Equations.Linearised;
+using MrlFast.Shrinkage;
 
 namespace MrlFast.Estimators.Adaptive;
 

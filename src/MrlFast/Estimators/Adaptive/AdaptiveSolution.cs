@@ -2,6 +2,8 @@ using MrlFast.Basis;
 using MrlFast.Cohorts;
 using MrlFast.Equations;
 using MrlFast.Numerics;
+using MrlFast.Platform;
+using MrlFast.Shrinkage;
 
 namespace MrlFast.Estimators.Adaptive;
 
@@ -88,7 +90,16 @@ internal sealed class AdaptiveSolution
     {
         var gram = equations.Curvature.Over(folds).Gram(Chosen.Basis);
         double[] score = latest.Scores.Over(folds).Score(Chosen.Basis);
-        double[] rough = ScaleAveraging.RoughSolution(Chosen, gram, score, latest.Origin, Dispersion, unit, run);
+        double[] rough = ScaleAveraging.RoughSolution(
+            Chosen.Terms,
+            Chosen.Margins.IsFine,
+            gram,
+            score,
+            latest.Origin,
+            Dispersion,
+            unit,
+            run
+        );
         return new Expansion(Chosen.Basis, Sparse.Of(rough, gram, Dispersion)).WithoutZeros();
     }
 

@@ -1,4 +1,5 @@
 using static MrlFast.Estimators.Adaptive.AdaptiveConstants;
+using static MrlFast.Shrinkage.ShrinkageConstants;
 
 namespace MrlFast.Estimators.Adaptive;
 

@@ -1,6 +1,7 @@
 using MrlFast.Basis;
 using MrlFast.Equations;
-using MrlFast.Equations.Tilts;
+using MrlFast.Equations.Linearised;
+using MrlFast.Shrinkage;
 using static MrlFast.Estimators.Adaptive.AdaptiveConstants;
 
 namespace MrlFast.Estimators.Adaptive;
@@ -173,7 +174,8 @@ internal sealed class SampledScoring(
         double variance = scores.Variance(EffectBasis.Constant)[0, 0];
         double dispersion = variance > 0 ? variance / gram[0, 0] : 1;
         double[] rough = ScaleAveraging.RoughSolution(
-            chosen,
+            chosen.Terms,
+            chosen.Margins.IsFine,
             gram,
             scores.Score(Basis),
             origin,

@@ -1,6 +1,7 @@
 using MrlFast.Basis;
 using MrlFast.Numerics;
-using static MrlFast.Estimators.Adaptive.AdaptiveConstants;
+using MrlFast.Shrinkage;
+using static MrlFast.Shrinkage.ShrinkageConstants;
 
 namespace MrlFast.Estimators.Adaptive;
 

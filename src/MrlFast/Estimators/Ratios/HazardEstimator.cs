@@ -1,9 +1,10 @@
 using MrlFast.Basis;
 using MrlFast.Cohorts;
 using MrlFast.Equations;
-using MrlFast.Equations.Tilts;
+using MrlFast.Equations.Linearised;
 using MrlFast.Estimators.Adaptive;
-using MrlFast.Regression.Additive;
+using MrlFast.Learners.Additive;
+using MrlFast.Shrinkage;
 
 namespace MrlFast.Estimators.Ratios;
 
@@ -168,7 +169,7 @@ internal sealed class HazardEstimator(FitContext context, ScalePlan plan, ITilte
             sample,
             Profile.Covariates,
             context.Run.Workers.Cancellation,
-            Shrinkage.WholeTerms
+            PenaltyForm.WholeTerms
         );
     }
 }

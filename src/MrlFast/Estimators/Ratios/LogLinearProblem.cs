@@ -1,6 +1,7 @@
 using MrlFast.Basis;
-using MrlFast.Equations.Tilts;
+using MrlFast.Equations.Linearised;
 using MrlFast.Estimators.Adaptive;
+using MrlFast.Shrinkage;
 
 namespace MrlFast.Estimators.Ratios;
 

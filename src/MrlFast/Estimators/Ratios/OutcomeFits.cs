@@ -1,7 +1,7 @@
 using MrlFast.Basis;
 using MrlFast.Cohorts;
 using MrlFast.Equations;
-using MrlFast.Equations.Tilts;
+using MrlFast.Equations.Linearised;
 using MrlFast.Estimators.Adaptive;
 using MrlFast.Numerics;
 using static MrlFast.Estimators.Ratios.RatioConstants;

@@ -1,6 +1,6 @@
 using MrlFast.Basis;
 using MrlFast.Equations;
-using MrlFast.Equations.Tilts;
+using MrlFast.Equations.Linearised;
 using MrlFast.Estimators.Adaptive;
 using MrlFast.Numerics;
 using static MrlFast.Estimators.Ratios.RatioConstants;

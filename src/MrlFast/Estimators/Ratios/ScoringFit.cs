@@ -1,7 +1,8 @@
 using MrlFast.Basis;
 using MrlFast.Equations;
-using MrlFast.Equations.Tilts;
+using MrlFast.Equations.Linearised;
 using MrlFast.Estimators.Adaptive;
+using MrlFast.Shrinkage;
 using static MrlFast.Estimators.Ratios.RatioConstants;
 
 namespace MrlFast.Estimators.Ratios;

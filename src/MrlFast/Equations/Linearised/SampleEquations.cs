@@ -1,0 +1,53 @@
+using MrlFast.Basis;
+
+namespace MrlFast.Equations.Linearised;
+
+/// <summary>
+/// The sums over a sample in memory. They run on the CPU, since a device would spend longer on starting each of the
+/// many short passes than on its sums. Every rank has the same sample, so none is exchanged.
+/// </summary>
+internal sealed class SampleEquations(Subjects sample, FitContext context) : ITiltedSource
+{
+    public Subjects Sample => sample;
+
+    public bool NeedsResiduals { get; } =
+        context.Profile.IsClustered || sample.Weights.ContainsAnyExcept(sample.Weights[0]);
+
+    public long Rows => sample.Count;
+
+    public EquationSums Sum(string stage, IReadOnlyList<SumRequest> requests, Tilt tilt, Thinning? thinning = null)
+    {
+        var rows = thinning?.Thin([sample]).Single() ?? sample;
+        return Sum(rows, requests, context.Plan(requests, Tilt.Weighting, tilt: tilt));
+    }
+
+    public EquationSums SumScores(string stage, EffectBasis basis, Tilt tilt, bool withCounts = false) =>
+        Sum(sample, ScoreLayout.Requests(basis, withCounts), context.PlanScores(basis, tilt, withCounts));
+
+    public Thinning Thin(int size, Thinned purpose) =>
+        new(sample, Rows, context.Profile.Covariates, size, purpose, context.Profile.Sample.Hash);
+
+    public ScoreVariance ResidualVariance(EffectBasis basis, double[] step, Tilt tilt, Thinning? thinning = null)
+    {
+        using var timer = context.Run.Time("residuals");
+        var totals = context.NewResidualTotals(basis.Size);
+        context.SumResiduals(
+            thinning?.Thin([sample]) ?? [sample],
+            sample.Count,
+            basis,
+            step,
+            Tilt.Weighting,
+            totals,
+            tilt
+        );
+        return totals.Finish(Team.Solo, context.Run.Workers);
+    }
+
+    private EquationSums Sum(Subjects rows, IReadOnlyList<SumRequest> requests, SumPlan plan)
+    {
+        using var timer = context.Run.Time("sums over samples");
+        using var accumulator = context.Open(plan, rows.Count, Backend.Simd);
+        accumulator.Add(rows);
+        return new(requests, plan.Readouts, accumulator.Finish());
+    }
+}

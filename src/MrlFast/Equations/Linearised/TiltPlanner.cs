@@ -1,0 +1,95 @@
+using MrlFast.Basis;
+using MrlFast.Numerics;
+
+namespace MrlFast.Equations.Linearised;
+
+/// <summary>
+/// Moves a plan's tilt into its kernels, for a backend that <see cref="Backend.EvaluatesTilts"/>. The plan gains an
+/// axis for each margin of the fitted functions, and its sums stay where they were.
+/// </summary>
+internal sealed class TiltPlanner
+{
+    private readonly SumPlan plan;
+    private readonly IReadOnlyList<Covariate> covariates;
+    private readonly List<Axis> axes;
+    private readonly List<Score> indices;
+
+    private TiltPlanner(SumPlan plan, IReadOnlyList<Covariate> covariates)
+    {
+        (this.plan, this.covariates) = (plan, covariates);
+        axes = [.. plan.Kernels.Axes];
+        indices = [.. plan.Scores];
+    }
+
+    /// <summary>The plan must have a tilt, and that a <see cref="Tilt.Formula"/>.</summary>
+    public static SumPlan InKernels(SumPlan plan, IReadOnlyList<Covariate> covariates)
+    {
+        var planner = new TiltPlanner(plan, covariates);
+        var functions = Array.ConvertAll(plan.Tilt!.Functions, planner.Describe);
+        var rule = plan.ScoreLayout is null ? Quadrature.Fine : Quadrature.ForScores;
+        var kernels = plan.Kernels with
+        {
+            Axes = [.. planner.axes],
+            Products = Array.ConvertAll(plan.Kernels.Products, planner.Renumbered),
+            Tilt = new(plan.Tilt.Formula!.Value, functions, rule),
+        };
+        return plan with { Kernels = kernels, Scores = [.. planner.indices], Tilt = null };
+    }
+
+    private FittedFunction Describe(Expansion function)
+    {
+        var basis = function.Basis;
+        var axisOf = new Dictionary<int, int>();
+        Slot SlotOf(Factor factor)
+        {
+            if (!axisOf.TryGetValue(factor.Margin, out int axis))
+            {
+                axisOf[factor.Margin] = axis = AddAxis(basis.Margins[factor.Margin], basis.Scores);
+            }
+
+            return new(axis, factor.Function);
+        }
+
+        List<FittedTerm> terms = [];
+        for (int c = 0; c < basis.Size; c++)
+        {
+            if (function.Coefficients[c] != 0)
+            {
+                var feature = Array.ConvertAll(basis.Columns[c].Covariates, SlotOf);
+                terms.Add(new(function.Coefficients[c], feature, function.TimeGroups[c]));
+            }
+        }
+
+        double[][] cubics = Array.ConvertAll(plan.Kernels.Grids, grid => function.Cubics(grid.Breaks).ToArray());
+        return new([.. terms], function.TimeFunctions.Length, cubics);
+    }
+
+    /// <summary>Each function numbers its own indices, and the block holds them all.</summary>
+    private int AddAxis(Margin margin, Score[] ownIndices)
+    {
+        int variable = margin.Variable;
+        if (variable < Margin.Time)
+        {
+            var index = ownIndices[Score.Index(variable)];
+            if (!indices.Contains(index))
+            {
+                indices.Add(index);
+            }
+
+            variable = Score.Variable(indices.IndexOf(index));
+        }
+
+        // No tensor uses the axis, so it shares its cells with none.
+        axes.Add(MarginAxes.InBlock(margin, variable, id: -1, AxisKind.Dense, covariates));
+        return axes.Count - 1;
+    }
+
+    /// <summary>The time axes are numbered after the others, and so move up.</summary>
+    private DenseProduct Renumbered(DenseProduct product)
+    {
+        int before = plan.Kernels.Axes.Length;
+        Slot Moved(Slot slot) => slot.Factor < before ? slot : slot with { Factor = slot.Factor + axes.Count - before };
+        Slot[][] All(Slot[][] features) => Array.ConvertAll(features, feature => Array.ConvertAll(feature, Moved));
+        return product with { Left = All(product.Left), Right = All(product.Right) };
+    }
+}

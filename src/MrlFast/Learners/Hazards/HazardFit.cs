@@ -1,0 +1,117 @@
+using MrlFast.Platform;
+
+namespace MrlFast.Learners.Hazards;
+
+/// <summary>
+/// The maximum-likelihood fit of one set of terms. <paramref name="Factor"/> is the Cholesky factor of its information.
+/// </summary>
+internal sealed record HazardFit(HazardTerm[] Terms, double[] Coefficients, double LogLikelihood, Matrix Factor)
+{
+    // Caps on the Newton steps, and on the halvings of one step.
+    private const int MostSteps = 30;
+    private const int MostHalvings = 20;
+
+    /// <summary>
+    /// A candidate is singular if the model's terms leave no more than this share of its information.
+    /// </summary>
+    private const double SingularShare = 1e-8;
+
+    /// <summary>
+    /// The gain in log-likelihood below which a fit stops. It also ends the drift of a level that has no events.
+    /// </summary>
+    private const double Tolerance = 1e-3;
+
+    /// <summary>Newton steps with halving. Null if the terms are singular.</summary>
+    public static HazardFit? Maximise(HazardLikelihood likelihood, HazardTerm[] terms, double[] start)
+    {
+        HazardFit? fit = null;
+        double[] coefficients = start;
+        var at = likelihood.Evaluate(terms, coefficients, terms);
+        for (int step = 0; step < MostSteps; step++)
+        {
+            // The information is factored in place.
+            var factor = at.Cross;
+            if (!double.IsFinite(at.LogLikelihood) || !LinearSolver.Managed.TryFactor(factor))
+            {
+                break;
+            }
+
+            fit = new(terms, coefficients, at.LogLikelihood, factor);
+            double[] direction = LinearSolver.Solve(factor, at.Score);
+            double expectedGain = VectorKernels.Best.Dot(direction, at.Score) / 2;
+            if (expectedGain <= Tolerance || double.IsNaN(expectedGain))
+            {
+                break;
+            }
+
+            if (fit.Climb(likelihood, direction) is not { } higher)
+            {
+                break;
+            }
+
+            (coefficients, at) = higher;
+        }
+
+        return fit;
+    }
+
+    /// <summary>
+    /// Rao's statistic for adding each candidate c to the model m: U² / (I(c, c) − I(c, m) I(m, m)⁻¹ I(m, c)), with
+    /// the candidate's score U and the information I. It is 0 for one that would make the design singular.
+    /// </summary>
+    public double[] RaoStatistics(HazardLikelihood likelihood, HazardTerm[] candidates)
+    {
+        var at = likelihood.Evaluate(Terms, Coefficients, candidates);
+        var statistics = new double[candidates.Length];
+        for (int c = 0; c < statistics.Length; c++)
+        {
+            double[] projection = LinearSolver.Forward(Factor, at.Cross.Row(c));
+            double unexplained = at.Own[c] - VectorKernels.Best.Dot(projection, projection);
+            if (unexplained > SingularShare * at.Own[c])
+            {
+                statistics[c] = at.Score[c] * at.Score[c] / unexplained;
+            }
+        }
+
+        return statistics;
+    }
+
+    /// <summary>
+    /// The removable term j with the smallest Wald statistic βⱼ² / Vⱼⱼ, where V is the inverse information; and the
+    /// other coefficients' quadratic estimate without it, β − Vⱼ βⱼ / Vⱼⱼ.
+    /// </summary>
+    public (int Index, double[] Start) Weakest()
+    {
+        var covariance = Factor.Copy();
+        LinearSolver.Managed.Invert(covariance);
+
+        // The constant, which is first, always stays. So does any term that another needs.
+        var needed = Terms.SelectMany(term => term.Parents()).ToHashSet();
+        var removable = Enumerable.Range(1, Terms.Length - 1).Where(j => !needed.Contains(Terms[j]));
+        int weakest = removable.MinBy(j => Coefficients[j] * Coefficients[j] / covariance[j, j]);
+
+        double[] start = [.. Coefficients];
+        double shift = -Coefficients[weakest] / covariance[weakest, weakest];
+        VectorKernels.Best.AddScaled(start, shift, covariance.Row(weakest));
+        return (weakest, [.. start[..weakest], .. start[(weakest + 1)..]]);
+    }
+
+    /// <summary>
+    /// The first of the whole step, its half, its quarter and so on that raises the likelihood, if any does.
+    /// </summary>
+    private (double[] Coefficients, HazardDerivatives At)? Climb(HazardLikelihood likelihood, double[] direction)
+    {
+        for (int halving = 0; halving < MostHalvings; halving++)
+        {
+            double[] coefficients = [.. Coefficients];
+            VectorKernels.Best.AddScaled(coefficients, Math.ScaleB(1, -halving), direction);
+            var at = likelihood.Evaluate(Terms, coefficients, Terms);
+            if (at.LogLikelihood > LogLikelihood)
+            {
+                return (coefficients, at);
+            }
+        }
+
+        return null;
+    }
+}
