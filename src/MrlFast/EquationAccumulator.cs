@@ -22,7 +22,8 @@ public sealed class EquationAccumulator : IDisposable
     private const string DroppedRows = "Dropped ";
 
     private readonly double[] stepEnds;
-    private readonly FitContext context;
+    private readonly CrossFitting nuisance;
+    private readonly FitRun run;
     private readonly Estimator estimator;
     private readonly StreamEquations equations;
     private readonly RiskCounts atRisk;
@@ -65,20 +66,26 @@ public sealed class EquationAccumulator : IDisposable
         stepEnds = [.. times];
         RequireAscending(stepEnds);
 
-        var run = new FitRun(options, default);
-        var profile = FirstPass.AsRecorded(pilot, options, run.Workers).Profile;
-        Estimator.RequireRoom(profile, options);
+        run = new(options, default);
+        Pilot = FirstPass.AsRecorded(pilot, options, run.Workers).Profile;
+        Estimator.RequireRoom(Pilot, options);
 
         // The built-in learners see only the pilot, to place knots and to describe the overlap.
-        var nuisance = CrossFitting.Train(profile, run, FitMethod.Ridge) with
+        nuisance = CrossFitting.Train(Pilot, run, FitMethod.Ridge) with
         {
             Learner = ModelSummary.SuppliedNuisance,
             DirectForCensoring = false,
         };
-        context = new(profile, nuisance, run);
-        estimator = Estimator.ForStream(options.Method, context);
-        equations = new(context, [.. estimator.BasesToSum.SelectMany(SumRequest.All)], estimator.Weighting, stepEnds);
-        atRisk = new(profile, context.Scores.Treatment);
+        var scores = new ModifierScores(Pilot, run);
+        estimator = Estimator.For(Pilot, nuisance, scores, run, isPilot: true);
+        equations = new(
+            Pilot,
+            run,
+            [.. estimator.BasesToSum.SelectMany(SumRequest.All)],
+            estimator.Weighting,
+            stepEnds
+        );
+        atRisk = new(Pilot, scores.Treatment);
         counter = new(covariates: 0, options.Dose);
     }
 
@@ -87,7 +94,7 @@ public sealed class EquationAccumulator : IDisposable
     /// </summary>
     public int Size => Basis.Size;
 
-    private CohortProfile Pilot => context.Profile;
+    private CohortProfile Pilot { get; }
 
     private EffectBasis Basis =>
         estimator.Bases is [var only]
@@ -105,7 +112,7 @@ public sealed class EquationAccumulator : IDisposable
     {
         ArgumentNullException.ThrowIfNull(subjects);
         Limits.Require(!finished, "The stream has been fitted or disposed. Start another for more subjects.");
-        var (batch, competing) = StreamBlock.Read(subjects, Pilot, context.Run.Options);
+        var (batch, competing) = StreamBlock.Read(subjects, Pilot, run.Options);
         double[] scaled = Array.ConvertAll(propensities.ToArray(), mean => (mean - Pilot.Doses.Low) / Pilot.DoseRange);
         double[] rates = hazards.ToArray();
         RequireUsable(batch, scaled, rates);
@@ -161,12 +168,16 @@ public sealed class EquationAccumulator : IDisposable
         finished = true;
 
         var profile = StreamedProfile(totals);
-        var streamed = new FitContext(profile, context.Nuisance, context.Run);
         var estimate = estimator.Estimate(equations, profile);
-        var passes = new PassReport(equations.Backend, default, atRisk, equations.NeedsResiduals);
+        var passes = new PassReport(equations.Backend, default, atRisk, equations.NeedsResiduals)
+        {
+            MaySample = new Summation(profile, nuisance.Models, run).MaySample,
+        };
         return ModelAssembly.Assemble(
             "stream",
-            streamed,
+            profile,
+            nuisance,
+            run,
             passes,
             estimate,
             estimate.Uncertainty(),

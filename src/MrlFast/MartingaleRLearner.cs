@@ -1,3 +1,4 @@
+using MrlFast.Basis;
 using MrlFast.Cohorts;
 using MrlFast.Effects;
 using MrlFast.Equations;
@@ -45,18 +46,21 @@ public static class MartingaleRLearner
 
         using var warmUp = options.Backend.WarmUp(scanned.OwnTotals.Count);
         var nuisance = run.Timed("nuisance training", () => CrossFitting.Train(scanned.Profile, run));
-        var context = new FitContext(scanned.Profile, nuisance, run);
-        var adjustment = run.Meanwhile(() => AdjustmentAudit.Of(context));
-        var analysis = options.Method == FitMethod.Ridge ? null : new PopulationAnalysis(scanned, context, alter);
-        var estimator = Estimator.For(options.Method, context);
+        var scores = new ModifierScores(scanned.Profile, run);
+        var adjustment = run.Meanwhile(() => AdjustmentAudit.Of(scanned.Profile, nuisance, run));
+        var analysis = options.Method == FitMethod.Ridge ? null : new PopulationAnalysis(scanned, nuisance, run, alter);
+        var estimator = Estimator.For(scanned.Profile, nuisance, scores, run);
 
-        var atRisk = run.Timed("nuisance training", () => new RiskCounts(scanned.Profile, context.Scores.Treatment));
-        var equations = new TableEquations(scanned, context, atRisk.Add);
+        var atRisk = run.Timed("nuisance training", () => new RiskCounts(scanned.Profile, scores.Treatment));
+        var equations = new TableEquations(scanned, nuisance, run, atRisk.Add);
         var estimate = estimator.Estimate(equations, scanned.Profile);
         var uncertainty = estimate.Uncertainty();
         var hazards = scalePlan is null
             ? null
-            : new HazardEstimator(context, scalePlan, equations).Estimate(estimate.Solution!, estimator.Weighting);
+            : new HazardEstimator(scanned.Profile, nuisance, run, scalePlan, equations).Estimate(
+                estimate.Solution!,
+                estimator.Weighting
+            );
         options.Team.Sum(atRisk.Changes);
         var population = analysis?.Run(() => OutOfFoldEffect.ByFold(estimate.Solution!, hazards!, run))
             ?? PopulationFindings.None;
@@ -64,6 +68,7 @@ public static class MartingaleRLearner
         using var timer = run.Time("summary");
         var passes = new PassReport(equations.Backends.Used, equations.Bounded, atRisk, equations.NeedsResiduals)
         {
+            MaySample = equations.MaySample,
             DeviceFailures =
             [
                 .. options.Team.Gather<string[]>([.. equations.Backends.Failures]).SelectMany(own => own),
@@ -71,7 +76,9 @@ public static class MartingaleRLearner
         };
         return ModelAssembly.Assemble(
             cohort.Name,
-            context,
+            scanned.Profile,
+            nuisance,
+            run,
             passes,
             estimate,
             uncertainty,

@@ -2,10 +2,11 @@ using System.Reflection;
 using MrlFast.Cohorts;
 using MrlFast.Effects;
 using MrlFast.Effects.Risks;
-using MrlFast.Equations;
 using MrlFast.Estimators;
 using MrlFast.Estimators.Ratios;
 using MrlFast.Findings;
+using MrlFast.Nuisance;
+using MrlFast.Platform;
 using MrlFast.Populations;
 using MrlFast.Shrinkage;
 using MrlFast.Text;
@@ -19,7 +20,9 @@ internal static class ModelAssembly
 
     public static EffectModel Assemble(
         string dataName,
-        FitContext context,
+        CohortProfile profile,
+        CrossFitting nuisance,
+        FitRun run,
         PassReport passes,
         EffectEstimate estimate,
         Uncertainty uncertainty,
@@ -28,12 +31,11 @@ internal static class ModelAssembly
         AdjustmentCheck? adjustment
     )
     {
-        var profile = context.Profile;
-        var options = context.Run.Options;
-        var workers = context.Run.Workers;
+        var options = run.Options;
+        var workers = run.Workers;
 
-        var overlap = new OverlapCheck(context, passes);
-        var summary = DescribeFit(dataName, context, passes, overlap.Start) with
+        var overlap = new OverlapCheck(profile, nuisance, options, passes);
+        var summary = DescribeFit(dataName, profile, nuisance.Learner, run, passes, overlap.Start) with
         {
             DegreesOfFreedom = double.IsFinite(uncertainty.DegreesOfFreedom) ? uncertainty.DegreesOfFreedom : null,
         };
@@ -43,9 +45,9 @@ internal static class ModelAssembly
             uncertainty.Covariance,
             profile.DoseRange,
             summary.Start,
-            context.MaySample ? estimate.Solution?.Gram : null
+            passes.MaySample ? estimate.Solution?.Gram : null
         );
-        var pair = hazards is null ? null : PairAssembly.Of(hazards, surface, profile, context.MaySample);
+        var pair = hazards is null ? null : PairAssembly.Of(hazards, surface, profile, passes.MaySample);
         var fitted = new FittedEffect(summary, surface, passes.AtRisk.ToMap(summary.Start), pair);
         var averages = AverageEffect.Of(
             surface,
@@ -60,8 +62,8 @@ internal static class ModelAssembly
         var ranking = ModifierRanking.Of(profile, fitted, workers);
 
         var notices = Remarks
-            .Notices(context, overlap)
-            .Concat(Remarks.OfRisks(context, hazards))
+            .Notices(profile, nuisance, run, overlap)
+            .Concat(Remarks.OfRisks(profile, options, hazards))
             .Concat(population.Notices)
             .Concat(passes.DeviceFailures.Distinct().Select(message => new AbandonedDevice(message)));
         Remark[] warnings =
@@ -81,7 +83,7 @@ internal static class ModelAssembly
             AverageEffects = fitted.LeadingPair is { } leading
                 ? PairAverage.Moved(averages, leading, profile.Sample)
                 : averages,
-            Tests = WithRatioTests(tests, hazards, context),
+            Tests = WithRatioTests(tests, hazards, profile, workers),
             Ranking = ranking,
             Overlap = overlap.Summary with { IsPoor = poorOverlap },
             Population = population.Summary,
@@ -99,7 +101,7 @@ internal static class ModelAssembly
         return new(fitted, CohortCoding.Of(options, profile.Reading))
         {
             Errors = population.Errors,
-            Timings = context.Run.Timings,
+            Timings = run.Timings,
         };
     }
 
@@ -112,7 +114,12 @@ internal static class ModelAssembly
         };
 
     /// <summary>No effect is one hypothesis on both scales, so it keeps the one test.</summary>
-    private static EffectTests WithRatioTests(EffectTests tests, HazardEstimate? hazards, FitContext context)
+    private static EffectTests WithRatioTests(
+        EffectTests tests,
+        HazardEstimate? hazards,
+        CohortProfile profile,
+        Workers workers
+    )
     {
         if (hazards?.RatioSums is not { } sums)
         {
@@ -120,7 +127,7 @@ internal static class ModelAssembly
         }
 
         var basis = hazards.Event.Ratio.Function.Basis;
-        var ofRatio = new ScoreTests(context.Profile, basis, sums, FitMethod.Adaptive).Run(context.Run.Workers);
+        var ofRatio = new ScoreTests(profile, basis, sums, FitMethod.Adaptive).Run(workers);
         return tests with
         {
             NoRatioChangeOverTime = ofRatio.NoChangeOverTime,
@@ -129,18 +136,24 @@ internal static class ModelAssembly
     }
 
     /// <summary>The part of a summary that does not depend on the estimate: how the fit ran, and on whom.</summary>
-    private static ModelSummary DescribeFit(string dataName, FitContext context, PassReport passes, double start)
+    private static ModelSummary DescribeFit(
+        string dataName,
+        CohortProfile profile,
+        string learner,
+        FitRun run,
+        PassReport passes,
+        double start
+    )
     {
-        var profile = context.Profile;
-        var options = context.Run.Options;
+        var options = run.Options;
         return new()
         {
             Version = Version,
             Command = CommandText.Of(dataName, options),
             Method = options.Method,
-            Nuisance = context.Nuisance.Learner,
+            Nuisance = learner,
             Backend = passes.Backend.Name,
-            Solver = context.Run.Solver.Name,
+            Solver = run.Solver.Name,
             Seed = options.Seed,
             Folds = options.Folds,
             Level = options.Level,

@@ -39,16 +39,16 @@ internal sealed class PreparedCohort
         int threads = 1
     )
     {
-        var context = new FitContext(Profile, Nuisance, new(Run.Options with { Threads = threads }, default));
+        var summation = new Summation(Profile, Nuisance.Models, new(Run.Options with { Threads = threads }, default));
         var candidates = new PairwiseBases(Profile, [Margin.Time, .. Profile.Modifiers], int.MaxValue).Create(dfs, () =>
             []
         );
-        var plan = context.Plan(
+        var plan = summation.Plan(
             [.. candidates.Select(candidate => new SumRequest(candidate.Basis, Measure.Gram))],
             Weighting.None,
             layout
         );
-        return context.Open(
+        return summation.Open(
             momentsOnly ? plan with { Kernels = plan.Kernels with { Tensors = [], Products = [] } } : plan,
             Subjects,
             backend

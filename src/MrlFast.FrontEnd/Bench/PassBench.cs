@@ -4,6 +4,7 @@ using MrlFast.Cohorts;
 using MrlFast.Equations;
 using MrlFast.Equations.Linearised;
 using MrlFast.Estimators;
+using MrlFast.Estimators.Adaptive;
 using MrlFast.Kernels;
 using MrlFast.Kernels.Contract;
 using MrlFast.Nuisance;
@@ -28,7 +29,8 @@ internal sealed class PassBench
 
     private static readonly TimeSpan LongEnough = TimeSpan.FromSeconds(0.1);
 
-    private readonly FitContext context;
+    private readonly CohortProfile profile;
+    private readonly Summation summation;
     private readonly SumRequest[] search;
     private readonly SumPlan ridge;
     private readonly SumPlan curvature;
@@ -37,20 +39,21 @@ internal sealed class PassBench
 
     public PassBench(Table cohort, FitRun run)
     {
-        var profile = FirstPass.Run(cohort, run.Options, run.Workers).Profile;
-        context = new(profile, CrossFitting.Train(profile, run, FitMethod.Ridge), run);
+        profile = FirstPass.Run(cohort, run.Options, run.Workers).Profile;
+        var nuisance = CrossFitting.Train(profile, run, FitMethod.Ridge);
+        summation = new(profile, nuisance.Models, run);
         var candidates = new PairwiseBases(profile, [Margin.Time, .. profile.Modifiers], int.MaxValue).Create(
             [5, 6, 7, 8, 9],
             () => []
         );
         search = RidgeSearch.Requests([.. candidates]);
-        ridge = context.Plan(search, Weighting.None);
+        ridge = summation.Plan(search, Weighting.None);
 
         // The cost does not depend on the coefficients, so long as none is 0.
-        var basis = Estimator.For(FitMethod.Adaptive, context).Bases[0];
+        var basis = new AdaptiveEstimator(profile, nuisance, new(profile, run), run, isPilot: false).Bases[0];
         var tilt = new RatioTilt(new(basis, [.. basis.Columns.Select(_ => 1e-3)]), doseDispersion: null);
-        curvature = context.Plan([new(basis, Measure.Gram)], Tilt.Weighting, tilt: tilt);
-        scores = context.PlanScores(basis, tilt, withCounts: false);
+        curvature = summation.Plan([new(basis, Measure.Gram)], Tilt.Weighting, tilt: tilt);
+        scores = summation.PlanScores(basis, tilt, withCounts: false);
     }
 
     /// <summary>The sums are compared with the scalar backend's, if that has come first.</summary>
@@ -122,9 +125,9 @@ internal sealed class PassBench
 
     private Pass Sum(SumPlan plan, Backend backend, int wanted)
     {
-        var sample = context.Profile.Sample.Uniform(wanted);
+        var sample = profile.Sample.Uniform(wanted);
         int rounds = Math.Max(1, wanted / sample.Count);
-        using var accumulator = context.Open(plan, rounds * sample.Count, backend.Timed());
+        using var accumulator = summation.Open(plan, rounds * sample.Count, backend.Timed());
         long start = Stopwatch.GetTimestamp();
         for (int round = 0; round < rounds; round++)
         {

@@ -1,6 +1,7 @@
 using MrlFast.Cohorts;
 using MrlFast.Learners.Additive;
 using MrlFast.Numerics;
+using MrlFast.Platform;
 
 namespace MrlFast.Basis;
 
@@ -23,10 +24,10 @@ internal sealed class ModifierScores
     private readonly Lazy<(BinnedTerm Term, Margin Margin)[]> terms;
     private readonly Lazy<AdditivePredictor> treatment;
 
-    public ModifierScores(CohortProfile profile, FitOptions options, CancellationToken cancellation)
+    public ModifierScores(CohortProfile profile, FitRun run)
     {
-        (this.profile, this.cancellation) = (profile, cancellation);
-        sample = new(() => profile.Sample.Draw(options.NuisanceSample, withoutFold: -1));
+        (this.profile, this.cancellation) = (profile, run.Workers.Cancellation);
+        sample = new(() => profile.Sample.Draw(run.Options.NuisanceSample, withoutFold: -1));
         terms = new(() => AdditivePredictor.Terms(sample.Value, profile.Covariates, profile.Modifiers, Df));
         treatment = new(FitTreatment);
     }

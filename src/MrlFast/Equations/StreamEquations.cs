@@ -1,4 +1,6 @@
 using MrlFast.Basis;
+using MrlFast.Cohorts;
+using MrlFast.Platform;
 
 namespace MrlFast.Equations;
 
@@ -14,28 +16,35 @@ internal sealed class StreamEquations : IEquationSource, IDisposable
     private readonly SuppliedSteps steps;
     private readonly BlockAccumulator accumulator;
 
-    /// <param name="pilot">The covariates, the folds and the threads.</param>
+    /// <param name="pilot">The covariates and the folds.</param>
+    /// <param name="run">The backend and the threads.</param>
     /// <param name="declared">What to sum.</param>
     /// <param name="weighting">The weight w.</param>
     /// <param name="stepEnds">Where the supplied nuisance values change.</param>
-    public StreamEquations(FitContext pilot, SumRequest[] declared, Weighting weighting, double[] stepEnds)
+    public StreamEquations(
+        CohortProfile pilot,
+        FitRun run,
+        SumRequest[] declared,
+        Weighting weighting,
+        double[] stepEnds
+    )
     {
         this.declared = declared;
         steps = new(stepEnds);
-        Backend = pilot.Run.Options.Backend.Fallback ?? pilot.Run.Options.Backend;
+        Backend = run.Options.Backend.Fallback ?? run.Options.Backend;
 
         // Later subjects may lie beyond the pilot's extremes.
-        var unbounded = Array.ConvertAll(pilot.Profile.Covariates, covariate =>
+        var unbounded = Array.ConvertAll(pilot.Covariates, covariate =>
             covariate with
             {
                 Minimum = double.MinValue,
                 Maximum = double.MaxValue,
             }
         );
-        NuisanceModel[] models = [.. Enumerable.Repeat(steps, pilot.Run.Options.Folds)];
+        NuisanceModel[] models = [.. Enumerable.Repeat(steps, run.Options.Folds)];
         plan = SumPlan.Create(declared, unbounded, stepEnds[^1], models.Select(model => model.Breaks), weighting);
-        var hash = pilot.Profile.Sample.Hash;
-        accumulator = new(plan, models, unbounded.Length, int.MaxValue, hash, Backend, pilot.Run.Workers);
+        var hash = pilot.Sample.Hash;
+        accumulator = new(plan, models, unbounded.Length, int.MaxValue, hash, Backend, run.Workers);
     }
 
     public Backend Backend { get; }

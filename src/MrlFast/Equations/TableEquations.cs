@@ -2,39 +2,46 @@ using System.Diagnostics;
 using MrlFast.Basis;
 using MrlFast.Cohorts;
 using MrlFast.Equations.Linearised;
+using MrlFast.Nuisance;
 using MrlFast.Platform;
 
 namespace MrlFast.Equations;
 
 /// <summary>The sums over a table. Each call reads it once, and adds up all ranks' parts.</summary>
 /// <param name="cohort">This rank's rows.</param>
-/// <param name="context">Its nuisance functions.</param>
+/// <param name="nuisance">Its nuisance functions.</param>
+/// <param name="run">The options and the threads.</param>
 /// <param name="observe">Sees each batch of the first pass, for counts that then need no pass of their own.</param>
-internal sealed class TableEquations(ScannedCohort cohort, FitContext context, Action<Subjects>? observe = null)
-    : IEquationSource,
-        ITiltedSource
+internal sealed class TableEquations(
+    ScannedCohort cohort,
+    CrossFitting nuisance,
+    FitRun run,
+    Action<Subjects>? observe = null
+) : IEquationSource, ITiltedSource
 {
     /// <summary>A trial takes this share of a pass's rows, and at least enough to make a block for each fold.</summary>
     private const int RowsPerTried = 10,
         FewestTried = 8192;
 
+    private readonly CohortProfile profile = cohort.Profile;
+    private readonly Summation summation = new(cohort.Profile, nuisance.Models, run);
     private int passes;
 
     /// <summary>Where the sums run.</summary>
-    public BackendChoice Backends { get; } = new(context.Run.Options.Backend, cohort.OwnTotals.Count);
+    public BackendChoice Backends { get; } = new(run.Options.Backend, cohort.OwnTotals.Count);
 
     public BoundedCounts Bounded { get; private set; }
 
     /// <summary>Forces a layout, for tests and benchmarks.</summary>
     public SumLayout Layout { get; init; }
 
-    public bool NeedsResiduals => context.Profile.Totals.WeightsDiffer || context.Profile.IsClustered;
+    public bool NeedsResiduals => profile.Totals.WeightsDiffer || profile.IsClustered;
 
-    public long Rows => context.Profile.SubjectRows?.Rows ?? context.Profile.Totals.Count;
+    public bool MaySample => summation.MaySample;
 
-    private FitRun Run => context.Run;
+    public long Rows => profile.SubjectRows?.Rows ?? profile.Totals.Count;
 
-    private Team Team => Run.Options.Team;
+    private Team Team => run.Options.Team;
 
     public EquationSums Sum(string stage, IReadOnlyList<SumRequest> requests, Weighting weighting) =>
         Sum(stage, requests, weighting, thinning: null);
@@ -45,13 +52,13 @@ internal sealed class TableEquations(ScannedCohort cohort, FitContext context, A
         IReadOnlyList<SumRequest> requests,
         Weighting weighting,
         Thinning? thinning
-    ) => Sum(stage, requests, context.Plan(requests, weighting, Layout), thinning);
+    ) => Sum(stage, requests, summation.Plan(requests, weighting, Layout), thinning);
 
     /// <summary>What a sample misses of G and M is far more than what single precision does.</summary>
     public EquationSums Sum(string stage, IReadOnlyList<SumRequest> requests, Tilt tilt, Thinning? thinning = null)
     {
-        var plan = context.Plan(requests, Tilt.Weighting, Layout, tilt);
-        var kernels = plan.Kernels with { AllowsSingle = thinning is not null && context.FitsSingles };
+        var plan = summation.Plan(requests, Tilt.Weighting, Layout, tilt);
+        var kernels = plan.Kernels with { AllowsSingle = thinning is not null && summation.FitsSingles };
         return Sum(stage, requests, plan with { Kernels = kernels }, thinning);
     }
 
@@ -59,12 +66,12 @@ internal sealed class TableEquations(ScannedCohort cohort, FitContext context, A
         Sum(
             stage,
             ScoreLayout.Requests(basis, withCounts),
-            context.PlanScores(basis, tilt, withCounts),
+            summation.PlanScores(basis, tilt, withCounts),
             thinning: null
         );
 
     public Thinning Thin(int size, Thinned purpose) =>
-        new(context.Profile.Uniform, Rows, context.Profile.Covariates, size, purpose, context.Profile.Sample.Hash);
+        new(profile.Uniform, Rows, profile.Covariates, size, purpose, profile.Sample.Hash);
 
     public ScoreVariance ResidualVariance(EffectBasis basis, double[] coefficients, Weighting weighting) =>
         ResidualVariance(basis, coefficients, weighting, tilt: null, thinning: null);
@@ -106,9 +113,9 @@ internal sealed class TableEquations(ScannedCohort cohort, FitContext context, A
             var backend = Backends.For(plan.Kind, (candidate, share) => Trial(plan, rows, candidate, share));
             try
             {
-                using var accumulator = context.Open(plan, rows, backend);
-                var batches = cohort.Read(stage, Run.Workers, observers.ForNextReading());
-                var folds = new ResumablePass(Run.Options, passes, plan).Sum(
+                using var accumulator = summation.Open(plan, rows, backend);
+                var batches = cohort.Read(stage, run.Workers, observers.ForNextReading());
+                var folds = new ResumablePass(run.Options, passes, plan).Sum(
                     thinning?.Thin(batches) ?? batches,
                     accumulator
                 );
@@ -126,9 +133,9 @@ internal sealed class TableEquations(ScannedCohort cohort, FitContext context, A
     private TimeSpan Trial(SumPlan plan, long rows, Backend backend, double share)
     {
         long tried = Math.Clamp(rows / RowsPerTried, FewestTried, int.MaxValue);
-        int size = (int)Math.Ceiling(share * Math.Min(tried, context.Profile.Uniform.Count));
-        var sample = context.Profile.Sample.Uniform(size);
-        using var accumulator = context.Open(plan, sample.Count, backend.Timed());
+        int size = (int)Math.Ceiling(share * Math.Min(tried, profile.Uniform.Count));
+        var sample = profile.Sample.Uniform(size);
+        using var accumulator = summation.Open(plan, sample.Count, backend.Timed());
         long start = Stopwatch.GetTimestamp();
         accumulator.Add(sample);
         accumulator.Flush();
@@ -144,10 +151,10 @@ internal sealed class TableEquations(ScannedCohort cohort, FitContext context, A
         Thinning? thinning
     )
     {
-        using var timer = Run.Time("residuals");
-        var totals = context.NewResidualTotals(basis.Size);
-        var batches = cohort.Read("Summing the residuals", Run.Workers);
-        context.SumResiduals(
+        using var timer = run.Time("residuals");
+        var totals = summation.NewResidualTotals(basis.Size);
+        var batches = cohort.Read("Summing the residuals", run.Workers);
+        summation.SumResiduals(
             thinning?.Thin(batches) ?? batches,
             cohort.OwnTotals.Count,
             basis,
@@ -156,7 +163,7 @@ internal sealed class TableEquations(ScannedCohort cohort, FitContext context, A
             totals,
             tilt
         );
-        return totals.Finish(Team, Run.Workers);
+        return totals.Finish(Team, run.Workers);
     }
 
     /// <summary>Null unless counts are asked for and subjects may have several rows.</summary>
@@ -169,14 +176,14 @@ internal sealed class TableEquations(ScannedCohort cohort, FitContext context, A
     private void RecordTimes(BlockAccumulator accumulator, TimeSpan whole, PassKind kind)
     {
         var times = accumulator.Times;
-        Run.Record("nuisance values", accumulator.NuisanceTime);
-        Run.Record("time moments", times.Moments);
-        Run.Record(kind == PassKind.Scores ? "scores" : "accumulation", times.Sums);
-        Run.Record("transfer", times.Transfer);
+        run.Record("nuisance values", accumulator.NuisanceTime);
+        run.Record("time moments", times.Moments);
+        run.Record(kind == PassKind.Scores ? "scores" : "accumulation", times.Sums);
+        run.Record("transfer", times.Transfer);
 
         // A device works while the host reads, so the stages may add up to more than the pass.
         var rest = whole - accumulator.NuisanceTime - times.Moments - times.Sums - times.Transfer;
-        Run.Record("later passes: planning and reading", rest > TimeSpan.Zero ? rest : TimeSpan.Zero);
+        run.Record("later passes: planning and reading", rest > TimeSpan.Zero ? rest : TimeSpan.Zero);
     }
 
     /// <summary>Shows each batch once, though a pass may be read again. Every reading has the same batches.</summary>

@@ -2,7 +2,9 @@ using MrlFast.Basis;
 using MrlFast.Cohorts;
 using MrlFast.Equations;
 using MrlFast.Estimators.Adaptive;
+using MrlFast.Nuisance;
 using MrlFast.Numerics;
+using MrlFast.Platform;
 
 namespace MrlFast.Estimators;
 
@@ -20,12 +22,22 @@ internal abstract class Estimator
     /// </summary>
     public virtual IReadOnlyList<EffectBasis> BasesToSum => Bases;
 
-    public static Estimator For(FitMethod method, FitContext context) =>
-        method == FitMethod.Ridge ? new RidgeEstimator(context) : new AdaptiveEstimator(context, isPilot: false);
-
-    /// <summary>For sums over any number of subjects like the <paramref name="pilot"/>'s.</summary>
-    public static Estimator ForStream(FitMethod method, FitContext pilot) =>
-        method == FitMethod.Ridge ? new RidgeEstimator(pilot) : new AdaptiveEstimator(pilot, isPilot: true);
+    /// <summary>The estimator of the run's method.</summary>
+    /// <param name="profile">The cohort.</param>
+    /// <param name="nuisance">Its nuisance functions.</param>
+    /// <param name="scores">The indices of its modifiers.</param>
+    /// <param name="run">The options and the threads.</param>
+    /// <param name="isPilot">Whether the sums will be over any number of other subjects like the cohort's.</param>
+    public static Estimator For(
+        CohortProfile profile,
+        CrossFitting nuisance,
+        ModifierScores scores,
+        FitRun run,
+        bool isPilot = false
+    ) =>
+        run.Options.Method == FitMethod.Ridge
+            ? new RidgeEstimator(profile, nuisance, run)
+            : new AdaptiveEstimator(profile, nuisance, scores, run, isPilot);
 
     /// <summary>
     /// Refuses a budget that the main effects alone exceed. It needs no nuisance functions, so it comes first.

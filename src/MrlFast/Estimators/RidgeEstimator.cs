@@ -1,6 +1,7 @@
 using MrlFast.Basis;
 using MrlFast.Cohorts;
 using MrlFast.Equations;
+using MrlFast.Nuisance;
 using MrlFast.Numerics;
 using MrlFast.Platform;
 using MrlFast.Shrinkage;
@@ -16,16 +17,19 @@ internal sealed class RidgeEstimator : Estimator
     /// <summary>A Cholesky pivot below this share of its diagonal entry is rounding error.</summary>
     private const double LeastPivot = 1e-13;
 
-    private readonly FitContext context;
+    private readonly FitRun run;
     private readonly PairwiseBases.Candidate[] candidates;
 
-    public RidgeEstimator(FitContext context)
+    public RidgeEstimator(CohortProfile profile, CrossFitting nuisance, FitRun run)
     {
-        this.context = context;
-        var options = context.Run.Options;
-        int[] variables = Variables(context.Profile, options);
-        var bases = new PairwiseBases(context.Profile, variables, options.MaxCoefficients);
-        candidates = bases.Create(Dfs(options), () => Screening.Strengths(context, variables, Weighting.None));
+        this.run = run;
+        var options = run.Options;
+        int[] variables = Variables(profile, options);
+        var bases = new PairwiseBases(profile, variables, options.MaxCoefficients);
+        var summation = new Summation(profile, nuisance.Models, run);
+        candidates = bases.Create(Dfs(options), () =>
+            Screening.Strengths(profile, summation, variables, Weighting.None)
+        );
         Bases = Array.ConvertAll(candidates, candidate => candidate.Basis);
     }
 
@@ -40,15 +44,15 @@ internal sealed class RidgeEstimator : Estimator
     public override EffectEstimate Estimate(IEquationSource source, CohortProfile profile)
     {
         var shortlist =
-            context.MaySample && candidates.Length > 1 && source is TableEquations table
-                ? new RidgeShortlist(candidates, table, context)
+            candidates.Length > 1 && source is TableEquations { MaySample: true } table
+                ? new RidgeShortlist(candidates, table, profile, run)
                 : null;
         var kept = shortlist?.Kept ?? candidates;
         var sums = source.Sum("Summing the estimating equations", RidgeSearch.Requests(kept), Weighting);
 
-        using var timer = context.Run.Time("solves");
+        using var timer = run.Time("solves");
         double subjects = profile.Totals.Weighted.Subjects;
-        var search = new RidgeSearch(kept, sums, subjects, context.Run);
+        var search = new RidgeSearch(kept, sums, subjects, run);
         var results = search.Run();
         int best = Enumerable.Range(0, results.Length).MinBy(c => results[c].Loss);
 
@@ -82,11 +86,11 @@ internal sealed class RidgeEstimator : Estimator
         var sums = source.Sum("Estimating the uncertainty", requests, Weighting);
         var variance = source.NeedsResiduals
             ? source.ResidualVariance(basis, coefficients, Weighting)
-            : new ScoreVariance(context.Run.Timed("solves", () => sums.Variance(basis)));
+            : new ScoreVariance(run.Timed("solves", () => sums.Variance(basis)));
 
-        using var timer = context.Run.Time("solves");
-        context.Run.Solver.Invert(factor);
-        var covariance = Sandwich.Of(factor, variance.Matrix, context.Run.Workers);
+        using var timer = run.Time("solves");
+        run.Solver.Invert(factor);
+        var covariance = Sandwich.Of(factor, variance.Matrix, run.Workers);
         double[] penalties = [0, .. Enumerable.Repeat(shift, basis.Size - 1)];
         var uncertainty = new Uncertainty(
             covariance,
@@ -110,7 +114,7 @@ internal sealed class RidgeEstimator : Estimator
             diagonal[i] = system[i, i];
         }
 
-        bool determined = context.Run.Solver.TryFactor(system);
+        bool determined = run.Solver.TryFactor(system);
         for (int i = 0; determined && i < diagonal.Length; i++)
         {
             determined = system[i, i] * system[i, i] > LeastPivot * diagonal[i];

@@ -1,5 +1,7 @@
 using MrlFast.Basis;
+using MrlFast.Cohorts;
 using MrlFast.Equations;
+using MrlFast.Platform;
 
 namespace MrlFast.Estimators;
 
@@ -14,17 +16,12 @@ internal sealed class RidgeShortlist
 
     private readonly CandidateScore[] sampled;
 
-    public RidgeShortlist(PairwiseBases.Candidate[] candidates, TableEquations table, FitContext context)
+    public RidgeShortlist(PairwiseBases.Candidate[] candidates, TableEquations table, CohortProfile profile, FitRun run)
     {
         var thinning = table.Thin((int)Math.Min(Share * table.Rows, int.MaxValue), Thinned.Evenly);
         var sums = table.Sum("Comparing the candidates", RidgeSearch.Requests(candidates), Weighting.None, thinning);
-        using var timer = context.Run.Time("solves");
-        var results = new RidgeSearch(
-            candidates,
-            sums,
-            context.Profile.Totals.Weighted.Subjects,
-            context.Run
-        ).RunWithNoise();
+        using var timer = run.Time("solves");
+        var results = new RidgeSearch(candidates, sums, profile.Totals.Weighted.Subjects, run).RunWithNoise();
         sampled = Array.ConvertAll(results, result => result.Score);
         int Best(double noiseLeft) =>
             Enumerable.Range(0, results.Length).MinBy(c => sampled[c].Loss - (1 - noiseLeft) * results[c].Noise);

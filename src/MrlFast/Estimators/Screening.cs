@@ -1,4 +1,5 @@
 using MrlFast.Basis;
+using MrlFast.Cohorts;
 using MrlFast.Equations;
 using MrlFast.Numerics;
 using MrlFast.Platform;
@@ -17,11 +18,11 @@ internal static class Screening
     public const double TimePrecedence = 1e6;
 
     /// <summary>Per variable: the χ² statistic per function of a coarse main effect, on a sample.</summary>
-    public static double[] Strengths(FitContext context, int[] variables, Weighting weighting)
+    public static double[] Strengths(CohortProfile profile, Summation summation, int[] variables, Weighting weighting)
     {
-        var mainEffects = new PairwiseBases(context.Profile, variables, budget: 0);
+        var mainEffects = new PairwiseBases(profile, variables, budget: 0);
         var basis = mainEffects.Create([CoarseDf], () => new double[variables.Length])[0].Basis;
-        var sums = context.SumSample([new(basis, Measure.Gram), new(basis, Measure.Score)], weighting);
+        var sums = summation.SumSample([new(basis, Measure.Gram), new(basis, Measure.Score)], weighting);
         var gram = sums.Gram(basis);
         double[] score = sums.Score(basis);
 

@@ -1,7 +1,9 @@
 using System.Runtime.InteropServices;
 using MrlFast.Basis;
+using MrlFast.Cohorts;
 using MrlFast.Equations;
 using MrlFast.Nuisance;
+using MrlFast.Platform;
 
 namespace MrlFast.Findings;
 
@@ -19,22 +21,23 @@ internal sealed class AdjustmentAudit
     /// </summary>
     private const double Evidence = 3;
 
-    private readonly FitContext context;
+    private readonly CohortProfile profile;
+    private readonly FitRun run;
     private readonly Subjects sample;
 
     /// <summary>Per sampled row, the subjects of the cohort that its subject stands for.</summary>
     private readonly double[] expansions;
 
-    private AdjustmentAudit(FitContext context, CrossFitting.Rivals[] rivals)
+    private AdjustmentAudit(CohortProfile profile, CrossFitting nuisance, FitRun run, CrossFitting.Rivals[] rivals)
     {
-        this.context = context;
-        (sample, expansions) = context.Profile.Sample.Whole();
+        (this.profile, this.run) = (profile, run);
+        (sample, expansions) = profile.Sample.Whole();
         for (int i = 0; i < sample.Count; i++)
         {
             sample.Rows[i] = i;
         }
 
-        bool usesCorrected = context.Nuisance.IsCorrected;
+        bool usesCorrected = nuisance.IsCorrected;
         var smooth = Sum(rivals, pair => pair.Smooth);
         var corrected = Sum(rivals, pair => pair.Corrected);
         var used = usesCorrected ? corrected : smooth;
@@ -70,15 +73,15 @@ internal sealed class AdjustmentAudit
     private AdjustmentCheck? Result { get; }
 
     /// <summary>Null if the fit has no richer functions to compare with.</summary>
-    public static AdjustmentCheck? Of(FitContext context) =>
-        context.Nuisance.Compared is { } rivals ? new AdjustmentAudit(context, rivals).Result : null;
+    public static AdjustmentCheck? Of(CohortProfile profile, CrossFitting nuisance, FitRun run) =>
+        nuisance.Compared is { } rivals ? new AdjustmentAudit(profile, nuisance, run, rivals).Result : null;
 
     private static double[] Difference(double[] a, double[] b) => [.. a.Zip(b, (first, second) => first - second)];
 
     private RowSums Sum(CrossFitting.Rivals[] rivals, Func<CrossFitting.Rivals, CurveParts> choose)
     {
         NuisanceModel[] models = [.. rivals.Select(pair => new CurveModel(choose(pair)))];
-        var other = new FitContext(context.Profile, context.Nuisance with { Models = models }, context.Run);
+        var other = new Summation(profile, models, run);
         var sums = new RowSums(sample.Count);
         other.SumResiduals([sample], sample.Count, EffectBasis.Constant, [0], Weighting.None, sums);
         return sums;
@@ -113,7 +116,7 @@ internal sealed class AdjustmentAudit
     /// <summary>Σ over groups of (Σ weight · value)², where a row's weight is a function of its expansion.</summary>
     private double SumOfSquares(double[] byRow, ReadOnlySpan<double> groups, Func<double, double> weight)
     {
-        if (context.Profile is { Clusters: null, SubjectRows: null })
+        if (profile is { Clusters: null, SubjectRows: null })
         {
             return byRow.Select((value, i) => weight(expansions[i]) * value).Sum(part => part * part);
         }

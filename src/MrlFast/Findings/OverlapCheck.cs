@@ -1,6 +1,6 @@
 using MrlFast.Cohorts;
 using MrlFast.Effects;
-using MrlFast.Equations;
+using MrlFast.Nuisance;
 
 namespace MrlFast.Findings;
 
@@ -37,10 +37,10 @@ internal sealed class OverlapCheck
 
     private readonly SharedFollowUp shared;
 
-    public OverlapCheck(FitContext context, PassReport passes)
+    public OverlapCheck(CohortProfile profile, CrossFitting nuisance, FitOptions options, PassReport passes)
     {
-        profile = context.Profile;
-        dose = context.Run.Options.Dose;
+        this.profile = profile;
+        dose = options.Dose;
         split = passes.AtRisk.Split;
 
         double[] times = passes.AtRisk.Times;
@@ -48,7 +48,6 @@ internal sealed class OverlapCheck
         long[] treated = passes.AtRisk.AtRisk(1);
         lastWithEnough = LastWithEnough(control, treated);
 
-        var options = context.Run.Options;
         shared = new(times, control, treated);
         bool mayMove = options is { Method: FitMethod.Adaptive, Entry: not null, Start: null };
         double? laterStart = mayMove ? shared.LaterStart() : null;
@@ -58,7 +57,7 @@ internal sealed class OverlapCheck
         endOfRun = shared.EndOfRun(Start);
 
         var sample = profile.Sample.Uniform(SampleSize);
-        propensities = context.Nuisance.Propensities(sample, sample.Entries, profile.Sample.Hash);
+        propensities = nuisance.Propensities(sample, sample.Entries, profile.Sample.Hash);
         long[][] histograms = Histograms(sample.Treatments);
 
         Summary = new()

@@ -9,6 +9,9 @@ namespace MrlFast.Findings;
 /// <param name="UsedResiduals">Whether the variance came from the residuals, and not from the events alone.</param>
 internal sealed record PassReport(Backend Backend, BoundedCounts Bounded, RiskCounts AtRisk, bool UsedResiduals)
 {
+    /// <summary>Whether G and M may have come from a sample.</summary>
+    public bool MaySample { get; init; }
+
     /// <summary>The message of each GPU that any rank gave up.</summary>
     public IReadOnlyList<string> DeviceFailures { get; init; } = [];
 }

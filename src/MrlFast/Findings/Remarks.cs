@@ -1,6 +1,6 @@
 using MrlFast.Cohorts;
-using MrlFast.Equations;
 using MrlFast.Estimators.Ratios;
+using MrlFast.Nuisance;
 using MrlFast.Platform;
 using MrlFast.Shrinkage;
 
@@ -68,9 +68,9 @@ internal static class Remarks
     }
 
     /// <summary>Notices of what the risks lack, or why there are none.</summary>
-    public static IEnumerable<Remark> OfRisks(FitContext context, HazardEstimate? hazards)
+    public static IEnumerable<Remark> OfRisks(CohortProfile profile, FitOptions options, HazardEstimate? hazards)
     {
-        if (context.Run.Options is { Method: FitMethod.Adaptive, Dose: true, Doses: null })
+        if (options is { Method: FitMethod.Adaptive, Dose: true, Doses: null })
         {
             yield return new NoDosesToCompare();
         }
@@ -80,46 +80,51 @@ internal static class Remarks
             yield return new SeparateDifference();
         }
 
-        if (hazards is { Competing: null } && context.Profile.CompetingEvents > 0)
+        if (hazards is { Competing: null } && profile.CompetingEvents > 0)
         {
-            yield return new UnsampledCompeting(context.Profile.CompetingEvents);
+            yield return new UnsampledCompeting(profile.CompetingEvents);
         }
     }
 
     /// <summary>What the fit settled after the data had been read.</summary>
-    public static IEnumerable<Remark> Notices(FitContext context, OverlapCheck overlap)
+    public static IEnumerable<Remark> Notices(
+        CohortProfile profile,
+        CrossFitting nuisance,
+        FitRun run,
+        OverlapCheck overlap
+    )
     {
         if (overlap.StartWasMoved)
         {
-            yield return new MovedStart(context.Profile.TimeName, overlap.Start);
+            yield return new MovedStart(profile.TimeName, overlap.Start);
         }
 
-        if (context.Profile.HasNearTies)
+        if (profile.HasNearTies)
         {
             yield return new SnappedTimes();
         }
 
-        if (context.Profile.Rounded is { } rounded)
+        if (profile.Rounded is { } rounded)
         {
-            yield return new SpreadTimes(rounded.Step, rounded.Rule, IsAssumed: context.Run.Options.Rounded is null);
+            yield return new SpreadTimes(rounded.Step, rounded.Rule, IsAssumed: run.Options.Rounded is null);
         }
 
-        if (context.Nuisance.DirectForCensoring)
+        if (nuisance.DirectForCensoring)
         {
             yield return new DirectRoute();
         }
 
-        if (context.Profile.SubjectRows is { Switchers: > 0 } changing)
+        if (profile.SubjectRows is { Switchers: > 0 } changing)
         {
             yield return new ChangingTreatment(changing.Switchers);
         }
 
-        if (context.Profile.SubjectRows is { RepeatedEvents: > 0 } repeating)
+        if (profile.SubjectRows is { RepeatedEvents: > 0 } repeating)
         {
             yield return new RepeatedEvents(repeating.RepeatedEvents, repeating.EventRows);
         }
 
-        long zeroFollowUps = context.Profile.Totals.ZeroFollowUps;
+        long zeroFollowUps = profile.Totals.ZeroFollowUps;
         if (zeroFollowUps > 0)
         {
             yield return new ZeroFollowUps(zeroFollowUps);
@@ -127,7 +132,7 @@ internal static class Remarks
 
         foreach (string reason in SolverSearch.Default.PassedOver)
         {
-            yield return new PassedOverLibrary(reason, context.Run.Solver.Name);
+            yield return new PassedOverLibrary(reason, run.Solver.Name);
         }
     }
 }

@@ -1,6 +1,7 @@
 using MrlFast.Cohorts;
-using MrlFast.Equations;
 using MrlFast.Estimators;
+using MrlFast.Nuisance;
+using MrlFast.Platform;
 
 namespace MrlFast.Populations;
 
@@ -33,47 +34,50 @@ internal sealed class PopulationAnalysis
     private const string Stage = "population";
 
     private readonly ScannedCohort cohort;
-    private readonly FitContext context;
+    private readonly FitRun run;
     private readonly PopulationObstacle? obstacle;
     private readonly Func<Settled> settled;
 
     /// <summary>Starts on what the sample settles.</summary>
     /// <param name="cohort">This rank's rows.</param>
-    /// <param name="context">Its nuisance functions.</param>
+    /// <param name="nuisance">Its nuisance functions.</param>
+    /// <param name="run">The options and the threads.</param>
     /// <param name="alter">Changes the working models, for studies of what a wrong one does.</param>
-    public PopulationAnalysis(ScannedCohort cohort, FitContext context, Func<WorkingModels, WorkingModels>? alter)
+    public PopulationAnalysis(
+        ScannedCohort cohort,
+        CrossFitting nuisance,
+        FitRun run,
+        Func<WorkingModels, WorkingModels>? alter
+    )
     {
-        (this.cohort, this.context) = (cohort, context);
+        (this.cohort, this.run) = (cohort, run);
         obstacle = PopulationDesign.ObstacleIn(cohort);
 
         // Another learner's folds are trained again, which takes the team.
-        bool canStart = obstacle is null && context.Nuisance.Compared is not null;
-        settled = canStart ? context.Run.Meanwhile(() => Settle(alter)) : () => Settle(alter);
+        bool canStart = obstacle is null && nuisance.Compared is not null;
+        settled = canStart ? run.Meanwhile(() => Settle(nuisance, alter)) : () => Settle(nuisance, alter);
     }
 
-    private CohortProfile Profile => context.Profile;
+    private CohortProfile Profile => cohort.Profile;
 
-    private FitOptions Options => context.Run.Options;
+    private FitOptions Options => run.Options;
 
     /// <param name="fitOutOfFold">Gives each fold's effect from other folds.</param>
     public PopulationFindings Run(Func<OutOfFoldEffect?[]> fitOutOfFold)
     {
-        if (
-            obstacle is not null
-            || context.Run.Timed(Stage, settled) is not (var models, var membership, { } times, var few)
-        )
+        if (obstacle is not null || run.Timed(Stage, settled) is not (var models, var membership, { } times, var few))
         {
             return new() { Notices = [new NoPopulation(obstacle ?? PopulationObstacle.TooFew)] };
         }
 
         var effects = Profile.Covariates.Length > 0 ? fitOutOfFold() : new OutOfFoldEffect?[Options.Folds];
-        using var timer = context.Run.Time(Stage);
-        var writer = TermWriter.For(context, models, membership, times, effects);
+        using var timer = run.Time(Stage);
+        var writer = TermWriter.For(Profile.Sample.Hash, run.Workers, models, membership, times, effects);
         var sums = new PopulationSums(Profile, times, Partitions(writer, few, effects));
-        var batches = cohort.Read("Summing the population's risks", context.Run.Workers);
+        var batches = cohort.Read("Summing the population's risks", run.Workers);
         foreach (var block in writer.Blocks(batches.Select(PopulationDesign.LastRows), cohort.OwnTotals.Count))
         {
-            sums.Add(block, context.Run.Workers);
+            sums.Add(block, run.Workers);
         }
 
         sums.Finish(Options.Team);
@@ -89,11 +93,11 @@ internal sealed class PopulationAnalysis
             : [];
     }
 
-    private Settled Settle(Func<WorkingModels, WorkingModels>? alter)
+    private Settled Settle(CrossFitting nuisance, Func<WorkingModels, WorkingModels>? alter)
     {
         var many = Profile.Sample.Draw(Options.NuisanceSample, withoutFold: -1);
         var few = Profile.Sample.Draw(PopulationConstants.GuidingSubjects, withoutFold: -1);
-        var models = WorkingModels.Train(context, few, many);
+        var models = WorkingModels.Train(Profile, nuisance, run, few, many);
         models = alter?.Invoke(models) ?? models;
 
         var (sample, propensities) = models.Propensities(many, Profile);

@@ -78,9 +78,9 @@ internal sealed class ConformanceCase
         [
             .. bases.SelectMany(basis => Enum.GetValues<Measure>().Select(measure => new SumRequest(basis, measure))),
         ];
-        var context = new FitContext(profile, nuisance, run);
-        var grids = context.Plan(requests, weighting, design.Layout).Kernels.Grids;
-        expected = Array.ConvertAll(requests, request => PseudoData.Sum(cohort, context, request, grids, weighting));
+        var summation = new Summation(profile, nuisance.Models, run);
+        var grids = summation.Plan(requests, weighting, design.Layout).Kernels.Grids;
+        expected = Array.ConvertAll(requests, request => PseudoData.Sum(cohort, nuisance, request, grids, weighting));
     }
 
     public static IEnumerable<string> Names => Designs.Keys;
@@ -94,7 +94,7 @@ internal sealed class ConformanceCase
     public void Verify(Backend backend)
     {
         var run = new FitRun(new() { Backend = new SmallBlocks(backend, design.Capacity) }, default);
-        var equations = new TableEquations(cohort, new(profile, nuisance, run)) { Layout = design.Layout };
+        var equations = new TableEquations(cohort, nuisance, run) { Layout = design.Layout };
         foreach (
             var asked in new[] { requests, Array.FindAll(requests, request => request.Measure == Measure.Variance) }
         )

@@ -1,6 +1,7 @@
 using MathNet.Numerics.Integration;
 using MrlFast.Cohorts;
 using MrlFast.Equations;
+using MrlFast.Nuisance;
 using MrlFast.Numerics;
 
 namespace MrlFast.Tests.Accumulation;
@@ -12,7 +13,7 @@ internal static class PseudoData
 {
     public static Matrix Sum(
         ScannedCohort cohort,
-        FitContext context,
+        CrossFitting nuisance,
         SumRequest request,
         TimeGrid[] grids,
         Weighting weighting,
@@ -31,8 +32,8 @@ internal static class PseudoData
                     continue;
                 }
 
-                int fold = context.Profile.Sample.Hash.Fold(number);
-                var model = context.Nuisance.Models[fold];
+                int fold = cohort.Profile.Sample.Hash.Fold(number);
+                var model = nuisance.Models[fold];
                 double[] z = [.. Enumerable.Range(0, batch.CovariateCount).Select(c => batch.Covariate(c)[i])];
                 double entry = batch.Entries[i],
                     exit = batch.Exits[i],

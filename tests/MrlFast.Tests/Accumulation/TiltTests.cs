@@ -28,27 +28,31 @@ public class TiltTests
         };
         var run = new FitRun(options, default);
         var scanned = FirstPass.Run(ExponentialCohort.Proportional.Draw(101, seed: 1), options, run.Workers);
-        var context = new FitContext(scanned.Profile, CrossFitting.Train(scanned.Profile, run), run);
-        var basis = Estimator.For(FitMethod.Adaptive, context).Bases[0];
+        var nuisance = CrossFitting.Train(scanned.Profile, run);
+        var basis = Estimator.For(scanned.Profile, nuisance, new(scanned.Profile, run), run).Bases[0];
         var random = new Random(1);
         var logRatio = new Expansion(basis, [.. basis.Columns.Select(_ => 0.2 * random.NextDouble() - 0.1)]);
 
         var tilt = new RatioTilt(logRatio, doseDispersion: null);
-        var source = new TableEquations(scanned, context);
+        var source = new TableEquations(scanned, nuisance, run);
         var sums = source.Sum("", SumRequest.All(basis), tilt);
-        var (gram, score, variance) = ByDefinition(context, logRatio);
+        var (gram, score, variance) = ByDefinition(scanned.Profile, nuisance, logRatio);
         Check.Close(gram, sums.Gram(basis), 1e-3);
         Check.Close(score, new Matrix(sums.Score(basis), 1, basis.Size), 1e-3);
         Check.Close(score, new Matrix(source.SumScores("", basis, tilt).Score(basis), 1, basis.Size), 3e-3);
         Check.Close(variance, sums.Variance(basis), 1e-10);
     }
 
-    private static (Matrix Gram, Matrix Score, Matrix Variance) ByDefinition(FitContext context, Expansion logRatio)
+    private static (Matrix Gram, Matrix Score, Matrix Variance) ByDefinition(
+        CohortProfile profile,
+        CrossFitting models,
+        Expansion logRatio
+    )
     {
         var kernels = VectorKernels.Best;
         int size = logRatio.Basis.Size;
         var (gram, score, variance) = (Matrix.Zeros(size, size), Matrix.Zeros(1, size), Matrix.Zeros(size, size));
-        var cohort = context.Profile.Uniform;
+        var cohort = profile.Uniform;
         for (int i = 0; i < cohort.Count; i++)
         {
             // The subject at the middle of each slice, and then at the exit.
@@ -59,7 +63,7 @@ public class TiltTests
                 points.Exits[k] = (k + 0.5) * width;
             }
 
-            var nuisance = context.Nuisance.ValuesAt(points, points.Exits, context.Profile.Sample.Hash);
+            var nuisance = models.ValuesAt(points, points.Exits, profile.Sample.Hash);
             var features = logRatio.Basis.Features(points.Values.ColumnRange(0, points.Count), atExit: true);
             for (int k = 0; k <= Slices; k++)
             {

@@ -116,8 +116,8 @@ public class DeviceFitTests
         var gram = new SumRequest(bases.Create([9], () => []).First().Basis, Measure.Gram);
         Matrix Sum(Backend backend)
         {
-            var context = new FitContext(cohort.Profile, nuisance, new(options with { Backend = backend }, default));
-            return new TableEquations(cohort, context) { Layout = SumLayout.Local }
+            var onBackend = new FitRun(options with { Backend = backend }, default);
+            return new TableEquations(cohort, nuisance, onBackend) { Layout = SumLayout.Local }
                 .Sum("", [gram], Weighting.None)
                 .Total(gram);
         }

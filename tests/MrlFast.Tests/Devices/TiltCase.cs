@@ -38,7 +38,7 @@ internal sealed class TiltCase
         cohort = FirstPass.Run(table, options, run.Workers);
         nuisance = CrossFitting.Train(cohort.Profile, run);
 
-        var basis = Estimator.For(FitMethod.Adaptive, new(cohort.Profile, nuisance, run)).Bases[0];
+        var basis = Estimator.For(cohort.Profile, nuisance, new(cohort.Profile, run), run).Bases[0];
         var other = basis with
         {
             Scores = Array.ConvertAll(basis.Scores, index => index with { Exponentiated = !index.Exponentiated }),
@@ -75,8 +75,5 @@ internal sealed class TiltCase
     }
 
     private TableEquations Source(Backend backend) =>
-        new(cohort, new(cohort.Profile, nuisance, new(new() { Backend = backend, Folds = 2 }, default)))
-        {
-            Layout = SumLayout.Dense,
-        };
+        new(cohort, nuisance, new(new() { Backend = backend, Folds = 2 }, default)) { Layout = SumLayout.Dense };
 }

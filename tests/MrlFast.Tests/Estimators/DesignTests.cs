@@ -93,8 +93,8 @@ public class DesignTests
         {
             var run = new FitRun(options with { Weights = weights }, default);
             var scanned = FirstPass.Run(table, run.Options, run.Workers);
-            var context = new FitContext(scanned.Profile, CrossFitting.Train(scanned.Profile, run), run);
-            return new TableEquations(scanned, context).Sum("", requests, Weighting.None);
+            var nuisance = CrossFitting.Train(scanned.Profile, run);
+            return new TableEquations(scanned, nuisance, run).Sum("", requests, Weighting.None);
         }
 
         EquationSums weighted = Sum(cohort, "weight"),

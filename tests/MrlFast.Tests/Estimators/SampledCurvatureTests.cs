@@ -97,8 +97,8 @@ public class SampledCurvatureTests
     [Fact]
     public void A_thinning_keeps_a_rare_level_and_its_weights_undo_it()
     {
-        var (scanned, context) = Prepare(World.Draw(50_000, seed: 2).With("rare", row => row % 500 == 0 ? 1 : 0));
-        var source = new TableEquations(scanned, context);
+        var (scanned, nuisance, run) = Prepare(World.Draw(50_000, seed: 2).With("rare", row => row % 500 == 0 ? 1 : 0));
+        var source = new TableEquations(scanned, nuisance, run);
         Subjects Drawn(Thinned purpose) =>
             Subjects.Join(
                 [.. source.Thin(4000, purpose).Thin(scanned.Read("", Workers.Single)).Select(batch => batch.Copy())],
@@ -122,10 +122,10 @@ public class SampledCurvatureTests
     [Fact]
     public void The_differences_score_pass_gives_h_less_G_beta_and_the_counts()
     {
-        var (scanned, context) = Prepare(World.Draw(2001, seed: 3));
-        var estimator = Estimator.For(FitMethod.Adaptive, context);
+        var (scanned, nuisance, run) = Prepare(World.Draw(2001, seed: 3));
+        var estimator = Estimator.For(scanned.Profile, nuisance, new(scanned.Profile, run), run);
         var basis = estimator.Bases[0];
-        var source = new TableEquations(scanned, context);
+        var source = new TableEquations(scanned, nuisance, run);
         var whole = source.Sum("", SumRequest.All(basis), estimator.Weighting);
         double[] coefficients = [.. basis.Columns.Select((_, c) => 0.02 / (1 + c))];
         double[] expected = whole.Score(basis);
@@ -148,21 +148,24 @@ public class SampledCurvatureTests
     [Fact]
     public void A_curvature_that_misleads_is_given_up()
     {
-        var (scanned, context) = Prepare(World.Draw(30_000, seed: 4));
-        var estimator = Estimator.For(FitMethod.Adaptive, context);
-        var chosen = estimator.Estimate(new TableEquations(scanned, context), scanned.Profile).Solution!.Chosen;
+        var (scanned, nuisance, run) = Prepare(World.Draw(30_000, seed: 4));
+        var estimator = Estimator.For(scanned.Profile, nuisance, new(scanned.Profile, run), run);
+        var chosen = estimator.Estimate(new TableEquations(scanned, nuisance, run), scanned.Profile).Solution!.Chosen;
         AdaptiveSolution? Solve(double factor)
         {
             Tilt TiltAt(Expansion current) => new Misleading(factor, estimator.Weighting, current);
-            var scoring = new SampledScoring(chosen, TiltAt, scanned.Profile.EventRate, context) { Stage = "" };
-            return scoring.Solve(new TableEquations(scanned, context), new double[chosen.Basis.Size], size: 8000);
+            var scoring = new SampledScoring(chosen, TiltAt, scanned.Profile.EventRate, scanned.Profile, run)
+            {
+                Stage = "",
+            };
+            return scoring.Solve(new TableEquations(scanned, nuisance, run), new double[chosen.Basis.Size], size: 8000);
         }
 
         Assert.NotNull(Solve(factor: 1));
         Assert.Null(Solve(factor: 0.4));
     }
 
-    private static (ScannedCohort Scanned, FitContext Context) Prepare(Table cohort)
+    private static (ScannedCohort Scanned, CrossFitting Nuisance, FitRun Run) Prepare(Table cohort)
     {
         var run = new FitRun(
             Options with
@@ -174,7 +177,7 @@ public class SampledCurvatureTests
             default
         );
         var scanned = FirstPass.Run(cohort, run.Options, run.Workers);
-        return (scanned, new(scanned.Profile, CrossFitting.Train(scanned.Profile, run), run));
+        return (scanned, CrossFitting.Train(scanned.Profile, run), run);
     }
 
     /// <summary>The right score, with a G that is too small by a factor.</summary>

@@ -27,19 +27,21 @@ public class WeightTests
         var run = new FitRun(options, default);
         var scanned = FirstPass.Run(cohort, options, run.Workers);
         var profile = scanned.Profile;
-        var context = new FitContext(profile, CrossFitting.Train(profile, run), run);
+        var nuisance = CrossFitting.Train(profile, run);
         var basis = new PairwiseBases(profile, [Margin.Time, 0], 1500).Create([3], () => [])[0].Basis;
         SumRequest gram = new(basis, Measure.Gram),
             score = new(basis, Measure.Score);
         var weighting = new Weighting(0.7, 0.2);
-        var grids = context.Plan([gram, score], weighting, SumLayout.Dense).Kernels.Grids;
+        var grids = new Summation(profile, nuisance.Models, run)
+            .Plan([gram, score], weighting, SumLayout.Dense)
+            .Kernels.Grids;
         double[] beta = VectorKernelTests.RandomMatrix(new Random(1), 1, basis.Size).ToArray();
 
         var expected = Matrix.Zeros(basis.Size, basis.Size);
         for (int row = 0; row < cohort.Count; row++)
         {
-            Matrix g = PseudoData.Sum(scanned, context, gram, grids, weighting, row),
-                h = PseudoData.Sum(scanned, context, score, grids, weighting, row);
+            Matrix g = PseudoData.Sum(scanned, nuisance, gram, grids, weighting, row),
+                h = PseudoData.Sum(scanned, nuisance, score, grids, weighting, row);
             double[] residual = [.. beta.Select((_, j) => h[0, j] - beta.Select((value, k) => g[j, k] * value).Sum())];
             for (int i = 0; i < basis.Size * basis.Size; i++)
             {
@@ -49,7 +51,7 @@ public class WeightTests
 
         Check.Close(
             expected,
-            new TableEquations(scanned, context).ResidualVariance(basis, beta, weighting).Matrix,
+            new TableEquations(scanned, nuisance, run).ResidualVariance(basis, beta, weighting).Matrix,
             1e-10
         );
     }

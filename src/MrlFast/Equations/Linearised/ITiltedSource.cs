@@ -8,6 +8,9 @@ internal interface ITiltedSource
     /// <inheritdoc cref="IEquationSource.NeedsResiduals"/>
     bool NeedsResiduals { get; }
 
+    /// <inheritdoc cref="Summation.MaySample"/>
+    bool MaySample { get; }
+
     /// <summary>Their number of rows.</summary>
     long Rows { get; }
 

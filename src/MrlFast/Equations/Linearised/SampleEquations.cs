@@ -1,4 +1,6 @@
 using MrlFast.Basis;
+using MrlFast.Cohorts;
+using MrlFast.Platform;
 
 namespace MrlFast.Equations.Linearised;
 
@@ -6,32 +8,34 @@ namespace MrlFast.Equations.Linearised;
 /// The sums over a sample in memory. They run on the CPU, since a device would spend longer on starting each of the
 /// many short passes than on its sums. Every rank has the same sample, so none is exchanged.
 /// </summary>
-internal sealed class SampleEquations(Subjects sample, FitContext context) : ITiltedSource
+internal sealed class SampleEquations(Subjects sample, CohortProfile profile, Summation summation, FitRun run)
+    : ITiltedSource
 {
     public Subjects Sample => sample;
 
-    public bool NeedsResiduals { get; } =
-        context.Profile.IsClustered || sample.Weights.ContainsAnyExcept(sample.Weights[0]);
+    public bool NeedsResiduals { get; } = profile.IsClustered || sample.Weights.ContainsAnyExcept(sample.Weights[0]);
+
+    public bool MaySample => summation.MaySample;
 
     public long Rows => sample.Count;
 
     public EquationSums Sum(string stage, IReadOnlyList<SumRequest> requests, Tilt tilt, Thinning? thinning = null)
     {
         var rows = thinning?.Thin([sample]).Single() ?? sample;
-        return Sum(rows, requests, context.Plan(requests, Tilt.Weighting, tilt: tilt));
+        return Sum(rows, requests, summation.Plan(requests, Tilt.Weighting, tilt: tilt));
     }
 
     public EquationSums SumScores(string stage, EffectBasis basis, Tilt tilt, bool withCounts = false) =>
-        Sum(sample, ScoreLayout.Requests(basis, withCounts), context.PlanScores(basis, tilt, withCounts));
+        Sum(sample, ScoreLayout.Requests(basis, withCounts), summation.PlanScores(basis, tilt, withCounts));
 
     public Thinning Thin(int size, Thinned purpose) =>
-        new(sample, Rows, context.Profile.Covariates, size, purpose, context.Profile.Sample.Hash);
+        new(sample, Rows, profile.Covariates, size, purpose, profile.Sample.Hash);
 
     public ScoreVariance ResidualVariance(EffectBasis basis, double[] step, Tilt tilt, Thinning? thinning = null)
     {
-        using var timer = context.Run.Time("residuals");
-        var totals = context.NewResidualTotals(basis.Size);
-        context.SumResiduals(
+        using var timer = run.Time("residuals");
+        var totals = summation.NewResidualTotals(basis.Size);
+        summation.SumResiduals(
             thinning?.Thin([sample]) ?? [sample],
             sample.Count,
             basis,
@@ -40,13 +44,13 @@ internal sealed class SampleEquations(Subjects sample, FitContext context) : ITi
             totals,
             tilt
         );
-        return totals.Finish(Team.Solo, context.Run.Workers);
+        return totals.Finish(Team.Solo, run.Workers);
     }
 
     private EquationSums Sum(Subjects rows, IReadOnlyList<SumRequest> requests, SumPlan plan)
     {
-        using var timer = context.Run.Time("sums over samples");
-        using var accumulator = context.Open(plan, rows.Count, Backend.Simd);
+        using var timer = run.Time("sums over samples");
+        using var accumulator = summation.Open(plan, rows.Count, Backend.Simd);
         accumulator.Add(rows);
         return new(requests, plan.Readouts, accumulator.Finish());
     }

@@ -1,37 +1,32 @@
 using MrlFast.Basis;
-using MrlFast.Equations;
+using MrlFast.Cohorts;
 
 namespace MrlFast.Estimators.Adaptive;
 
 /// <summary>
 /// What a cohort fixes of adaptive's basis whatever its size: the knots, the indices and the ranking.
 /// </summary>
-internal sealed class AdaptiveDesign
+/// <param name="profile">The cohort, or a stream's pilot.</param>
+/// <param name="variables">Time and the modifiers.</param>
+/// <param name="times">In order. They place the knots in time.</param>
+/// <param name="indices">Further variables, if the budget has room for them.</param>
+/// <param name="ranking">Each variable's strength.</param>
+/// <param name="budget">The most coefficients.</param>
+internal sealed class AdaptiveDesign(
+    CohortProfile profile,
+    int[] variables,
+    double[] times,
+    Score[] indices,
+    Lazy<double[]> ranking,
+    int budget
+)
 {
-    private readonly FitContext context;
-    private readonly int[] variables;
-    private readonly double[] times;
-    private readonly Score[] indices;
-    private readonly Lazy<double[]> ranking;
-
-    /// <param name="context">The cohort, or a stream's pilot.</param>
-    /// <param name="variables">Time and the modifiers.</param>
-    /// <param name="weighting">The weight w.</param>
-    public AdaptiveDesign(FitContext context, int[] variables, Weighting weighting)
-    {
-        (this.context, this.variables) = (context, variables);
-        times = InformativeTimes.Draw(context);
-        indices = context.Run.Timed("nuisance training", context.Scores.Both);
-        ranking = new(() => Screening.Strengths(context, variables, weighting));
-    }
-
-    /// <summary>The most coefficients.</summary>
-    public int Budget => context.Run.Options.MaxCoefficients;
+    public int Budget => budget;
 
     public AdaptiveMargins Margins(bool fine)
     {
-        var margins = AdaptiveMargins.Of(context.Profile, variables, times, fine);
-        return margins.WithIndices(indices, context.Profile.Uniform, Budget);
+        var margins = AdaptiveMargins.Of(profile, variables, times, fine);
+        return margins.WithIndices(indices, profile.Uniform, Budget);
     }
 
     /// <param name="margins">The modes.</param>

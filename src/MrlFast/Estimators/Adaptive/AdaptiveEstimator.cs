@@ -2,6 +2,8 @@ using MrlFast.Basis;
 using MrlFast.Cohorts;
 using MrlFast.Equations;
 using MrlFast.Equations.Linearised;
+using MrlFast.Nuisance;
+using MrlFast.Platform;
 using MrlFast.Shrinkage;
 
 namespace MrlFast.Estimators.Adaptive;
@@ -17,25 +19,42 @@ internal sealed class AdaptiveEstimator : Estimator
     private static readonly string[] KindNames = ["constant", "linear", "curved", "two-way", "three-way"];
 
     private readonly VectorKernels kernels = VectorKernels.Best;
-    private readonly FitContext context;
+    private readonly FitRun run;
 
-    /// <summary>Sized for the context's own events.</summary>
+    /// <summary>Sized for the events that the constructor saw.</summary>
     private readonly AdaptiveBasis initial;
 
     /// <summary>For a stream only.</summary>
     private readonly BasisFamily? family;
 
-    /// <param name="context">The cohort, or a stream's pilot.</param>
+    /// <param name="profile">The cohort, or a stream's pilot.</param>
+    /// <param name="nuisance">Its nuisance functions.</param>
+    /// <param name="scores">The indices of its modifiers.</param>
+    /// <param name="run">The options and the threads.</param>
     /// <param name="isPilot">Whether the sums will be over other subjects, whose number is not yet known.</param>
-    public AdaptiveEstimator(FitContext context, bool isPilot)
+    public AdaptiveEstimator(
+        CohortProfile profile,
+        CrossFitting nuisance,
+        ModifierScores scores,
+        FitRun run,
+        bool isPilot
+    )
     {
-        this.context = context;
-        var (profile, options) = (context.Profile, context.Run.Options);
+        this.run = run;
         const double Shrinkage = AdaptiveConstants.Weights.Shrinkage;
         Weighting = new(1 - Shrinkage, Shrinkage * profile.EventRate);
 
         long events = profile.Totals.EventCount;
-        var design = new AdaptiveDesign(context, Variables(profile, options), Weighting);
+        int[] variables = Variables(profile, run.Options);
+        var summation = new Summation(profile, nuisance.Models, run);
+        var design = new AdaptiveDesign(
+            profile,
+            variables,
+            InformativeTimes.Draw(profile, nuisance),
+            run.Timed("nuisance training", scores.Both),
+            new(() => Screening.Strengths(profile, summation, variables, Weighting)),
+            run.Options.MaxCoefficients
+        );
         if (isPilot)
         {
             family = new(design, events);
@@ -64,7 +83,7 @@ internal sealed class AdaptiveEstimator : Estimator
     public override EffectEstimate Estimate(IEquationSource source, CohortProfile profile)
     {
         var chosen = family?.For(profile.Totals.EventCount) ?? initial;
-        var (solution, counts) = SolveSampled(source, chosen) ?? SolveWhole(source, chosen, profile);
+        var (solution, counts) = SolveSampled(source, chosen, profile) ?? SolveWhole(source, chosen, profile);
         var uncertainty = solution.Assess(counts);
         var choice = Describe(chosen, solution.Average, solution.Gram, solution.Dispersion);
         return new(chosen.Basis, solution.Average.Mean, () => uncertainty, choice) { Solution = solution };
@@ -87,9 +106,13 @@ internal sealed class AdaptiveEstimator : Estimator
         return profile.EventRate * (0.5 / Math.Sqrt(Math.Max(1e-12, variance)));
     }
 
-    private (AdaptiveSolution, double[] Counts)? SolveSampled(IEquationSource source, AdaptiveBasis chosen)
+    private (AdaptiveSolution, double[] Counts)? SolveSampled(
+        IEquationSource source,
+        AdaptiveBasis chosen,
+        CohortProfile profile
+    )
     {
-        if (!context.MaySample || source is not ITiltedSource table)
+        if (source is not ITiltedSource { MaySample: true } table)
         {
             return null;
         }
@@ -97,8 +120,9 @@ internal sealed class AdaptiveEstimator : Estimator
         var scoring = new SampledScoring(
             chosen,
             current => new DifferenceTilt(Weighting, current),
-            LargeEffect(context.Profile),
-            context
+            LargeEffect(profile),
+            profile,
+            run
         )
         {
             Stage = Stage,
@@ -126,7 +150,7 @@ internal sealed class AdaptiveEstimator : Estimator
             "The covariates decide the treatment of every subject at risk, so there is no effect to estimate. "
                 + "Check --covariates and --nuisance."
         );
-        return (new(chosen, equations, LargeEffect(profile), profile, context.Run), sums.Counts(basis));
+        return (new(chosen, equations, LargeEffect(profile), profile, run), sums.Counts(basis));
     }
 
     private ModelChoice Describe(AdaptiveBasis chosen, ScaleAverage average, Matrix gram, double dispersion)

@@ -1,4 +1,5 @@
-using MrlFast.Equations;
+using MrlFast.Cohorts;
+using MrlFast.Nuisance;
 
 namespace MrlFast.Estimators.Adaptive;
 
@@ -14,12 +15,12 @@ internal static class InformativeTimes
     private const double LeastInformation = 1e-9;
 
     /// <summary>In order, and not all equal unless the cohort's events are.</summary>
-    public static double[] Draw(FitContext context)
+    public static double[] Draw(CohortProfile profile, CrossFitting nuisance)
     {
-        var sample = context.Profile.Sample;
+        var sample = profile.Sample;
         var events = sample.Events.Select([.. Enumerable.Range(0, Math.Min(sample.Events.Count, Count))]);
         double[] times = events.Exits.ToArray();
-        double[] propensities = context.Nuisance.Propensities(events, events.Exits, sample.Hash);
+        double[] propensities = nuisance.Propensities(events, events.Exits, sample.Hash);
         var cumulative = new double[events.Count];
         for (int i = 0; i < cumulative.Length; i++)
         {
@@ -39,6 +40,6 @@ internal static class InformativeTimes
             drawn[k] = times[Axis.CellOf(cumulative, (k + 0.5) / Count * cumulative[^1])];
         }
 
-        return drawn[0] < drawn[^1] ? drawn : context.Profile.EventTimes;
+        return drawn[0] < drawn[^1] ? drawn : profile.EventTimes;
     }
 }

@@ -1,6 +1,8 @@
 using MrlFast.Basis;
+using MrlFast.Cohorts;
 using MrlFast.Equations;
 using MrlFast.Equations.Linearised;
+using MrlFast.Platform;
 using MrlFast.Shrinkage;
 using static MrlFast.Estimators.Adaptive.AdaptiveConstants;
 
@@ -14,12 +16,14 @@ namespace MrlFast.Estimators.Adaptive;
 /// <param name="chosen">The basis and its terms.</param>
 /// <param name="tiltAt">The equations about a current fit.</param>
 /// <param name="unit">The size of a value that is large.</param>
-/// <param name="context">The cohort.</param>
+/// <param name="profile">The cohort.</param>
+/// <param name="run">The options and the threads.</param>
 internal sealed class SampledScoring(
     AdaptiveBasis chosen,
     Func<Expansion, Tilt> tiltAt,
     double unit,
-    FitContext context
+    CohortProfile profile,
+    FitRun run
 )
 {
     private readonly VectorKernels kernels = VectorKernels.Best;
@@ -85,7 +89,7 @@ internal sealed class SampledScoring(
         }
 
         // Ĝ foretold how the score would change between the two passes. Its miss shows how far it can be trusted.
-        var solution = new AdaptiveSolution(chosen, equations, unit, context.Profile, context.Run);
+        var solution = new AdaptiveSolution(chosen, equations, unit, profile, run);
         double Effect(double[] score) => Size(kernels.Product(solution.Average.Within, score), equations.Gram);
         double[] foretold = kernels.Product(equations.Gram, Difference(second, first));
         double[] change = Difference(firstScores.Score(Basis), equations.Scores.Score(Basis));
@@ -104,7 +108,7 @@ internal sealed class SampledScoring(
         }
 
         // Residuals take the place of M, of which only the first entry then counts.
-        var some = context.Profile.IsClustered ? null : source.Thin(Sampling.Residuals, Thinned.Residuals);
+        var some = profile.IsClustered ? null : source.Thin(Sampling.Residuals, Thinned.Residuals);
         return new(origin, Basis, curvature, scores, scores.Variance(EffectBasis.Constant))
         {
             Residuals = (part, step) => source.ResidualVariance(part, step, tilt, some),
@@ -170,7 +174,7 @@ internal sealed class SampledScoring(
     /// </summary>
     private double[] RoughStep(double[] origin, Matrix gram, EquationSums scores)
     {
-        using var timer = context.Run.Time("solves");
+        using var timer = run.Time("solves");
         double variance = scores.Variance(EffectBasis.Constant)[0, 0];
         double dispersion = variance > 0 ? variance / gram[0, 0] : 1;
         double[] rough = ScaleAveraging.RoughSolution(
@@ -181,7 +185,7 @@ internal sealed class SampledScoring(
             origin,
             dispersion,
             unit,
-            context.Run
+            run
         );
         return Sparse.Of(Moved(origin, rough), gram, dispersion);
     }

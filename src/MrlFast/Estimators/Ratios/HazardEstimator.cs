@@ -4,6 +4,8 @@ using MrlFast.Equations;
 using MrlFast.Equations.Linearised;
 using MrlFast.Estimators.Adaptive;
 using MrlFast.Learners.Additive;
+using MrlFast.Nuisance;
+using MrlFast.Platform;
 using MrlFast.Shrinkage;
 
 namespace MrlFast.Estimators.Ratios;
@@ -42,10 +44,18 @@ internal sealed record HazardEstimate(
 /// Fits the log hazard ratio to the whole cohort, and the control's hazard and any competing one to the sample.
 /// Then it weighs the ratio against the difference.
 /// </summary>
-/// <param name="context">The cohort.</param>
+/// <param name="profile">The cohort.</param>
+/// <param name="nuisance">Its nuisance functions.</param>
+/// <param name="run">The options and the threads.</param>
 /// <param name="plan">What is asked for.</param>
 /// <param name="cohort">Gives the sums over all subjects.</param>
-internal sealed class HazardEstimator(FitContext context, ScalePlan plan, ITiltedSource cohort)
+internal sealed class HazardEstimator(
+    CohortProfile profile,
+    CrossFitting nuisance,
+    FitRun run,
+    ScalePlan plan,
+    ITiltedSource cohort
+)
 {
     /// <summary>The subjects from whom the spread of a dose is estimated.</summary>
     private const int DoseSubjects = 2000;
@@ -53,15 +63,14 @@ internal sealed class HazardEstimator(FitContext context, ScalePlan plan, ITilte
     /// <summary>A step on the sample saves a pass over a cohort that is this many times its size.</summary>
     private const int LargeCohort = 2;
 
-    private readonly Lazy<double?> doseDispersion = new(() => DoseDispersion(context));
-
-    private CohortProfile Profile => context.Profile;
+    private readonly Summation summation = new(profile, nuisance.Models, run);
+    private readonly Lazy<double?> doseDispersion = new(() => DoseDispersion(profile, nuisance));
 
     /// <param name="difference">The adaptive fit on the difference scale.</param>
     /// <param name="weighting">Its weight w.</param>
     public HazardEstimate Estimate(AdaptiveSolution difference, Weighting weighting)
     {
-        var fits = new OutcomeFits(context, size => Profile.Sample.Draw(size, withoutFold: -1));
+        var fits = new OutcomeFits(profile, summation, run, size => profile.Sample.Draw(size, withoutFold: -1));
         var problem = RatioProblem(fits, difference.Chosen.Basis.Scores);
         var rough = fits.RoughFitOf(problem);
         var competing = CompetingHazards();
@@ -73,10 +82,10 @@ internal sealed class HazardEstimator(FitContext context, ScalePlan plan, ITilte
             return new(plan, level, competing, propensity, RatioWeight: 0, RatioSums: null);
         }
 
-        int budget = context.Run.Options.MaxCoefficients;
-        var scoring = new ScoringFit(problem, rough.Function, Profile.Totals.EventCount, budget, context);
+        int budget = run.Options.MaxCoefficients;
+        var scoring = new ScoringFit(problem, rough.Function, profile.Totals.EventCount, budget, profile, run);
         var solution = scoring.ConvergeSampled(cohort, AdaptiveConstants.Sampling.Rows);
-        if (solution is null && Profile.Totals.Count > LargeCohort * fits.Sample.Sample.Count)
+        if (solution is null && profile.Totals.Count > LargeCohort * fits.Sample.Sample.Count)
         {
             scoring.Step(fits.Sample);
         }
@@ -90,8 +99,11 @@ internal sealed class HazardEstimator(FitContext context, ScalePlan plan, ITilte
             return new(plan, hazards, competing, propensity, RatioWeight: 1, sums);
         }
 
-        var weightIn = new ScaleStacking(context, difference, weighting, hazards).Weigh(cohort, fits.EventCount);
-        int[] allFolds = [.. Enumerable.Range(0, context.Run.Options.Folds)];
+        var weightIn = new ScaleStacking(profile, nuisance, difference, weighting, hazards).Weigh(
+            cohort,
+            fits.EventCount
+        );
+        int[] allFolds = [.. Enumerable.Range(0, run.Options.Folds)];
         double gap = Math.Abs(plan.Compared.Treated - plan.Compared.Control);
         return new(plan, hazards, competing, propensity, weightIn(allFolds), sums)
         {
@@ -101,15 +113,15 @@ internal sealed class HazardEstimator(FitContext context, ScalePlan plan, ITilte
     }
 
     /// <summary>Σ (D − ρ)² / Σ ρ (1 − ρ) at entry, or null for two arms.</summary>
-    private static double? DoseDispersion(FitContext context)
+    private static double? DoseDispersion(CohortProfile profile, CrossFitting nuisance)
     {
-        if (!context.Profile.Doses.ManyValues)
+        if (!profile.Doses.ManyValues)
         {
             return null;
         }
 
-        var sample = context.Profile.Sample.Uniform(DoseSubjects);
-        double[] means = context.Nuisance.Propensities(sample, sample.Entries, context.Profile.Sample.Hash);
+        var sample = profile.Sample.Uniform(DoseSubjects);
+        double[] means = nuisance.Propensities(sample, sample.Entries, profile.Sample.Hash);
         double squares = 0;
         double greatest = 0;
         for (int i = 0; i < sample.Count; i++)
@@ -126,8 +138,8 @@ internal sealed class HazardEstimator(FitContext context, ScalePlan plan, ITilte
     /// </summary>
     private LogLinearProblem RatioProblem(OutcomeFits fits, Score[] differenceIndices) =>
         fits.RatioProblem(
-            Estimator.Variables(Profile, context.Run.Options),
-            Profile.Totals.EventCount,
+            Estimator.Variables(profile, run.Options),
+            profile.Totals.EventCount,
             current => new RatioTilt(current, doseDispersion.Value),
             Array.ConvertAll(differenceIndices, index => index with { Exponentiated = false })
         );
@@ -137,12 +149,12 @@ internal sealed class HazardEstimator(FitContext context, ScalePlan plan, ITilte
     /// </summary>
     private LogHazardFits? CompetingHazards()
     {
-        if (Profile.CompetingEvents == 0 || !CompetingSample(context.Run.Options.NuisanceSample).Events.Contains(1))
+        if (profile.CompetingEvents == 0 || !CompetingSample(run.Options.NuisanceSample).Events.Contains(1))
         {
             return null;
         }
 
-        var fits = new OutcomeFits(context, CompetingSample);
+        var fits = new OutcomeFits(profile, summation, run, CompetingSample);
         var marginal = fits.RoughMarginal();
         Tilt TiltAt(Expansion current) => new RatioTilt(current, doseDispersion.Value, marginal);
         var ratio = fits.FitToSample(fits.RatioProblem(fits.AllVariables(), fits.EventCount, TiltAt, indices: []));
@@ -152,7 +164,7 @@ internal sealed class HazardEstimator(FitContext context, ScalePlan plan, ITilte
     /// <summary>A sample whose events are the competing ones.</summary>
     private Subjects CompetingSample(int size)
     {
-        var sample = Profile.Sample.Draw(size, withoutFold: -1);
+        var sample = profile.Sample.Draw(size, withoutFold: -1);
         for (int i = 0; i < sample.Count; i++)
         {
             sample.Events[i] = sample.Endings[i] == Ending.Competing ? 1 : 0;
@@ -163,13 +175,8 @@ internal sealed class HazardEstimator(FitContext context, ScalePlan plan, ITilte
 
     private AdditivePredictor Propensity()
     {
-        using var timer = context.Run.Time("nuisance training");
-        var sample = Profile.Sample.Draw(RatioConstants.Rough.Subjects, withoutFold: -1);
-        return AdditivePredictor.Fit(
-            sample,
-            Profile.Covariates,
-            context.Run.Workers.Cancellation,
-            PenaltyForm.WholeTerms
-        );
+        using var timer = run.Time("nuisance training");
+        var sample = profile.Sample.Draw(RatioConstants.Rough.Subjects, withoutFold: -1);
+        return AdditivePredictor.Fit(sample, profile.Covariates, run.Workers.Cancellation, PenaltyForm.WholeTerms);
     }
 }

@@ -4,6 +4,7 @@ using MrlFast.Equations;
 using MrlFast.Equations.Linearised;
 using MrlFast.Estimators.Adaptive;
 using MrlFast.Numerics;
+using MrlFast.Platform;
 using static MrlFast.Estimators.Ratios.RatioConstants;
 
 namespace MrlFast.Estimators.Ratios;
@@ -11,27 +12,31 @@ namespace MrlFast.Estimators.Ratios;
 /// <summary>The fits for one kind of event, whose hazard is exp(η + Dθ).</summary>
 internal sealed class OutcomeFits
 {
-    private readonly FitContext context;
+    private readonly CohortProfile profile;
+    private readonly FitRun run;
     private readonly SampleEquations roughSample;
     private readonly Subjects events;
     private readonly double[] eventTimes;
     private readonly double rate;
 
-    /// <param name="context">The cohort.</param>
+    /// <param name="profile">The cohort.</param>
+    /// <param name="summation">Sums its subjects.</param>
+    /// <param name="run">The options and the threads.</param>
     /// <param name="draw">A sample of at most so many subjects, whose events are of this kind. It has some.</param>
-    public OutcomeFits(FitContext context, Func<int, Subjects> draw)
+    public OutcomeFits(CohortProfile profile, Summation summation, FitRun run, Func<int, Subjects> draw)
     {
-        this.context = context;
-        var sample = draw(context.Run.Options.NuisanceSample);
-        Sample = new(sample, context);
+        (this.profile, this.run) = (profile, run);
+        var sample = draw(run.Options.NuisanceSample);
+        Sample = new(sample, profile, summation, run);
         var small = draw(Rough.Subjects);
-        roughSample = small.Count < sample.Count && small.Events.Contains(1) ? new(small, context) : Sample;
+        roughSample =
+            small.Count < sample.Count && small.Events.Contains(1) ? new(small, profile, summation, run) : Sample;
         events = sample.Select([.. Enumerable.Range(0, sample.Count).Where(i => sample.Events[i] > 0)]);
         eventTimes = Quantiles.Sorted(events.Exits);
 
         var kernels = VectorKernels.Best;
         double personTime = kernels.Dot(sample.Weights, sample.Exits) - kernels.Dot(sample.Weights, sample.Entries);
-        rate = personTime > 0 ? kernels.Dot(sample.Weights, sample.Events) / personTime : Profile.EventRate;
+        rate = personTime > 0 ? kernels.Dot(sample.Weights, sample.Events) / personTime : profile.EventRate;
     }
 
     public SampleEquations Sample { get; }
@@ -39,14 +44,12 @@ internal sealed class OutcomeFits
     /// <summary>The events in the <see cref="Sample"/>.</summary>
     public int EventCount => events.Count;
 
-    private CohortProfile Profile => context.Profile;
-
     /// <summary>Time, unless all the events fall at one, and then every covariate by name.</summary>
     public int[] AllVariables()
     {
         var covariates = Enumerable
-            .Range(0, Profile.Covariates.Length)
-            .OrderBy(c => Profile.Covariates[c].Name, StringComparer.OrdinalIgnoreCase);
+            .Range(0, profile.Covariates.Length)
+            .OrderBy(c => profile.Covariates[c].Name, StringComparer.OrdinalIgnoreCase);
         return eventTimes[0] < eventTimes[^1] ? [Margin.Time, .. covariates] : [.. covariates];
     }
 
@@ -64,8 +67,8 @@ internal sealed class OutcomeFits
     {
         int[] varying = eventTimes[0] < eventTimes[^1] ? variables : [.. variables.Where(v => v != Margin.Time)];
         var margins = LogMargins
-            .Of(Profile, varying, eventTimes, AdaptiveMargins.AreFineFor(eventCount))
-            .WithIndices(indices, Profile.Uniform, context.Run.Options.MaxCoefficients);
+            .Of(profile, varying, eventTimes, AdaptiveMargins.AreFineFor(eventCount))
+            .WithIndices(indices, profile.Uniform, run.Options.MaxCoefficients);
         return new("Summing the ratio's equations", margins, Units.Ratio, tiltAt, events)
         {
             Indices = indices,
@@ -73,7 +76,7 @@ internal sealed class OutcomeFits
         };
     }
 
-    public LogFit RoughFitOf(LogLinearProblem problem) => RoughFit.Of(problem, roughSample, context.Run.Solver);
+    public LogFit RoughFitOf(LogLinearProblem problem) => RoughFit.Of(problem, roughSample, run.Solver);
 
     /// <summary>The log hazard whatever the treatment, from the main effects alone.</summary>
     public Expansion RoughMarginal() => WithRate(RoughFitOf(HazardProblem(Expansion.Constant(0))).Function);
@@ -90,7 +93,14 @@ internal sealed class OutcomeFits
     /// </summary>
     public LogFit FitToSample(LogLinearProblem problem)
     {
-        var scoring = new ScoringFit(problem, RoughFitOf(problem).Function, EventCount, Limits.Coefficients, context);
+        var scoring = new ScoringFit(
+            problem,
+            RoughFitOf(problem).Function,
+            EventCount,
+            Limits.Coefficients,
+            profile,
+            run
+        );
         var solution = scoring.ConvergeSampled(Sample, AdaptiveConstants.Sampling.RowsOfSample)
             ?? scoring.Converge(Sample);
         return new(scoring.Current, solution.Assess(counts: []).Covariance) { Solution = solution };
@@ -99,7 +109,7 @@ internal sealed class OutcomeFits
     private LogLinearProblem HazardProblem(Expansion logRatio) =>
         new(
             "Fitting the hazard",
-            LogMargins.Of(Profile, AllVariables(), eventTimes, AdaptiveMargins.AreFineFor(EventCount)),
+            LogMargins.Of(profile, AllVariables(), eventTimes, AdaptiveMargins.AreFineFor(EventCount)),
             Units.Hazard,
             current => new HazardTilt(current, logRatio, rate),
             events

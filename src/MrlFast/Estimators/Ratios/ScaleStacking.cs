@@ -1,7 +1,8 @@
 using MrlFast.Basis;
-using MrlFast.Equations;
+using MrlFast.Cohorts;
 using MrlFast.Equations.Linearised;
 using MrlFast.Estimators.Adaptive;
+using MrlFast.Nuisance;
 using MrlFast.Numerics;
 using static MrlFast.Estimators.Ratios.RatioConstants;
 
@@ -18,12 +19,14 @@ namespace MrlFast.Estimators.Ratios;
 /// same hazard, the scales say nearly the same, and the difference says it without the noise of a fitted hazard. Where
 /// hazards span orders of magnitude, a difference would have to follow them.
 /// </remarks>
-/// <param name="context">The cohort.</param>
+/// <param name="profile">The cohort.</param>
+/// <param name="nuisance">Its nuisance functions.</param>
 /// <param name="difference">The fit on the difference scale.</param>
 /// <param name="weighting">Its weight w.</param>
 /// <param name="fits">The fits on the log scale, both under the adaptive prior.</param>
 internal sealed class ScaleStacking(
-    FitContext context,
+    CohortProfile profile,
+    CrossFitting nuisance,
     AdaptiveSolution difference,
     Weighting weighting,
     LogHazardFits fits
@@ -39,15 +42,15 @@ internal sealed class ScaleStacking(
     public Func<int[], double> Weigh(ITiltedSource cohort, int sampledEvents)
     {
         var constant = EffectBasis.Constant;
-        Expansion Fitted(AdaptiveSolution solution, Expansion whole) => context.MaySample ? solution.Thinned() : whole;
+        Expansion Fitted(AdaptiveSolution solution, Expansion whole) => cohort.MaySample ? solution.Thinned() : whole;
         var tilt = new ContrastTilt(
             Fitted(difference, new(difference.Chosen.Basis, difference.Average.Mean)),
             fits.Control.Function,
             Fitted(fits.Ratio.Solution!, fits.Ratio.Function),
-            context.Profile.Doses.ManyValues,
+            profile.Doses.ManyValues,
             weighting
         );
-        var sums = context.MaySample
+        var sums = cohort.MaySample
             ? cohort.SumScores(Stage, constant, tilt)
             : cohort.Sum(Stage, ScoreLayout.Requests(constant, withCounts: false), tilt);
         double optimism = ExcessOptimism(sampledEvents);
@@ -63,7 +66,7 @@ internal sealed class ScaleStacking(
         double WeightIn(int[] folds)
         {
             var part = sums.Over(folds);
-            double slope = part.Score(constant)[0] - optimism * ((double)folds.Length / context.Run.Options.Folds);
+            double slope = part.Score(constant)[0] - optimism * ((double)folds.Length / profile.Sample.Hash.Folds);
             return Posterior(part.Gram(constant)[0, 0] / dispersion, slope / dispersion + logPriorOdds);
         }
 
@@ -102,11 +105,10 @@ internal sealed class ScaleStacking(
     /// </summary>
     private double ExcessOptimism(int sampledEvents)
     {
-        var profile = context.Profile;
         var allEvents = profile.Sample.Events;
         var events = allEvents.Select([.. Enumerable.Range(0, Math.Min(allEvents.Count, Stacking.Events))]);
         var subjects = events.Values.ColumnRange(0, events.Count);
-        var nuisance = context.Nuisance.ValuesAt(events, events.Exits, profile.Sample.Hash);
+        var atEvents = nuisance.ValuesAt(events, events.Exits, profile.Sample.Hash);
         double[] differenceLeverages = Leverages(difference, subjects);
         double[] ratioLeverages = Leverages(fits.Ratio.Solution!, subjects);
         double[] hazardLeverages = Leverages(fits.Control.Solution!, subjects);
@@ -120,11 +122,11 @@ internal sealed class ScaleStacking(
         double excess = 0;
         for (int i = 0; i < events.Count; i++)
         {
-            double residual = events.Treatments[i] - nuisance[i].Propensity;
-            double weight = 1 / (weighting.Share * nuisance[i].Variance + weighting.Floor);
+            double residual = events.Treatments[i] - atEvents[i].Propensity;
+            double weight = 1 / (weighting.Share * atEvents[i].Variance + weighting.Floor);
             var (byRatio, byHazard) = Responses(
                 events.Treatments[i],
-                nuisance[i].Propensity,
+                atEvents[i].Propensity,
                 logHazards[i],
                 logRatios[i]
             );
@@ -148,7 +150,7 @@ internal sealed class ScaleStacking(
     )
     {
         double HazardAt(double dose) => Tilt.Hazard(logHazard, logRatio, dose);
-        if (context.Profile.Doses.ManyValues)
+        if (profile.Doses.ManyValues)
         {
             return ((treatment - propensity) * HazardAt(propensity), logRatio * HazardAt(propensity));
         }
@@ -177,8 +179,8 @@ internal sealed class ScaleStacking(
     /// </summary>
     private double HazardSpread()
     {
-        var sample = context.Profile.Sample.Uniform(Stacking.Events);
-        sample.Exits.Fill(Quantiles.Of(context.Profile.EventTimes, 0.5));
+        var sample = profile.Sample.Uniform(Stacking.Events);
+        sample.Exits.Fill(Quantiles.Of(profile.EventTimes, 0.5));
         double[] logs = fits.Control.Function.AtExits(sample.Values.ColumnRange(0, sample.Count));
         double totalWeight = sample.Weights.ToArray().Sum();
         double mean = kernels.Dot(sample.Weights, logs) / totalWeight;

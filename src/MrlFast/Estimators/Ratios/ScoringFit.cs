@@ -1,7 +1,9 @@
 using MrlFast.Basis;
+using MrlFast.Cohorts;
 using MrlFast.Equations;
 using MrlFast.Equations.Linearised;
 using MrlFast.Estimators.Adaptive;
+using MrlFast.Platform;
 using MrlFast.Shrinkage;
 using static MrlFast.Estimators.Ratios.RatioConstants;
 
@@ -15,17 +17,26 @@ internal sealed class ScoringFit
 {
     private readonly VectorKernels kernels = VectorKernels.Best;
     private readonly LogLinearProblem problem;
-    private readonly FitContext context;
+    private readonly CohortProfile profile;
+    private readonly FitRun run;
     private readonly AdaptiveBasis chosen;
 
     /// <param name="problem">What to fit.</param>
     /// <param name="rough">Its <see cref="RoughFit"/>, which is the start and ranks the variables.</param>
     /// <param name="events">Their number in the last source, which sizes the basis.</param>
     /// <param name="budget">The most coefficients.</param>
-    /// <param name="context">The cohort.</param>
-    public ScoringFit(LogLinearProblem problem, Expansion rough, long events, int budget, FitContext context)
+    /// <param name="profile">The cohort.</param>
+    /// <param name="run">The options and the threads.</param>
+    public ScoringFit(
+        LogLinearProblem problem,
+        Expansion rough,
+        long events,
+        int budget,
+        CohortProfile profile,
+        FitRun run
+    )
     {
-        (this.problem, this.context) = (problem, context);
+        (this.problem, this.profile, this.run) = (problem, profile, run);
         var ranking = new Lazy<double[]>(() => RoughFit.Strengths(rough, problem.Margins.VariableCount));
         var basis = AdaptiveBasis.Of(
             problem.Margins,
@@ -47,13 +58,13 @@ internal sealed class ScoringFit
     /// </summary>
     public AdaptiveSolution? ConvergeSampled(ITiltedSource source, int rows)
     {
-        var scoring = new SampledScoring(chosen, problem.TiltAt, problem.Unit, context)
+        var scoring = new SampledScoring(chosen, problem.TiltAt, problem.Unit, profile, run)
         {
             Stage = problem.Stage,
             SafeShare = step => problem.SafeShare(chosen.Basis, step),
             CheckVariance = AtLeastExpected,
         };
-        var solution = context.MaySample ? scoring.Solve(source, Current.Coefficients, rows) : null;
+        var solution = source.MaySample ? scoring.Solve(source, Current.Coefficients, rows) : null;
         Current = solution is null ? Current : new(chosen.Basis, solution.Average.Mean);
         return solution;
     }
@@ -83,7 +94,7 @@ internal sealed class ScoringFit
         {
             Residuals = source.NeedsResiduals ? (part, step) => source.ResidualVariance(part, step, tilt) : null,
         };
-        var solution = new AdaptiveSolution(chosen, equations, problem.Unit, context.Profile, context.Run);
+        var solution = new AdaptiveSolution(chosen, equations, problem.Unit, profile, run);
 
         double[] moved = [.. Current.Coefficients];
         kernels.AddScaled(moved, problem.SafeShare(basis, solution.Step), solution.Step);
@@ -98,7 +109,7 @@ internal sealed class ScoringFit
     private Matrix AtLeastExpected(Matrix variance, Matrix gram)
     {
         const double LeastShare = 0.25;
-        bool hasWeights = context.Profile.Totals.Weighted.Events != context.Profile.Totals.EventCount;
+        bool hasWeights = profile.Totals.Weighted.Events != profile.Totals.EventCount;
         return hasWeights || variance[0, 0] >= LeastShare * gram[0, 0] ? variance : gram;
     }
 

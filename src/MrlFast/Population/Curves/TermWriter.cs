@@ -1,6 +1,6 @@
 using MrlFast.Cohorts;
-using MrlFast.Equations;
 using MrlFast.Estimators;
+using MrlFast.Numerics;
 
 namespace MrlFast.Populations;
 
@@ -8,10 +8,11 @@ namespace MrlFast.Populations;
 internal sealed record TermBlock(int Fold, Subjects Subjects, SubjectTerms Terms);
 
 /// <summary>Finds every subject's <see cref="SubjectTerms"/>, a block at a time.</summary>
-internal abstract class TermWriter(FitContext context, PopulationTimes times)
+internal abstract class TermWriter(RowHash hash, Workers workers, PopulationTimes times)
 {
     public static TermWriter For(
-        FitContext context,
+        RowHash hash,
+        Workers workers,
         WorkingModels models,
         Membership membership,
         PopulationTimes times,
@@ -19,9 +20,9 @@ internal abstract class TermWriter(FitContext context, PopulationTimes times)
     ) =>
         VectorKernels.Best.Bits switch
         {
-            512 => new OfWidth<Lanes512>(context, models, membership, times, effects),
-            256 => new OfWidth<Lanes256>(context, models, membership, times, effects),
-            _ => new OfWidth<Lanes128>(context, models, membership, times, effects),
+            512 => new OfWidth<Lanes512>(hash, workers, models, membership, times, effects),
+            256 => new OfWidth<Lanes256>(hash, workers, models, membership, times, effects),
+            _ => new OfWidth<Lanes128>(hash, workers, models, membership, times, effects),
         };
 
     /// <param name="batches">A row for each subject.</param>
@@ -29,14 +30,11 @@ internal abstract class TermWriter(FitContext context, PopulationTimes times)
     public IEnumerable<TermBlock> Blocks(IEnumerable<Subjects> batches, long subjects)
     {
         SubjectTerms? space = null;
-        foreach (var (fold, block) in FoldBlocks.Deal(batches, context.Profile.Sample.Hash, subjects))
+        foreach (var (fold, block) in FoldBlocks.Deal(batches, hash, subjects))
         {
             var terms = space ??= SubjectTerms.Zeros(times.Steps, block.Capacity);
-            context.Run.Workers.ForRanges(
-                Matrix.RoundUp(block.Count, Matrix.Line),
-                BlockSizes.SubjectRun,
-                (first, count) =>
-                    Write(fold, block.Values.ColumnRange(first, count), block.EndingRow, terms.Range(first, count))
+            workers.ForRanges(Matrix.RoundUp(block.Count, Matrix.Line), BlockSizes.SubjectRun, (first, count) =>
+                Write(fold, block.Values.ColumnRange(first, count), block.EndingRow, terms.Range(first, count))
             );
             yield return new(fold, block, terms.Range(0, block.Count));
         }
@@ -54,13 +52,14 @@ internal abstract class TermWriter(FitContext context, PopulationTimes times)
         private readonly PredictedRisks<T>[] predictions;
 
         public OfWidth(
-            FitContext context,
+            RowHash hash,
+            Workers workers,
             WorkingModels models,
             Membership membership,
             PopulationTimes times,
             OutOfFoldEffect?[] effects
         )
-            : base(context, times)
+            : base(hash, workers, times)
         {
             (this.models, this.membership, bounds) = (models, membership, times.Bounds);
             steps = StepBaselines.Of(models, bounds);

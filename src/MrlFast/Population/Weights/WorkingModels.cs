@@ -1,8 +1,8 @@
 using MrlFast.Cohorts;
-using MrlFast.Equations;
 using MrlFast.Learners.Additive;
 using MrlFast.Learners.Hazards;
 using MrlFast.Nuisance;
+using MrlFast.Platform;
 
 namespace MrlFast.Populations;
 
@@ -18,17 +18,23 @@ internal sealed record WorkingModels(CurveModel[] Folds, ProportionalHazard Cens
     /// <summary>What is added to the folds' log odds of treatment, if anything.</summary>
     public RiskBalance? Balance { get; init; }
 
-    /// <param name="context">The cohort and its nuisance functions.</param>
+    /// <param name="profile">The cohort.</param>
+    /// <param name="nuisance">Its nuisance functions.</param>
+    /// <param name="run">The options and the threads.</param>
     /// <param name="few">A small sample.</param>
     /// <param name="many">A large one.</param>
-    public static WorkingModels Train(FitContext context, Subjects few, Subjects many)
+    public static WorkingModels Train(
+        CohortProfile profile,
+        CrossFitting nuisance,
+        FitRun run,
+        Subjects few,
+        Subjects many
+    )
     {
-        var (profile, run) = (context.Profile, context.Run);
-
         // Other learners do not give each arm's hazard.
-        var nuisance = context.Nuisance.Compared is null
+        nuisance = nuisance.Compared is null
             ? CrossFitting.Train(profile, new(run.Options with { Nuisance = null }, run.Workers.Cancellation))
-            : context.Nuisance;
+            : nuisance;
         ProportionalHazard Fit(Func<Subjects, int, bool> ends) =>
             ProportionalHazard.Fit(few, many, ends, profile.Covariates, run.Workers.Cancellation);
         CurveModel AtEntry(int fold)

@@ -7,8 +7,8 @@ using MrlFast.Platform;
 
 namespace MrlFast.Equations;
 
-/// <summary>All that is known of a cohort before its equations are summed.</summary>
-internal sealed class FitContext(CohortProfile profile, CrossFitting nuisance, FitRun run)
+/// <summary>Plans and starts the sums over a cohort's subjects, under each fold's nuisance functions.</summary>
+internal sealed class Summation(CohortProfile profile, NuisanceModel[] models, FitRun run)
 {
     /// <summary>Subjects in the sums that only guide the choice of terms.</summary>
     private const int GuidingSubjects = 20_000;
@@ -16,20 +16,11 @@ internal sealed class FitContext(CohortProfile profile, CrossFitting nuisance, F
     /// <summary>With fewer subjects, the further passes and solves cost more than a sample saves.</summary>
     private const int SampledAbove = 150_000;
 
-    public CohortProfile Profile => profile;
-
-    public CrossFitting Nuisance => nuisance;
-
-    public FitRun Run => run;
-
-    public ModifierScores Scores { get; } = new(profile, run.Options, run.Workers.Cancellation);
-
     /// <summary>
     /// Whether G and M may come from a sample. That takes more passes, which pay only in a large cohort, and only if
     /// the nuisance functions are cheap to evaluate.
     /// </summary>
-    public bool MaySample =>
-        !run.Options.Exact && profile.Totals.Count > SampledAbove && nuisance.Models[0] is CurveModel;
+    public bool MaySample => !run.Options.Exact && profile.Totals.Count > SampledAbove && models[0] is CurveModel;
 
     /// <summary>
     /// Whether single precision has the range for a subject's part of G and M. They go as the squares of its sampling
@@ -45,7 +36,7 @@ internal sealed class FitContext(CohortProfile profile, CrossFitting nuisance, F
     }
 
     /// <summary>Per fold: where its nuisance functions bend or jump.</summary>
-    public IEnumerable<IReadOnlyList<double>> NuisanceBreaks => nuisance.Models.Select(model => model.Breaks);
+    private IEnumerable<IReadOnlyList<double>> NuisanceBreaks => models.Select(model => model.Breaks);
 
     public SumPlan Plan(
         IReadOnlyList<SumRequest> requests,
@@ -69,7 +60,7 @@ internal sealed class FitContext(CohortProfile profile, CrossFitting nuisance, F
     /// </summary>
     public BlockAccumulator Open(SumPlan plan, long subjects, Backend backend)
     {
-        if (plan.Tilt?.Formula is not null && backend.EvaluatesTilts && nuisance.Models[0] is CurveModel)
+        if (plan.Tilt?.Formula is not null && backend.EvaluatesTilts && models[0] is CurveModel)
         {
             plan = TiltPlanner.InKernels(plan, profile.Covariates);
         }
@@ -79,15 +70,7 @@ internal sealed class FitContext(CohortProfile profile, CrossFitting nuisance, F
             plan = plan with { Tilt = null, Scores = [], ReadsNuisance = tilt.UsesNuisance };
         }
 
-        return new(
-            plan,
-            nuisance.Models,
-            profile.Covariates.Length,
-            subjects,
-            profile.Sample.Hash,
-            backend,
-            run.Workers
-        );
+        return new(plan, models, profile.Covariates.Length, subjects, profile.Sample.Hash, backend, run.Workers);
     }
 
     /// <summary>Sums over a sample, to guide the choice of terms.</summary>
