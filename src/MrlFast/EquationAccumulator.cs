@@ -173,15 +173,13 @@ public sealed class EquationAccumulator : IDisposable
         {
             MaySample = new Summation(profile, nuisance.Models, run).MaySample,
         };
+        var effect = new EffectFit(estimate, estimate.Uncertainty(), Hazards: null, passes);
         return ModelAssembly.Assemble(
             "stream",
             profile,
             nuisance,
             run,
-            passes,
-            estimate,
-            estimate.Uncertainty(),
-            hazards: null,
+            effect,
             PopulationFindings.None,
             adjustment: null
         );

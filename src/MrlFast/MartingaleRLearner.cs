@@ -1,7 +1,4 @@
-using MrlFast.Basis;
 using MrlFast.Cohorts;
-using MrlFast.Effects;
-using MrlFast.Equations;
 using MrlFast.Estimators;
 using MrlFast.Estimators.Ratios;
 using MrlFast.Findings;
@@ -38,54 +35,30 @@ public static class MartingaleRLearner
         var run = new FitRun(options, cancellation);
 
         using var spools = new Spools();
-        var scanned = run.Timed("first pass", () => FirstPass.Run(cohort, options, run.Workers, spools));
-        scanned = SpreadingPilot.SpreadIfRounded(cohort, scanned, run, spools);
-        ClaimCheckpoint(options, scanned.Fingerprint);
-        Estimator.RequireRoom(scanned.Profile, options);
-        var scalePlan = ScalePlan.For(scanned.Profile, options);
+        var scanned = ProfileAndSample(cohort, run, spools);
+        var profile = scanned.Profile;
+        Estimator.RequireRoom(profile, options);
+        var scales = ScalePlan.For(profile, options);
 
         using var warmUp = options.Backend.WarmUp(scanned.OwnTotals.Count);
-        var nuisance = run.Timed("nuisance training", () => CrossFitting.Train(scanned.Profile, run));
-        var scores = new ModifierScores(scanned.Profile, run);
-        var adjustment = run.Meanwhile(() => AdjustmentAudit.Of(scanned.Profile, nuisance, run));
+        var nuisance = run.Timed("nuisance training", () => CrossFitting.Train(profile, run));
+        var adjustment = run.Meanwhile(() => AdjustmentAudit.Of(profile, nuisance, run));
         var analysis = options.Method == FitMethod.Ridge ? null : new PopulationAnalysis(scanned, nuisance, run, alter);
-        var estimator = Estimator.For(scanned.Profile, nuisance, scores, run);
 
-        var atRisk = run.Timed("nuisance training", () => new RiskCounts(scanned.Profile, scores.Treatment));
-        var equations = new TableEquations(scanned, nuisance, run, atRisk.Add);
-        var estimate = estimator.Estimate(equations, scanned.Profile);
-        var uncertainty = estimate.Uncertainty();
-        var hazards = scalePlan is null
-            ? null
-            : new HazardEstimator(scanned.Profile, nuisance, run, scalePlan, equations).Estimate(
-                estimate.Solution!,
-                estimator.Weighting
-            );
-        options.Team.Sum(atRisk.Changes);
-        var population = analysis?.Run(() => OutOfFoldEffect.ByFold(estimate.Solution!, hazards!, run))
-            ?? PopulationFindings.None;
+        var effect = EffectFit.Solve(scanned, nuisance, scales, run);
+        var population = analysis?.Run(() => effect.OutOfFold(run)) ?? PopulationFindings.None;
 
         using var timer = run.Time("summary");
-        var passes = new PassReport(equations.Backends.Used, equations.Bounded, atRisk, equations.NeedsResiduals)
-        {
-            MaySample = equations.MaySample,
-            DeviceFailures =
-            [
-                .. options.Team.Gather<string[]>([.. equations.Backends.Failures]).SelectMany(own => own),
-            ],
-        };
-        return ModelAssembly.Assemble(
-            cohort.Name,
-            scanned.Profile,
-            nuisance,
-            run,
-            passes,
-            estimate,
-            uncertainty,
-            hazards,
-            population,
-            adjustment()
-        );
+        return ModelAssembly.Assemble(cohort.Name, profile, nuisance, run, effect, population, adjustment());
+    }
+
+    /// <summary>Checks the rows, draws the sample and spreads any rounded times.</summary>
+    private static ScannedCohort ProfileAndSample(Table cohort, FitRun run, Spools spools)
+    {
+        var recorded = run.Timed("first pass", () => FirstPass.Run(cohort, run.Options, run.Workers, spools));
+        var scanned = SpreadingPilot.SpreadIfRounded(cohort, recorded, run, spools);
+        ClaimCheckpoint(run.Options, scanned.Fingerprint);
+        return scanned;
     }
 
     /// <summary>A checkpoint serves one version, one set of options, one number of ranks and one cohort.</summary>

@@ -2,13 +2,11 @@ using System.Reflection;
 using MrlFast.Cohorts;
 using MrlFast.Effects;
 using MrlFast.Effects.Risks;
-using MrlFast.Estimators;
 using MrlFast.Estimators.Ratios;
 using MrlFast.Findings;
 using MrlFast.Nuisance;
 using MrlFast.Platform;
 using MrlFast.Populations;
-using MrlFast.Shrinkage;
 using MrlFast.Text;
 
 namespace MrlFast;
@@ -23,14 +21,12 @@ internal static class ModelAssembly
         CohortProfile profile,
         CrossFitting nuisance,
         FitRun run,
-        PassReport passes,
-        EffectEstimate estimate,
-        Uncertainty uncertainty,
-        HazardEstimate? hazards,
+        EffectFit effect,
         PopulationFindings population,
         AdjustmentCheck? adjustment
     )
     {
+        var (estimate, uncertainty, hazards, passes) = effect;
         var options = run.Options;
         var workers = run.Workers;
 

@@ -1,4 +1,5 @@
 using MrlFast.Effects;
+using MrlFast.Equations;
 
 namespace MrlFast.Findings;
 
@@ -14,4 +15,16 @@ internal sealed record PassReport(Backend Backend, BoundedCounts Bounded, RiskCo
 
     /// <summary>The message of each GPU that any rank gave up.</summary>
     public IReadOnlyList<string> DeviceFailures { get; init; } = [];
+
+    /// <summary>Adds up every rank's numbers at risk, and gathers their failures.</summary>
+    public static PassReport OverRanks(TableEquations equations, RiskCounts atRisk, Team team)
+    {
+        team.Sum(atRisk.Changes);
+        string[][] failures = team.Gather<string[]>([.. equations.Backends.Failures]);
+        return new(equations.Backends.Used, equations.Bounded, atRisk, equations.NeedsResiduals)
+        {
+            MaySample = equations.MaySample,
+            DeviceFailures = [.. failures.SelectMany(own => own)],
+        };
+    }
 }
