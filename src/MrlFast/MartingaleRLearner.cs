@@ -42,14 +42,15 @@ public static class MartingaleRLearner
 
         using var warmUp = options.Backend.WarmUp(scanned.OwnTotals.Count);
         var nuisance = run.Timed("nuisance training", () => CrossFitting.Train(profile, run));
-        var adjustment = run.Meanwhile(() => AdjustmentAudit.Of(profile, nuisance, run));
-        var analysis = options.Method == FitMethod.Ridge ? null : new PopulationAnalysis(scanned, nuisance, run, alter);
+        using var adjustment = run.Meanwhile(background => AdjustmentAudit.Of(profile, nuisance, background));
+        using var analysis =
+            options.Method == FitMethod.Ridge ? null : new PopulationAnalysis(scanned, nuisance, run, alter);
 
         var effect = EffectFit.Solve(scanned, nuisance, scales, run);
         var population = analysis?.Run(() => effect.OutOfFold(run)) ?? PopulationFindings.None;
 
         using var timer = run.Time("summary");
-        return ModelAssembly.Assemble(cohort.Name, profile, nuisance, run, effect, population, adjustment());
+        return ModelAssembly.Assemble(cohort.Name, profile, nuisance, run, effect, population, adjustment.Result());
     }
 
     /// <summary>Checks the rows, draws the sample and spreads any rounded times.</summary>

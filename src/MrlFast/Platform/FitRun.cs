@@ -16,24 +16,13 @@ internal sealed class FitRun(FitOptions options, CancellationToken cancellation)
     public void Record(string stage, TimeSpan time) => Timings[stage] = Timings.GetValueOrDefault(stage) + time;
 
     /// <summary>
-    /// Work on the sample that is not needed yet. If the fit has every core, it starts now on a thread of its own, and
-    /// fills the gaps that serial stages leave. Otherwise it runs when it is asked for. It must use no team and no
-    /// clock.
+    /// Work on the sample that is not needed yet. If the fit has every core, it starts now, and fills the gaps that
+    /// serial stages leave. It must use no team, and only the run that it is given, through which it is cancelled.
     /// </summary>
-    public Func<T> Meanwhile<T>(Func<T> work)
+    public BackgroundWork<T> Meanwhile<T>(Func<FitRun, T> work)
     {
-        if (Workers.Threads == 1 || Workers.Threads < Environment.ProcessorCount)
-        {
-            return work;
-        }
-
-        var task = Task.Factory.StartNew(
-            work,
-            Workers.Cancellation,
-            TaskCreationOptions.LongRunning,
-            TaskScheduler.Default
-        );
-        return () => task.GetAwaiter().GetResult();
+        bool hasEveryCore = Workers.Threads > 1 && Workers.Threads >= Environment.ProcessorCount;
+        return new(stop => work(new(options, stop)), startsNow: hasEveryCore, cancellation);
     }
 
     /// <summary>Counts the time toward a stage until the result is disposed.</summary>

@@ -29,14 +29,14 @@ internal sealed record PopulationFindings
 /// The doubly robust risks of a population, and the evidence on who gains most. The sample settles who is in it, the
 /// times and the subgroups. One pass then sums every subject's terms.
 /// </summary>
-internal sealed class PopulationAnalysis
+internal sealed class PopulationAnalysis : IDisposable
 {
     private const string Stage = "population";
 
     private readonly ScannedCohort cohort;
     private readonly FitRun run;
     private readonly PopulationObstacle? obstacle;
-    private readonly Func<Settled> settled;
+    private readonly BackgroundWork<Settled> settled;
 
     /// <summary>Starts on what the sample settles.</summary>
     /// <param name="cohort">This rank's rows.</param>
@@ -55,7 +55,9 @@ internal sealed class PopulationAnalysis
 
         // Another learner's folds are trained again, which takes the team.
         bool canStart = obstacle is null && nuisance.Compared is not null;
-        settled = canStart ? run.Meanwhile(() => Settle(nuisance, alter)) : () => Settle(nuisance, alter);
+        settled = canStart
+            ? run.Meanwhile(background => Settle(nuisance, background, alter))
+            : new(_ => Settle(nuisance, run, alter), startsNow: false, run.Workers.Cancellation);
     }
 
     private CohortProfile Profile => cohort.Profile;
@@ -65,7 +67,10 @@ internal sealed class PopulationAnalysis
     /// <param name="fitOutOfFold">Gives each fold's effect from other folds.</param>
     public PopulationFindings Run(Func<OutOfFoldEffect?[]> fitOutOfFold)
     {
-        if (obstacle is not null || run.Timed(Stage, settled) is not (var models, var membership, { } times, var few))
+        if (
+            obstacle is not null
+            || run.Timed(Stage, settled.Result) is not (var models, var membership, { } times, var few)
+        )
         {
             return new() { Notices = [new NoPopulation(obstacle ?? PopulationObstacle.TooFew)] };
         }
@@ -84,6 +89,8 @@ internal sealed class PopulationAnalysis
         return Describe(sums, membership, times);
     }
 
+    public void Dispose() => settled.Dispose();
+
     private static IEnumerable<(SubgroupEffect Effect, MeanError? Error)> Subgroups(PartSums sums)
     {
         string[] labels = sums.Partition.Labels;
@@ -93,11 +100,11 @@ internal sealed class PopulationAnalysis
             : [];
     }
 
-    private Settled Settle(CrossFitting nuisance, Func<WorkingModels, WorkingModels>? alter)
+    private Settled Settle(CrossFitting nuisance, FitRun training, Func<WorkingModels, WorkingModels>? alter)
     {
         var many = Profile.Sample.Draw(Options.NuisanceSample, withoutFold: -1);
         var few = Profile.Sample.Draw(PopulationConstants.GuidingSubjects, withoutFold: -1);
-        var models = WorkingModels.Train(Profile, nuisance, run, few, many);
+        var models = WorkingModels.Train(Profile, nuisance, training, few, many);
         models = alter?.Invoke(models) ?? models;
 
         var (sample, propensities) = models.Propensities(many, Profile);
