@@ -15,7 +15,7 @@ internal sealed class GpuBackend(string name, Func<GpuDevice> device, long? memo
 
     public override string Name => name;
 
-    internal override bool EvaluatesTilts => true;
+    internal override bool EvaluatesLinearisations => true;
 
     public GpuBackend WithMemory(long bytes) => new(name, device, bytes, timed);
 

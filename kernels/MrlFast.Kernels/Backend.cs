@@ -22,8 +22,8 @@ public abstract class Backend
     /// <summary>The backend and its device, as a model's summary names them.</summary>
     public abstract string Name { get; }
 
-    /// <summary>Whether it takes a plan with a <see cref="KernelPlan.Tilt"/>.</summary>
-    internal virtual bool EvaluatesTilts => false;
+    /// <summary>Whether it takes a plan with a <see cref="KernelPlan.Linearisation"/>.</summary>
+    internal virtual bool EvaluatesLinearisations => false;
 
     /// <summary>If it chooses among backends: the one that runs unless a rival is faster, or when that fails.</summary>
     internal virtual Backend? Fallback => null;

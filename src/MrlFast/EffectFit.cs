@@ -29,7 +29,7 @@ internal sealed record EffectFit(
         var profile = cohort.Profile;
         var scores = new ModifierScores(profile, run);
         var estimator = Estimator.For(profile, nuisance, scores, run);
-        var atRisk = run.Timed("nuisance training", () => new RiskCounts(profile, scores.Treatment));
+        var atRisk = run.Timed("nuisance training", () => new NumbersAtRisk(profile, scores.Treatment));
         var equations = new TableEquations(cohort, nuisance, run, atRisk.Add);
 
         var estimate = estimator.Estimate(equations, profile);

@@ -26,7 +26,7 @@ public sealed class EquationAccumulator : IDisposable
     private readonly FitRun run;
     private readonly Estimator estimator;
     private readonly StreamEquations equations;
-    private readonly RiskCounts atRisk;
+    private readonly NumbersAtRisk atRisk;
     private readonly TotalsCounter counter;
     private long competingEvents;
     private bool finished;

@@ -5,8 +5,8 @@ using MrlFast.Kernels.Gpu.Devices;
 namespace MrlFast.Kernels.Gpu.Stages;
 
 /// <summary>
-/// Evaluates a tilt's fitted functions up to their factors in time. Each of those factors is a row, which holds its
-/// coefficient for every subject. A row may have hundreds of terms, so they are summed in runs.
+/// Evaluates a linearisation's fitted functions up to their factors in time. Each of those factors is a row, which
+/// holds its coefficient for every subject. A row may have hundreds of terms, so they are summed in runs.
 /// </summary>
 internal sealed class FitStage
 {
@@ -22,7 +22,7 @@ internal sealed class FitStage
     public FitStage(Workspace workspace, KernelPlan plan, SubjectVectors vectors)
     {
         this.workspace = workspace;
-        var functions = plan.Tilt?.Functions ?? [];
+        var functions = plan.Linearisation?.Functions ?? [];
         List<Term> terms = [];
         List<int> runStarts = [];
         List<int> rowStarts = [];

@@ -116,16 +116,22 @@ internal static class MomentKernels
             var nuisance = tabulated
                 ? NuisanceValues.Tabulated(a.Block, span, node, i)
                 : piece.Curves.At(time - piece.Start, depletes, piece.Depletion);
-            var tilt = a.Tilt.At(treatment, nuisance, first.CubicAt(x), second.CubicAt(x), third.CubicAt(x));
+            var linearisation = a.Linearisation.At(
+                treatment,
+                nuisance,
+                first.CubicAt(x),
+                second.CubicAt(x),
+                third.CubicAt(x)
+            );
 
             var powers = new Quad<double>(1, x, x * x, x * x * x);
             double fourth = x * x * x * x;
-            double gain = weight * tilt.Gain;
-            double martingale = -tilt.Hazard * width;
+            double gain = weight * linearisation.Gain;
+            double martingale = -linearisation.Hazard * width;
             if (node == a.NodeCount)
             {
                 double events = isLast ? a.Block.Value(SubjectBlock.Event, i) : 0;
-                martingale = events - (tabulated && to > from ? tilt.Hazard : 0);
+                martingale = events - (tabulated && to > from ? linearisation.Hazard : 0);
                 if (isLast)
                 {
                     double variance = gain * gain * events;
@@ -133,7 +139,7 @@ internal static class MomentKernels
                 }
             }
 
-            double information = gain * (tilt.Gain * tilt.Variance) * width;
+            double information = gain * (linearisation.Gain * linearisation.Variance) * width;
             low = low.Plus(information, powers);
             high = high.Plus(information * fourth, powers);
             score = score.Plus(gain * martingale, powers);
@@ -177,7 +183,7 @@ internal static class MomentKernels
         ArrayView<double> Moments,
         ArrayView<int> Reach,
         DeviceFit Fit,
-        DeviceTilt Tilt,
+        DeviceLinearisation Linearisation,
         int Pitch,
         int Spans,
         int FirstNode,

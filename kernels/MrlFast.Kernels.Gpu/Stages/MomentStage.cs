@@ -18,7 +18,7 @@ internal sealed class MomentStage
     private readonly ArrayView<int> reach;
     private readonly (ArrayView<double> Breaks, ArrayView<int> PieceStarts, ArrayView<double>[] Coefficients)[] grids;
     private readonly FitStage fit;
-    private readonly DeviceTilt tilt;
+    private readonly DeviceLinearisation linearisation;
     private readonly Quadrature rule;
     private readonly int pitch;
 
@@ -31,8 +31,10 @@ internal sealed class MomentStage
             DeviceBlock.PitchFor(vectors.Capacity)
         );
         fit = new(workspace, plan, vectors);
-        tilt = DeviceTilt.Of(plan.Tilt?.Formula ?? new(TiltKind.Difference, plan.Weighting));
-        rule = plan.Tilt?.Rule ?? Quadrature.Fine;
+        linearisation = DeviceLinearisation.Of(
+            plan.Linearisation?.Formula ?? new(LinearisationKind.Difference, plan.Weighting)
+        );
+        rule = plan.Linearisation?.Rule ?? Quadrature.Fine;
         nodes = workspace.Upload<double>([.. rule.Positions, 1, .. rule.Weights, 0]);
         moments = workspace.Allocate<double>(
             (long)pitch * MomentKernels.RowsPerSpan * (plan.Grids.Max(grid => grid.Spans) + 1)
@@ -61,7 +63,7 @@ internal sealed class MomentStage
                 moments,
                 reach,
                 fit.Run(block.Count, fold),
-                tilt,
+                linearisation,
                 pitch,
                 plan.Grids[fold].Spans,
                 plan.Integrates ? 0 : rule.Positions.Length,

@@ -22,7 +22,7 @@ internal sealed record KernelPlan(
 )
 {
     /// <summary>The equations, if they depend on a current fit. They then set the weight themselves.</summary>
-    public KernelTilt? Tilt { get; init; }
+    public KernelLinearisation? Linearisation { get; init; }
 
     /// <summary>Whether the products that are matrices may be summed in single precision. Vectors never are.</summary>
     public bool AllowsSingle { get; init; }

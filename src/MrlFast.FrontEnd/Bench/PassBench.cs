@@ -51,9 +51,12 @@ internal sealed class PassBench
 
         // The cost does not depend on the coefficients, so long as none is 0.
         var basis = new AdaptiveEstimator(profile, nuisance, new(profile, run), run, isPilot: false).Bases[0];
-        var tilt = new RatioTilt(new(basis, [.. basis.Columns.Select(_ => 1e-3)]), doseDispersion: null);
-        curvature = summation.Plan([new(basis, Measure.Gram)], Tilt.Weighting, tilt: tilt);
-        scores = summation.PlanScores(basis, tilt, withCounts: false);
+        var linearisation = new RatioLinearisation(
+            new(basis, [.. basis.Columns.Select(_ => 1e-3)]),
+            doseDispersion: null
+        );
+        curvature = summation.Plan([new(basis, Measure.Gram)], Linearisation.Weighting, linearisation: linearisation);
+        scores = summation.PlanScores(basis, linearisation, withCounts: false);
     }
 
     /// <summary>The sums are compared with the scalar backend's, if that has come first.</summary>

@@ -17,7 +17,7 @@ internal sealed class TableEquations(
     CrossFitting nuisance,
     FitRun run,
     Action<Subjects>? observe = null
-) : IEquationSource, ITiltedSource
+) : IEquationSource, ILinearisedSource
 {
     /// <summary>A trial takes this share of a pass's rows, and at least enough to make a block for each fold.</summary>
     private const int RowsPerTried = 10,
@@ -55,18 +55,28 @@ internal sealed class TableEquations(
     ) => Sum(stage, requests, summation.Plan(requests, weighting, Layout), thinning);
 
     /// <summary>What a sample misses of G and M is far more than what single precision does.</summary>
-    public EquationSums Sum(string stage, IReadOnlyList<SumRequest> requests, Tilt tilt, Thinning? thinning = null)
+    public EquationSums Sum(
+        string stage,
+        IReadOnlyList<SumRequest> requests,
+        Linearisation linearisation,
+        Thinning? thinning = null
+    )
     {
-        var plan = summation.Plan(requests, Tilt.Weighting, Layout, tilt);
+        var plan = summation.Plan(requests, Linearisation.Weighting, Layout, linearisation);
         var kernels = plan.Kernels with { AllowsSingle = thinning is not null && summation.FitsSingles };
         return Sum(stage, requests, plan with { Kernels = kernels }, thinning);
     }
 
-    public EquationSums SumScores(string stage, EffectBasis basis, Tilt tilt, bool withCounts = false) =>
+    public EquationSums SumScores(
+        string stage,
+        EffectBasis basis,
+        Linearisation linearisation,
+        bool withCounts = false
+    ) =>
         Sum(
             stage,
             ScoreLayout.Requests(basis, withCounts),
-            summation.PlanScores(basis, tilt, withCounts),
+            summation.PlanScores(basis, linearisation, withCounts),
             thinning: null
         );
 
@@ -74,10 +84,14 @@ internal sealed class TableEquations(
         new(profile.Uniform, Rows, profile.Covariates, size, purpose, profile.Sample.Hash);
 
     public ScoreVariance ResidualVariance(EffectBasis basis, double[] coefficients, Weighting weighting) =>
-        ResidualVariance(basis, coefficients, weighting, tilt: null, thinning: null);
+        ResidualVariance(basis, coefficients, weighting, linearisation: null, thinning: null);
 
-    public ScoreVariance ResidualVariance(EffectBasis basis, double[] step, Tilt tilt, Thinning? thinning = null) =>
-        ResidualVariance(basis, step, Tilt.Weighting, tilt, thinning);
+    public ScoreVariance ResidualVariance(
+        EffectBasis basis,
+        double[] step,
+        Linearisation linearisation,
+        Thinning? thinning = null
+    ) => ResidualVariance(basis, step, Linearisation.Weighting, linearisation, thinning);
 
     private EquationSums Sum(string stage, IReadOnlyList<SumRequest> requests, SumPlan plan, Thinning? thinning)
     {
@@ -147,7 +161,7 @@ internal sealed class TableEquations(
         EffectBasis basis,
         double[] coefficients,
         Weighting weighting,
-        Tilt? tilt,
+        Linearisation? linearisation,
         Thinning? thinning
     )
     {
@@ -161,7 +175,7 @@ internal sealed class TableEquations(
             coefficients,
             weighting,
             totals,
-            tilt
+            linearisation
         );
         return totals.Finish(Team, run.Workers);
     }

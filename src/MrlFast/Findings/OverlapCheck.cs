@@ -120,7 +120,7 @@ internal sealed class OverlapCheck
     private static int LastWithEnough(long[] control, long[] treated)
     {
         int last = control.Length - 1;
-        while (last > 0 && Math.Min(control[last], treated[last]) < RiskCounts.FewestInCohort)
+        while (last > 0 && Math.Min(control[last], treated[last]) < NumbersAtRisk.FewestInCohort)
         {
             last--;
         }

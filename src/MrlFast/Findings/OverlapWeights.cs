@@ -19,7 +19,7 @@ internal sealed class OverlapWeights
 
     public OverlapWeights(CohortProfile profile, CancellationToken cancellation)
     {
-        treatedAbove = RiskCounts.SplitOf(profile);
+        treatedAbove = NumbersAtRisk.SplitOf(profile);
         var sample = profile.Uniform;
         var terms = AdditivePredictor.Terms(sample, profile.Covariates, Enumerable.Range(0, profile.Covariates.Length));
         double[] treated = Array.ConvertAll(Arms(sample), arm => (double)arm);

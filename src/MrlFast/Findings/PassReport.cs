@@ -8,7 +8,7 @@ namespace MrlFast.Findings;
 /// <param name="Bounded">The subjects whose nuisance values were held to the bounds.</param>
 /// <param name="AtRisk">The numbers at risk, summed over all ranks.</param>
 /// <param name="UsedResiduals">Whether the variance came from the residuals, and not from the events alone.</param>
-internal sealed record PassReport(Backend Backend, BoundedCounts Bounded, RiskCounts AtRisk, bool UsedResiduals)
+internal sealed record PassReport(Backend Backend, BoundedCounts Bounded, NumbersAtRisk AtRisk, bool UsedResiduals)
 {
     /// <summary>Whether G and M may have come from a sample.</summary>
     public bool MaySample { get; init; }
@@ -17,7 +17,7 @@ internal sealed record PassReport(Backend Backend, BoundedCounts Bounded, RiskCo
     public IReadOnlyList<string> DeviceFailures { get; init; } = [];
 
     /// <summary>Adds up every rank's numbers at risk, and gathers their failures.</summary>
-    public static PassReport OverRanks(TableEquations equations, RiskCounts atRisk, Team team)
+    public static PassReport OverRanks(TableEquations equations, NumbersAtRisk atRisk, Team team)
     {
         team.Sum(atRisk.Changes);
         string[][] failures = team.Gather<string[]>([.. equations.Backends.Failures]);

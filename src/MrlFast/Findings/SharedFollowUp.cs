@@ -20,7 +20,7 @@ internal sealed class SharedFollowUp(
     /// Twice what support asks for in each of a modifier's ten bins. A bin that expects three subjects has fewer 42% of
     /// the time, and one that expects six, 6%. A bin that falls short at the start is never supported.
     /// </summary>
-    private const int AmpleAtRisk = 2 * 10 * RiskCounts.FewestInBin;
+    private const int AmpleAtRisk = 2 * 10 * NumbersAtRisk.FewestInBin;
 
     /// <summary>A small cohort needs only this share of the most that its smaller arm ever has at risk.</summary>
     private const double AmpleShareOfPeak = 2.0 / 3;
@@ -63,14 +63,14 @@ internal sealed class SharedFollowUp(
 
     private long Fewer(int k) => Math.Min(control[k], treated[k]);
 
-    private bool HasEnough(int k) => Fewer(k) >= RiskCounts.FewestInCohort;
+    private bool HasEnough(int k) => Fewer(k) >= NumbersAtRisk.FewestInCohort;
 
     /// <summary>The beginning of the longest run of times with ample numbers in both arms, rounded up.</summary>
     private double? AmpleStart()
     {
         long peak = Math.Min(control.Max(), treated.Max());
-        long ample = Math.Clamp((long)(AmpleShareOfPeak * peak), RiskCounts.FewestInCohort, AmpleAtRisk);
-        return StartOfLongestRun(ample) ?? StartOfLongestRun(RiskCounts.FewestInCohort);
+        long ample = Math.Clamp((long)(AmpleShareOfPeak * peak), NumbersAtRisk.FewestInCohort, AmpleAtRisk);
+        return StartOfLongestRun(ample) ?? StartOfLongestRun(NumbersAtRisk.FewestInCohort);
     }
 
     private double? StartOfLongestRun(long fewest)

@@ -26,15 +26,19 @@ internal sealed class AdaptiveIntervals(ScaleAverage average, Matrix gram, doubl
     public Uncertainty Assess(AdaptiveTerm[] terms, double[] score, Matrix variance, double[] counts, Workers workers)
     {
         var uncertainty = new Uncertainty(Covariance(variance, workers), gram, score, variance, Penalties(), counts);
-        bool fades = terms.Any(term => term.Fades != Variation.None);
-        AllowForShrinkage(uncertainty, TrendColumns(terms), fades ? ShrinkageConstants.Intervals.FadingAllowance : 1);
+        bool grouped = terms.Any(term => term.Groups != Variation.None);
+        AllowForShrinkage(
+            uncertainty,
+            TrendColumns(terms),
+            grouped ? ShrinkageConstants.Intervals.GroupedAllowance : 1
+        );
         return uncertainty;
     }
 
     /// <summary>The constant and the linear terms, but for those of the indices.</summary>
     private static int[] TrendColumns(AdaptiveTerm[] terms)
     {
-        var trends = terms.Where(term => term.Kind is TermKind.Constant or TermKind.Linear && term.Setback == 0);
+        var trends = terms.Where(term => term.Kind is TermKind.Constant or TermKind.Linear && term.PriorOffset == 0);
         return [.. trends.SelectMany(term => Enumerable.Range(term.First, term.Size))];
     }
 

@@ -22,7 +22,7 @@ internal sealed class ScaleChain
     private readonly AdaptiveTerm[] terms;
     private readonly Matrix information;
     private readonly ScalePrior prior;
-    private readonly Fade[] fades;
+    private readonly GroupScale[] groupScales;
     private readonly Draws draws;
 
     /// <summary>Per term, its scale's place on the prior's grid.</summary>
@@ -38,7 +38,7 @@ internal sealed class ScaleChain
         terms = likelihood.Terms;
         information = likelihood.Information;
         prior = new(terms);
-        fades = Fade.Of(terms);
+        groupScales = GroupScale.Of(terms);
         steps = prior.Start();
         residual = new double[information.Rows];
     }
@@ -86,7 +86,7 @@ internal sealed class ScaleChain
             // At first the needless terms are still large, and would take the needed ones down with them.
             if (sweep >= -Sampler.CovarianceStride)
             {
-                Array.ForEach(fades, DrawFade);
+                Array.ForEach(groupScales, DrawGroupScale);
             }
         }
 
@@ -160,26 +160,26 @@ internal sealed class ScaleChain
     }
 
     /// <summary>
-    /// Multiplies a fade's scales and coefficients β by one factor f. That leaves their prior as it was, and the
+    /// Multiplies a group's scales and coefficients β by one factor f. That leaves their prior as it was, and the
     /// log-likelihood is f βᵀu − f² βᵀAβ / 2, with A the information and u the score given the other terms.
     /// </summary>
-    private void DrawFade(Fade fade)
+    private void DrawGroupScale(GroupScale group)
     {
         var part = new double[coefficients.Length];
-        foreach (int t in fade.Terms)
+        foreach (int t in group.Terms)
         {
             coefficients.AsSpan(terms[t].First, terms[t].Size).CopyTo(part.AsSpan(terms[t].First));
         }
 
         double[] pull = kernels.Product(information, part);
         double curvature = kernels.Dot(part, pull);
-        int change = fade.Draw(slope: kernels.Dot(part, residual) + curvature, curvature, draws);
+        int change = group.Draw(slope: kernels.Dot(part, residual) + curvature, curvature, draws);
 
         double growth = Math.Exp(change * Prior.Spacing) - 1;
         kernels.AddScaled(coefficients, growth, part);
         kernels.AddScaled(residual, -growth, pull);
-        prior.Shift(fade.Terms, change);
-        foreach (int t in fade.Terms)
+        prior.Shift(group.Terms, change);
+        foreach (int t in group.Terms)
         {
             steps[t] = Math.Clamp(steps[t] + change, 0, Prior.Steps - 1);
         }

@@ -5,7 +5,7 @@ namespace MrlFast.Shrinkage;
 
 /// <summary>
 /// One chain's belief about the terms' scales, in steps on a grid of logarithms. A term's centre is its kind's level,
-/// plus its variables' relevances, less its setback. Levels and relevances are normal, and a term's step follows
+/// plus its variables' relevances, less its offset. Levels and relevances are normal, and a term's step follows
 /// Student's law about its centre: terms borrow strength, and one strong term can still stand out.
 /// </summary>
 internal sealed class ScalePrior
@@ -22,14 +22,14 @@ internal sealed class ScalePrior
     public ScalePrior(AdaptiveTerm[] terms)
     {
         this.terms = terms;
-        centres = Array.ConvertAll(terms, term => -term.Setback);
+        centres = Array.ConvertAll(terms, term => -term.PriorOffset);
         for (var kind = TermKind.Linear; kind <= TermKind.ThreeWay; kind++)
         {
-            AddLevel(kind, TermsWhere(term => term.Kind == kind && term.Fades != Variation.OverTime));
+            AddLevel(kind, TermsWhere(term => term.Kind == kind && term.Groups != Variation.OverTime));
         }
 
-        // Where they can fade, a change over time says nothing of differences between patients.
-        foreach (int t in TermsWhere(term => term.Fades == Variation.OverTime))
+        // Under group scales, a change over time says nothing of differences between patients.
+        foreach (int t in TermsWhere(term => term.Groups == Variation.OverTime))
         {
             AddLevel(terms[t].Kind, [t]);
         }
@@ -44,15 +44,15 @@ internal sealed class ScalePrior
     public static double Scale(int step) => Math.Exp((step - Prior.UnitStep) * Prior.Spacing);
 
     /// <summary>
-    /// Each term's first step. The constant stays at the top of the grid, which leaves it free. A term that can fade
-    /// starts at its centre.
+    /// Each term's first step. The constant stays at the top of the grid, which leaves it free. A term with a group
+    /// scale starts at its centre.
     /// </summary>
     public int[] Start()
     {
         var steps = new int[terms.Length];
         foreach (var (t, term) in terms.Index())
         {
-            int start = term.Fades == Variation.None ? Sampler.StartStep : Math.Clamp(centres[t], 0, TopStep);
+            int start = term.Groups == Variation.None ? Sampler.StartStep : Math.Clamp(centres[t], 0, TopStep);
             steps[t] = term.Kind == TermKind.Constant ? TopStep : start;
         }
 
@@ -96,7 +96,7 @@ internal sealed class ScalePrior
         return Array.ConvertAll(logs, log => log - logTotal);
     }
 
-    /// <summary>Moves some terms' centres, for a <see cref="Fade"/>.</summary>
+    /// <summary>Moves some terms' centres, for a <see cref="GroupScale"/>.</summary>
     public void Shift(int[] members, int change)
     {
         foreach (int t in members)
@@ -107,8 +107,8 @@ internal sealed class ScalePrior
 
     private void AddLevel(TermKind kind, int[] members)
     {
-        bool rises = kind == TermKind.Linear && members.Any(t => terms[t].Fades == Variation.BetweenPatients);
-        double rise = rises ? Prior.FadingRise : 0;
+        bool rises = kind == TermKind.Linear && members.Any(t => terms[t].Groups == Variation.BetweenPatients);
+        double rise = rises ? Prior.GroupedRise : 0;
         double mean = Prior.UnitStep + (Prior.Levels[(int)kind] + rise) / Prior.Spacing;
         Add(new(members, Lowest: 0, Highest: TopStep, mean, Prior.LevelSpread / Prior.Spacing));
     }

@@ -33,17 +33,17 @@ internal static class ShrinkageConstants
         /// <summary>That law's degrees of freedom: few, so that one strong term can stand out. Set by hand.</summary>
         public const double TermDegrees = 3;
 
-        /// <summary>The most steps by which a <see cref="Fade"/> lowers its terms. Set by hand.</summary>
+        /// <summary>The most steps by which a <see cref="GroupScale"/> lowers its terms. Set by hand.</summary>
         public const int DeepestFall = 12;
 
         /// <summary>The chance that it does not lower them at all. Tuned.</summary>
         public const double NoFallChance = 0.5;
 
         /// <summary>
-        /// How much higher the linear trends between patients lie if they can fade, as a logarithm. The fade has taken
-        /// over the case that there are none. Tuned.
+        /// How much higher the linear trends between patients lie under a group scale, as a logarithm. That scale has
+        /// taken over the case that there are none. Tuned.
         /// </summary>
-        public const double FadingRise = 0.5;
+        public const double GroupedRise = 0.5;
 
         /// <summary>The variance of the smoothest curved mode, relative to the linear one's. Tuned.</summary>
         public const double CurvedVariance = 0.5;
@@ -57,7 +57,7 @@ internal static class ShrinkageConstants
         /// The steps by which a term is expected lower for holding the risk index, which most effects follow to some
         /// degree, and for holding the treatment index. Tuned, together with the levels.
         /// </summary>
-        public static ReadOnlySpan<int> Setbacks => [3, 6];
+        public static ReadOnlySpan<int> IndexOffsets => [3, 6];
     }
 
     /// <summary>The Gibbs sampler's effort.</summary>
@@ -67,7 +67,7 @@ internal static class ShrinkageConstants
         public const int Chains = 4;
 
         /// <summary>
-        /// Where a chain starts: high, since needless terms fade faster than needed ones grow. Set by hand.
+        /// Where a chain starts: high, since needless terms shrink faster than needed ones grow. Set by hand.
         /// </summary>
         public const int StartStep = Prior.UnitStep - 4;
 
@@ -116,11 +116,11 @@ internal static class ShrinkageConstants
         public const double FineBiasShare = 0.75;
 
         /// <summary>
-        /// The share of the allowance for shrunk trends that counts where they can fade. Tuned: without any, the
+        /// The share of the allowance for shrunk trends that counts under group scales. Tuned: without any, the
         /// sickest tenth were covered too seldom when the ratio varied, and with all of it everyone too often when it
         /// did not.
         /// </summary>
-        public const double FadingAllowance = 0.6;
+        public const double GroupedAllowance = 0.6;
 
         /// <summary>The share of its penalty that a <see cref="Loosened"/> column keeps. Set by hand.</summary>
         public const double LoosenedShare = 0.04;

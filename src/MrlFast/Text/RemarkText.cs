@@ -42,16 +42,16 @@ internal static class RemarkText
 
             TooFewAtRisk(var timeName, var time, var arm) =>
                 $"From {Printable(timeName)} {Number(time)} on, the {Name(arm)} has too few at risk "
-                    + $"(under {RiskCounts.FewestInCohort}). Later effects are extrapolations.",
+                    + $"(under {NumbersAtRisk.FewestInCohort}). Later effects are extrapolations.",
 
             GapInRisk(var timeName, var time, var arm) =>
                 $"After {Printable(timeName)} {Number(time)}, the {Name(arm)} has too few at risk for a while "
-                    + $"(under {RiskCounts.FewestInCohort}). The average effect ends there, and effects that are "
+                    + $"(under {NumbersAtRisk.FewestInCohort}). The average effect ends there, and effects that are "
                     + "cumulated across the gap are extrapolations. Give a later --start to see those beyond it.",
 
             ThinStart(var timeName, var start, var better) =>
                 $"Effects are cumulated from {Printable(timeName)} {Sentences.StartTime(start)}, but around then an "
-                    + $"arm has too few at risk (under {RiskCounts.FewestInCohort}), so every cumulative effect is an "
+                    + $"arm has too few at risk (under {NumbersAtRisk.FewestInCohort}), so every cumulative effect is an "
                     + $"extrapolation. {Sentences.FitAgainFrom(better)}",
 
             MovedStart(var timeName, var start) =>

@@ -6,12 +6,12 @@ namespace MrlFast.Tests.Devices;
 internal static class DeviceCases
 {
     private const string Wide = "wide product";
-    private const string TinyTilt = "tiny tilt";
+    private const string TinyLinearisation = "tiny linearisation";
 
-    public static string[] Names => [.. ConformanceCase.Names, .. Enum.GetNames<TiltKind>(), Wide];
+    public static string[] Names => [.. ConformanceCase.Names, .. Enum.GetNames<LinearisationKind>(), Wide];
 
     /// <summary>Between them they launch every kernel, in sizes that an emulator can run.</summary>
-    public static string[] Small => ["constant", "tiny", "tiny dense", "tiny steps", TinyTilt];
+    public static string[] Small => ["constant", "tiny", "tiny dense", "tiny steps", TinyLinearisation];
 
     public static void Verify(string name, Backend device)
     {
@@ -19,13 +19,13 @@ internal static class DeviceCases
         {
             VerifyWideProduct(device);
         }
-        else if (name == TinyTilt)
+        else if (name == TinyLinearisation)
         {
-            new TiltCase(TiltKind.ArmContrast, subjects: 41).Verify(device);
+            new LinearisationCase(LinearisationKind.ArmContrast, subjects: 41).Verify(device);
         }
-        else if (Enum.TryParse(name, out TiltKind kind))
+        else if (Enum.TryParse(name, out LinearisationKind kind))
         {
-            new TiltCase(kind, subjects: 700).Verify(device);
+            new LinearisationCase(kind, subjects: 700).Verify(device);
         }
         else
         {

@@ -134,7 +134,7 @@ public class SampledCurvatureTests
         var scores = source.SumScores(
             "",
             basis,
-            new DifferenceTilt(estimator.Weighting, new Expansion(basis, coefficients)),
+            new DifferenceLinearisation(estimator.Weighting, new Expansion(basis, coefficients)),
             true
         );
 
@@ -153,8 +153,8 @@ public class SampledCurvatureTests
         var chosen = estimator.Estimate(new TableEquations(scanned, nuisance, run), scanned.Profile).Solution!.Chosen;
         AdaptiveSolution? Solve(double factor)
         {
-            Tilt TiltAt(Expansion current) => new Misleading(factor, estimator.Weighting, current);
-            var scoring = new SampledScoring(chosen, TiltAt, scanned.Profile.EventRate, scanned.Profile, run)
+            Linearisation LineariseAt(Expansion current) => new Misleading(factor, estimator.Weighting, current);
+            var scoring = new SampledScoring(chosen, LineariseAt, scanned.Profile.EventRate, scanned.Profile, run)
             {
                 Stage = "",
             };
@@ -182,7 +182,7 @@ public class SampledCurvatureTests
 
     /// <summary>The right score, with a G that is too small by a factor.</summary>
     private sealed class Misleading(double factor, Weighting weighting, Expansion current)
-        : DifferenceTilt(weighting, current)
+        : DifferenceLinearisation(weighting, current)
     {
         public override void Apply<T>(Nodes<T> nodes)
         {

@@ -93,8 +93,8 @@ internal sealed class HazardPair
         {
             for (int k = 0; k < differences.Columns; k++)
             {
-                double control = Tilt.Hazard(logHazards[i, k], logRatios[i, k], Recipe.Compared.Control);
-                double treated = Tilt.Hazard(logHazards[i, k], logRatios[i, k], Recipe.Compared.Treated);
+                double control = Linearisation.Hazard(logHazards[i, k], logRatios[i, k], Recipe.Compared.Control);
+                double treated = Linearisation.Hazard(logHazards[i, k], logRatios[i, k], Recipe.Compared.Treated);
                 double weight = Lanes64.Sum(Recipe.WeightAt(Lanes64.Of(control), Lanes64.Of(treated)));
                 differences[i, k] = double.Lerp(differences[i, k], (treated - control) / DoseGap, weight);
             }

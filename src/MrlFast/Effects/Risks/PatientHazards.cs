@@ -154,8 +154,8 @@ internal sealed class PatientHazards<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private (T Control, T Treated, T Level, T EventShare) OnRatio(T logHazard, T logRatio, T propensity)
     {
-        T control = Tilt.BoundedExp(logHazard + T.Of(recipe.Compared.Control) * logRatio);
-        T treated = Tilt.BoundedExp(logHazard + T.Of(recipe.Compared.Treated) * logRatio);
+        T control = Linearisation.BoundedExp(logHazard + T.Of(recipe.Compared.Control) * logRatio);
+        T treated = Linearisation.BoundedExp(logHazard + T.Of(recipe.Compared.Treated) * logRatio);
         if (recipe.ManyDoses)
         {
             return (control, treated, Hazard(logHazard, logRatio, propensity), propensity);
@@ -168,7 +168,8 @@ internal sealed class PatientHazards<T>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static T Hazard(T logHazard, T logRatio, T treatment) => Tilt.BoundedExp(logHazard + treatment * logRatio);
+    private static T Hazard(T logHazard, T logRatio, T treatment) =>
+        Linearisation.BoundedExp(logHazard + treatment * logRatio);
 
     /// <summary>
     /// The derivatives are in log m, θ and τ. The last two carry the roots of their factors in the variance.

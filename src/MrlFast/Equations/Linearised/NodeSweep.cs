@@ -6,34 +6,36 @@ using MrlFast.Numerics;
 namespace MrlFast.Equations.Linearised;
 
 /// <summary>
-/// Evaluates a tilt for a run of subjects, span by span. They are sorted by the span in which they exit, so those who
-/// reach a span are the last few. Dispose frees its rows.
+/// Evaluates a linearisation for a run of subjects, span by span. They are sorted by the span in which they exit, so
+/// those who reach a span are the last few. Dispose frees its rows.
 /// </summary>
 internal sealed class NodeSweep<T> : IDisposable
     where T : unmanaged, ILanes<T>
 {
-    private readonly Tilt tilt;
+    private readonly Linearisation linearisation;
     private readonly TimeGrid grid;
     private readonly Matrix subjects;
     private readonly Matrix table;
     private readonly CurveNodes<T>? curveNodes;
 
-    /// <summary>Per function of the tilt: a row for each span and power, and a column for each subject.</summary>
+    /// <summary>
+    /// Per function of the linearisation: a row for each span and power, and a column for each subject.
+    /// </summary>
     private readonly Matrix[] cubics;
     private readonly Matrix space;
 
     /// <summary>Per span and one more: the number of subjects who exit before it.</summary>
     private readonly int[] gone;
 
-    /// <param name="equations">The tilt and the spans.</param>
+    /// <param name="equations">The linearisation and the spans.</param>
     /// <param name="subjects">In the rows of a <see cref="SubjectBlock"/>, and a whole number of cache lines.</param>
-    /// <param name="nuisance">Their nuisance functions, unless the tilt uses none.</param>
+    /// <param name="nuisance">Their nuisance functions, unless the linearisation uses none.</param>
     /// <param name="form">Of those.</param>
-    public NodeSweep(TiltOnGrid equations, Matrix subjects, Matrix nuisance, NuisanceForm form)
+    public NodeSweep(LinearisationOnGrid equations, Matrix subjects, Matrix nuisance, NuisanceForm form)
     {
-        (tilt, grid, this.subjects) = (equations.Tilt, equations.Grid, subjects);
+        (linearisation, grid, this.subjects) = (equations.Linearisation, equations.Grid, subjects);
         table = nuisance;
-        if (tilt.UsesNuisance && form != NuisanceForm.Table)
+        if (linearisation.UsesNuisance && form != NuisanceForm.Table)
         {
             curveNodes = new(nuisance, grid, form == NuisanceForm.DepletingCurves);
         }
@@ -49,18 +51,18 @@ internal sealed class NodeSweep<T> : IDisposable
         }
 
         LastSpan = grid.SpanOf(exits[^1]);
-        Margins = Array.ConvertAll(tilt.Functions, function => new MarginRows(function.Basis, subjects));
+        Margins = Array.ConvertAll(linearisation.Functions, function => new MarginRows(function.Basis, subjects));
         cubics = new Matrix[Margins.Length];
         for (int f = 0; f < cubics.Length; f++)
         {
             var timeCubics = equations.TimeCubics[f].RowRange(0, BSplines.Order * (LastSpan + 1));
-            cubics[f] = tilt.Functions[f].RentValues(timeCubics, Margins[f], subjects.Columns);
+            cubics[f] = linearisation.Functions[f].RentValues(timeCubics, Margins[f], subjects.Columns);
         }
 
         space = Scratch.RentAligned(Nodes<T>.FixedRows + cubics.Length, subjects.Columns);
     }
 
-    /// <summary>Per function of the tilt.</summary>
+    /// <summary>Per function of the linearisation.</summary>
     public MarginRows[] Margins { get; }
 
     public int LastSpan { get; }
@@ -71,7 +73,7 @@ internal sealed class NodeSweep<T> : IDisposable
     /// <summary>The end of the last cache line in which any exits in a span.</summary>
     public int EndOfExitsIn(int span) => Matrix.RoundUp(gone[span + 1], Matrix.Line);
 
-    /// <summary>The tilt at one time for each of some subjects. It is valid until the next call.</summary>
+    /// <summary>The linearisation at one time for each of some subjects. It is valid until the next call.</summary>
     /// <param name="span">The span.</param>
     /// <param name="share">How far the time is through each subject's part of the span.</param>
     /// <param name="first">The first subject.</param>
@@ -94,12 +96,12 @@ internal sealed class NodeSweep<T> : IDisposable
         {
             curveNodes.Write(span, first, nodes);
         }
-        else if (tilt.UsesNuisance)
+        else if (linearisation.UsesNuisance)
         {
             ReadTable(table.Slice(span * SubjectBlock.TableRows, SubjectBlock.TableRows, first, count), point, nodes);
         }
 
-        tilt.Apply(nodes);
+        linearisation.Apply(nodes);
         return nodes;
     }
 

@@ -5,7 +5,7 @@ namespace MrlFast.Equations.Linearised;
 internal readonly record struct Nodes<T>(Matrix Rows)
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>The rows before the values of the tilt's functions.</summary>
+    /// <summary>The rows before the values of the linearisation's functions.</summary>
     public const int FixedRows = 9;
 
     /// <summary>The time, as a position in the span from 0 to 1.</summary>
@@ -35,6 +35,6 @@ internal readonly record struct Nodes<T>(Matrix Rows)
     /// <summary>u, which stands for the martingale's variance.</summary>
     public Span<T> OwnVariances => Rows.Row(8).As<T>();
 
-    /// <summary>One of the tilt's functions.</summary>
+    /// <summary>One of the linearisation's functions.</summary>
     public Span<T> Values(int function) => Rows.Row(FixedRows + function).As<T>();
 }

@@ -9,7 +9,7 @@ namespace MrlFast.Equations.Linearised;
 /// many short passes than on its sums. Every rank has the same sample, so none is exchanged.
 /// </summary>
 internal sealed class SampleEquations(Subjects sample, CohortProfile profile, Summation summation, FitRun run)
-    : ITiltedSource
+    : ILinearisedSource
 {
     public Subjects Sample => sample;
 
@@ -19,19 +19,33 @@ internal sealed class SampleEquations(Subjects sample, CohortProfile profile, Su
 
     public long Rows => sample.Count;
 
-    public EquationSums Sum(string stage, IReadOnlyList<SumRequest> requests, Tilt tilt, Thinning? thinning = null)
+    public EquationSums Sum(
+        string stage,
+        IReadOnlyList<SumRequest> requests,
+        Linearisation linearisation,
+        Thinning? thinning = null
+    )
     {
         var rows = thinning?.Thin([sample]).Single() ?? sample;
-        return Sum(rows, requests, summation.Plan(requests, Tilt.Weighting, tilt: tilt));
+        return Sum(rows, requests, summation.Plan(requests, Linearisation.Weighting, linearisation: linearisation));
     }
 
-    public EquationSums SumScores(string stage, EffectBasis basis, Tilt tilt, bool withCounts = false) =>
-        Sum(sample, ScoreLayout.Requests(basis, withCounts), summation.PlanScores(basis, tilt, withCounts));
+    public EquationSums SumScores(
+        string stage,
+        EffectBasis basis,
+        Linearisation linearisation,
+        bool withCounts = false
+    ) => Sum(sample, ScoreLayout.Requests(basis, withCounts), summation.PlanScores(basis, linearisation, withCounts));
 
     public Thinning Thin(int size, Thinned purpose) =>
         new(sample, Rows, profile.Covariates, size, purpose, profile.Sample.Hash);
 
-    public ScoreVariance ResidualVariance(EffectBasis basis, double[] step, Tilt tilt, Thinning? thinning = null)
+    public ScoreVariance ResidualVariance(
+        EffectBasis basis,
+        double[] step,
+        Linearisation linearisation,
+        Thinning? thinning = null
+    )
     {
         using var timer = run.Time("residuals");
         var totals = summation.NewResidualTotals(basis.Size);
@@ -40,9 +54,9 @@ internal sealed class SampleEquations(Subjects sample, CohortProfile profile, Su
             sample.Count,
             basis,
             step,
-            Tilt.Weighting,
+            Linearisation.Weighting,
             totals,
-            tilt
+            linearisation
         );
         return totals.Finish(Team.Solo, run.Workers);
     }

@@ -6,7 +6,7 @@ namespace MrlFast.Equations.Linearised;
 /// Sums a <see cref="ScoreLayout"/> on the CPU's vector units. It stands in for the SIMD backend, as no table of nodes
 /// is ever stored: see <see cref="ScoreKernel{T}"/>.
 /// </summary>
-internal sealed class ScoreBackend(Tilt tilt, ScoreLayout layout) : Backend
+internal sealed class ScoreBackend(Linearisation linearisation, ScoreLayout layout) : Backend
 {
     /// <summary>Subjects in one work item. Its rows stay in L2.</summary>
     private const int Run = 256;
@@ -18,18 +18,23 @@ internal sealed class ScoreBackend(Tilt tilt, ScoreLayout layout) : Backend
         int capacity = Math.Min(shape.MostSubjects, BlockSizes.Subjects);
         return VectorKernels.Best.Bits switch
         {
-            512 => new Accumulator<Lanes512>(tilt, layout, plan, capacity, workers),
-            256 => new Accumulator<Lanes256>(tilt, layout, plan, capacity, workers),
-            _ => new Accumulator<Lanes128>(tilt, layout, plan, capacity, workers),
+            512 => new Accumulator<Lanes512>(linearisation, layout, plan, capacity, workers),
+            256 => new Accumulator<Lanes256>(linearisation, layout, plan, capacity, workers),
+            _ => new Accumulator<Lanes128>(linearisation, layout, plan, capacity, workers),
         };
     }
 
-    private sealed class Accumulator<T>(Tilt tilt, ScoreLayout layout, KernelPlan plan, int capacity, Workers workers)
-        : IAccumulator
+    private sealed class Accumulator<T>(
+        Linearisation linearisation,
+        ScoreLayout layout,
+        KernelPlan plan,
+        int capacity,
+        Workers workers
+    ) : IAccumulator
         where T : unmanaged, ILanes<T>
     {
         private readonly ScoreKernel<T>[] kernels = Array.ConvertAll(plan.Grids, grid => new ScoreKernel<T>(
-            new(tilt, grid),
+            new(linearisation, grid),
             layout
         ));
         private readonly Matrix sums = Matrix.Zeros(plan.Grids.Length, plan.SumCount);

@@ -8,7 +8,7 @@ namespace MrlFast.Equations.Linearised;
 /// One fold's score for a run of subjects. Each subject's g (dN − λ̃ dt) is reduced to four moments in each span, those
 /// to an integral for each function of time, and those to the columns' sums.
 /// </summary>
-internal sealed class ScoreKernel<T>(TiltOnGrid equations, ScoreLayout layout)
+internal sealed class ScoreKernel<T>(LinearisationOnGrid equations, ScoreLayout layout)
     where T : unmanaged, ILanes<T>
 {
     private static readonly double[] Shares = Quadrature.ForScores.Positions;

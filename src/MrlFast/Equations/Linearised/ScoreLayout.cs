@@ -3,19 +3,19 @@ using MrlFast.Basis;
 namespace MrlFast.Equations.Linearised;
 
 /// <summary>
-/// A pass for a tilt's score alone, at a cost of q for each subject: s, G and M for a constant, and any counts. They
-/// are planned as the kernels' products, so that they lie alike on every backend.
+/// A pass for a linearisation's score alone, at a cost of q for each subject: s, G and M for a constant, and any
+/// counts. They are planned as the kernels' products, so that they lie alike on every backend.
 /// </summary>
 internal sealed class ScoreLayout
 {
-    /// <param name="basis">That of the tilt's first function, or the constant.</param>
-    /// <param name="tilt">The equations.</param>
+    /// <param name="basis">That of the linearisation's first function, or the constant.</param>
+    /// <param name="linearisation">The equations.</param>
     /// <param name="withCounts">Whether to sum the basis's features too.</param>
     /// <param name="plan">An empty plan, which gains the sums.</param>
-    public ScoreLayout(EffectBasis basis, Tilt tilt, bool withCounts, PlanBuilder plan)
+    public ScoreLayout(EffectBasis basis, Linearisation linearisation, bool withCounts, PlanBuilder plan)
     {
-        IsFit = ReferenceEquals(basis, tilt.Functions[0].Basis);
-        Shape = IsFit ? tilt.Functions[0] : Expansion.Constant(0);
+        IsFit = ReferenceEquals(basis, linearisation.Functions[0].Basis);
+        Shape = IsFit ? linearisation.Functions[0] : Expansion.Constant(0);
         CountRows = FirstOfEach(withCounts ? basis.Columns : [], basis.Size);
 
         // The score comes first, and so starts the sums.
@@ -31,7 +31,7 @@ internal sealed class ScoreLayout
     /// <summary>Has the basis of s.</summary>
     public Expansion Shape { get; }
 
-    /// <summary>Whether that is the tilt's first function. If not, it is a constant.</summary>
+    /// <summary>Whether that is the linearisation's first function. If not, it is a constant.</summary>
     public bool IsFit { get; }
 
     public int Gram { get; }

@@ -20,7 +20,7 @@ internal sealed class BlockAccumulator : IDisposable
     private readonly NuisanceModel[] nuisance;
 
     /// <summary>Per fold. Null if the equations are the difference's.</summary>
-    private readonly TiltedTable[]? tilted;
+    private readonly LinearisedTable[]? linearised;
     private readonly bool readsNuisance;
     private readonly RowHash hash;
     private readonly Workers workers;
@@ -70,10 +70,15 @@ internal sealed class BlockAccumulator : IDisposable
         this.workers = workers;
 
         int folds = nuisance.Length;
-        tilted = sums.Tilt is { } tilt
-            ? [.. nuisance.Zip(plan.Grids, (model, grid) => new TiltedTable(new(tilt, grid), model, plan.Integrates))]
+        linearised = sums.Linearisation is { } linearisation
+            ?
+            [
+                .. nuisance.Zip(plan.Grids, (model, grid) =>
+                    new LinearisedTable(new(linearisation, grid), model, plan.Integrates)
+                ),
+            ]
             : null;
-        var form = tilted is null ? nuisance[0].Form : NuisanceForm.Table;
+        var form = linearised is null ? nuisance[0].Form : NuisanceForm.Table;
         int sourceRows = SubjectBlock.FirstCovariate + covariates + Subjects.ExtraRows;
         int nuisanceRows = plan.Grids.Max(grid => NuisanceRows(grid, form));
         int withinMemory = Math.Max(Matrix.Line, MaxNuisanceValues / nuisanceRows);
@@ -270,7 +275,7 @@ internal sealed class BlockAccumulator : IDisposable
         var grid = plan.Grids[fold];
         var bounded = nuisance[fold] switch
         {
-            _ when tilted is not null => tilted[fold].Fill(block, first, count),
+            _ when linearised is not null => linearised[fold].Fill(block, first, count),
             _ when !readsNuisance => default,
             CurveModel curves => curves.Fill(block, grid, first, block.Nuisance.ColumnRange(first, count)),
             var model => Tabulation.Fill(model, block, grid, first, count),

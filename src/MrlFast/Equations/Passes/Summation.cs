@@ -42,32 +42,47 @@ internal sealed class Summation(CohortProfile profile, NuisanceModel[] models, F
         IReadOnlyList<SumRequest> requests,
         Weighting weighting,
         SumLayout layout = SumLayout.Cheapest,
-        Tilt? tilt = null
-    ) => SumPlan.Create(requests, profile.Covariates, profile.LastExit, BreaksUnder(tilt), weighting, layout, tilt);
+        Linearisation? linearisation = null
+    ) =>
+        SumPlan.Create(
+            requests,
+            profile.Covariates,
+            profile.LastExit,
+            BreaksUnder(linearisation),
+            weighting,
+            layout,
+            linearisation
+        );
 
     /// <summary>A pass for <see cref="ScoreLayout.Requests"/>.</summary>
-    public SumPlan PlanScores(EffectBasis basis, Tilt tilt, bool withCounts)
+    public SumPlan PlanScores(EffectBasis basis, Linearisation linearisation, bool withCounts)
     {
         var builder = new PlanBuilder(basis.Margins, profile.Covariates);
-        var layout = new ScoreLayout(basis, tilt, withCounts, builder);
-        var kernels = SumPlan.WithGrids(builder, profile.LastExit, BreaksUnder(tilt), Tilt.Weighting, tilt);
-        return new(kernels, layout.Readouts(), basis.Scores) { Tilt = tilt, ScoreLayout = layout };
+        var layout = new ScoreLayout(basis, linearisation, withCounts, builder);
+        var kernels = SumPlan.WithGrids(
+            builder,
+            profile.LastExit,
+            BreaksUnder(linearisation),
+            Linearisation.Weighting,
+            linearisation
+        );
+        return new(kernels, layout.Readouts(), basis.Scores) { Linearisation = linearisation, ScoreLayout = layout };
     }
 
     /// <summary>
-    /// Starts a plan's sums over about so many <paramref name="subjects"/>. A device evaluates a tilt itself, and SIMD
-    /// has a kernel for a score alone. Any other tilt reaches the backend as a table.
+    /// Starts a plan's sums over about so many <paramref name="subjects"/>. A device evaluates a linearisation itself,
+    /// and SIMD has a kernel for a score alone. Any other linearisation reaches the backend as a table.
     /// </summary>
     public BlockAccumulator Open(SumPlan plan, long subjects, Backend backend)
     {
-        if (plan.Tilt?.Formula is not null && backend.EvaluatesTilts && models[0] is CurveModel)
+        if (plan.Linearisation?.Formula is not null && backend.EvaluatesLinearisations && models[0] is CurveModel)
         {
-            plan = TiltPlanner.InKernels(plan, profile.Covariates);
+            plan = LinearisationPlanner.InKernels(plan, profile.Covariates);
         }
-        else if (plan is { Tilt: { } tilt, ScoreLayout: { } layout } && backend is SimdBackend)
+        else if (plan is { Linearisation: { } linearisation, ScoreLayout: { } layout } && backend is SimdBackend)
         {
-            backend = new ScoreBackend(tilt, layout);
-            plan = plan with { Tilt = null, Scores = [], ReadsNuisance = tilt.UsesNuisance };
+            backend = new ScoreBackend(linearisation, layout);
+            plan = plan with { Linearisation = null, Scores = [], ReadsNuisance = linearisation.UsesNuisance };
         }
 
         return new(plan, models, profile.Covariates.Length, subjects, profile.Sample.Hash, backend, run.Workers);
@@ -94,13 +109,19 @@ internal sealed class Summation(CohortProfile profile, NuisanceModel[] models, F
         double[] coefficients,
         Weighting weighting,
         IResidualSink sink,
-        Tilt? tilt = null
+        Linearisation? linearisation = null
     )
     {
         var builder = new PlanBuilder(basis.Margins, profile.Covariates);
         var residuals = new RowResiduals(basis, coefficients, builder, sink);
-        var kernels = SumPlan.WithGrids(builder, profile.LastExit, BreaksUnder(tilt), weighting, tilt);
-        using var accumulator = Open(new(kernels, [], []) { Tilt = tilt }, rows, residuals);
+        var kernels = SumPlan.WithGrids(
+            builder,
+            profile.LastExit,
+            BreaksUnder(linearisation),
+            weighting,
+            linearisation
+        );
+        using var accumulator = Open(new(kernels, [], []) { Linearisation = linearisation }, rows, residuals);
         foreach (var batch in batches)
         {
             accumulator.Add(batch);
@@ -115,6 +136,8 @@ internal sealed class Summation(CohortProfile profile, NuisanceModel[] models, F
             ? new ClusterResiduals(size, profile.Clusters ?? profile.Totals.Count, profile.Sample.Hash)
             : new IndependentResiduals(size);
 
-    private IEnumerable<IReadOnlyList<double>> BreaksUnder(Tilt? tilt) =>
-        tilt is { UsesNuisance: false } ? NuisanceBreaks.Select(IReadOnlyList<double> (_) => []) : NuisanceBreaks;
+    private IEnumerable<IReadOnlyList<double>> BreaksUnder(Linearisation? linearisation) =>
+        linearisation is { UsesNuisance: false }
+            ? NuisanceBreaks.Select(IReadOnlyList<double> (_) => [])
+            : NuisanceBreaks;
 }

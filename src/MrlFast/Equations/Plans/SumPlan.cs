@@ -29,9 +29,9 @@ internal sealed record SumPlan(KernelPlan Kernels, Readout[] Readouts, Score[] S
     private const double SpanSlack = 1e-9;
 
     /// <summary>The equations, if they are not the difference's.</summary>
-    public Tilt? Tilt { get; init; }
+    public Linearisation? Linearisation { get; init; }
 
-    /// <summary>Set if the pass is for the tilt's score alone.</summary>
+    /// <summary>Set if the pass is for the linearisation's score alone.</summary>
     public ScoreLayout? ScoreLayout { get; init; }
 
     public PassKind Kind =>
@@ -48,7 +48,7 @@ internal sealed record SumPlan(KernelPlan Kernels, Readout[] Readouts, Score[] S
     /// <param name="nuisanceBreaks">Per fold: where its nuisance functions bend or jump.</param>
     /// <param name="weighting">The weight w.</param>
     /// <param name="layout">Forces a layout, for tests and benchmarks.</param>
-    /// <param name="tilt">The equations, if they are not the difference's.</param>
+    /// <param name="linearisation">The equations, if they are not the difference's.</param>
     public static SumPlan Create(
         IReadOnlyList<SumRequest> requests,
         IReadOnlyList<Covariate> covariates,
@@ -56,7 +56,7 @@ internal sealed record SumPlan(KernelPlan Kernels, Readout[] Readouts, Score[] S
         IEnumerable<IReadOnlyList<double>> nuisanceBreaks,
         Weighting weighting,
         SumLayout layout = SumLayout.Cheapest,
-        Tilt? tilt = null
+        Linearisation? linearisation = null
     )
     {
         var margins = requests[0].Basis.Margins;
@@ -74,8 +74,8 @@ internal sealed record SumPlan(KernelPlan Kernels, Readout[] Readouts, Score[] S
             }
         }
 
-        var kernels = WithGrids(plan, longestTime, nuisanceBreaks, weighting, tilt);
-        return new(kernels, readouts, requests[0].Basis.Scores) { Tilt = tilt };
+        var kernels = WithGrids(plan, longestTime, nuisanceBreaks, weighting, linearisation);
+        return new(kernels, readouts, requests[0].Basis.Scores) { Linearisation = linearisation };
     }
 
     /// <summary>Completes a plan with each fold's quadrature.</summary>
@@ -84,10 +84,10 @@ internal sealed record SumPlan(KernelPlan Kernels, Readout[] Readouts, Score[] S
         double longestTime,
         IEnumerable<IReadOnlyList<double>> nuisanceBreaks,
         Weighting weighting,
-        Tilt? tilt = null
+        Linearisation? linearisation = null
     )
     {
-        double[] knots = [.. TimeKnots(plan), .. tilt?.Functions.SelectMany(function => function.Knots) ?? []];
+        double[] knots = [.. TimeKnots(plan), .. linearisation?.Functions.SelectMany(function => function.Knots) ?? []];
         TimeGrid[] grids = [.. nuisanceBreaks.Select(breaks => Grid(plan, knots, breaks, longestTime))];
         return plan.Build(grids, weighting);
     }

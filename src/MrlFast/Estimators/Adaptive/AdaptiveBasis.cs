@@ -19,15 +19,15 @@ internal sealed record AdaptiveBasis(AdaptiveMargins Margins, EffectBasis Basis,
     public static int TargetFor(long events) =>
         (int)Math.Min(Sizes.TargetFactor * Math.Pow(events, Sizes.TargetPower), Sizes.LargestTarget);
 
-    /// <summary>The same, with <see cref="AdaptiveTerm.Fades"/> set for each term.</summary>
-    public AdaptiveBasis Fading()
+    /// <summary>The same, with <see cref="AdaptiveTerm.Groups"/> set for each term.</summary>
+    public AdaptiveBasis WithGroupScales()
     {
         Variation Of(int margin) =>
             Basis.Margins[margin].Variable == Margin.Time ? Variation.OverTime : Variation.BetweenPatients;
         AdaptiveTerm Marked(AdaptiveTerm term) =>
             term with
             {
-                Fades = term.Margins.Aggregate(Variation.None, (ways, margin) => ways | Of(margin)),
+                Groups = term.Margins.Aggregate(Variation.None, (ways, margin) => ways | Of(margin)),
             };
         return this with { Terms = Array.ConvertAll(Terms, Marked) };
     }

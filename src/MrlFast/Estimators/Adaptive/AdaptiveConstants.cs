@@ -2,7 +2,7 @@ namespace MrlFast.Estimators.Adaptive;
 
 /// <summary>
 /// The chosen constants of the adaptive basis and the score tests, with their origins. "Tuned" means on the paper's
-/// five scenarios, partly on the study's own seeds, and on one registry-like simulation; or for a fade, as in
+/// five scenarios, partly on the study's own seeds, and on one registry-like simulation; or for a group scale, as in
 /// Ratios/RatioConstants.cs. "Set by hand" means that no derivation or experiment is on record. After changing one,
 /// measure docs/accuracy.md again.
 /// </summary>
@@ -48,7 +48,7 @@ internal static class AdaptiveConstants
         public const int LeadingVariables = 8;
 
         /// <summary>Multiplies the priority of a product that has a third variable, or an index. Set by hand.</summary>
-        public const double Handicap = 0.3;
+        public const double PriorityDiscount = 0.3;
 
         /// <summary>A product at or below this priority is never a candidate. Set by hand.</summary>
         public const double LeastPriority = 1e-5;

@@ -112,14 +112,14 @@ internal sealed class AdaptiveEstimator : Estimator
         CohortProfile profile
     )
     {
-        if (source is not ITiltedSource { MaySample: true } table)
+        if (source is not ILinearisedSource { MaySample: true } table)
         {
             return null;
         }
 
         var scoring = new SampledScoring(
             chosen,
-            current => new DifferenceTilt(Weighting, current),
+            current => new DifferenceLinearisation(Weighting, current),
             LargeEffect(profile),
             profile,
             run

@@ -6,7 +6,7 @@ namespace MrlFast.Estimators.Adaptive;
 /// <summary>One mode of each of two or three margins. A categorical margin brings all of its contrasts.</summary>
 /// <param name="Margins">Ascending. Products of the same margins share this array.</param>
 /// <param name="Modes">Per margin. It is 0 for a categorical one.</param>
-/// <param name="Priority">The nominal prior variance, times any handicap.</param>
+/// <param name="Priority">The nominal prior variance, times any discount.</param>
 /// <param name="Size">Its columns.</param>
 internal sealed record ModeProduct(int[] Margins, int[] Modes, double Priority, int Size);
 
@@ -117,11 +117,11 @@ internal sealed class ProductQueue
             modesByMember.Add(categorical ? [0] : [.. Enumerable.Range(0, margins.SizeOf(m))]);
         }
 
-        bool handicapped = members.Length == 3 || margins.IsIndex(members[1]);
+        bool discounted = members.Length == 3 || margins.IsIndex(members[1]);
         foreach (int[] modes in Tuples.Of(modesByMember))
         {
             // In order, so that the same modes of other margins round to the same priority.
-            double priority = handicapped ? Sizes.Handicap : 1;
+            double priority = discounted ? Sizes.PriorityDiscount : 1;
             foreach (int mode in modes.Order())
             {
                 priority *= NominalVariance(mode);

@@ -14,13 +14,13 @@ namespace MrlFast.Estimators.Adaptive;
 /// what one step leaves is the sample's relative error times that step.
 /// </summary>
 /// <param name="chosen">The basis and its terms.</param>
-/// <param name="tiltAt">The equations about a current fit.</param>
+/// <param name="lineariseAt">The equations about a current fit.</param>
 /// <param name="unit">The size of a value that is large.</param>
 /// <param name="profile">The cohort.</param>
 /// <param name="run">The options and the threads.</param>
 internal sealed class SampledScoring(
     AdaptiveBasis chosen,
-    Func<Expansion, Tilt> tiltAt,
+    Func<Expansion, Linearisation> lineariseAt,
     double unit,
     CohortProfile profile,
     FitRun run
@@ -53,7 +53,7 @@ internal sealed class SampledScoring(
     /// <param name="source">The rows.</param>
     /// <param name="start">Coefficients to start from.</param>
     /// <param name="size">The rows to draw for G.</param>
-    public AdaptiveSolution? Solve(ITiltedSource source, double[] start, int size)
+    public AdaptiveSolution? Solve(ILinearisedSource source, double[] start, int size)
     {
         int leastForRows = (int)Math.Min(source.Rows / Sampling.RowsPerDrawn, int.MaxValue);
         size = Math.Max(size, Math.Max(leastForRows, Sampling.RowsPerCoefficient * Basis.Size));
@@ -79,7 +79,7 @@ internal sealed class SampledScoring(
         }
 
         double[] first = RoughStep(start, gram, curvature);
-        var firstScores = source.SumScores(Stage, Basis, tiltAt(new(Basis, first)), FindsCounts);
+        var firstScores = source.SumScores(Stage, Basis, lineariseAt(new(Basis, first)), FindsCounts);
         Counts = FindsCounts ? firstScores.Counts(Basis) : [];
         double[] second = RoughStep(first, gram, firstScores);
         var equations = EquationsAt(source, second, isLinear ? curvature : Sum(source, second, thinning, Measure.Gram));
@@ -97,10 +97,10 @@ internal sealed class SampledScoring(
     }
 
     /// <summary>One pass for the score, and a sample for M.</summary>
-    private LinearEquations EquationsAt(ITiltedSource source, double[] origin, EquationSums curvature)
+    private LinearEquations EquationsAt(ILinearisedSource source, double[] origin, EquationSums curvature)
     {
-        var tilt = tiltAt(new(Basis, origin));
-        var scores = source.SumScores(Stage, Basis, tilt);
+        var linearisation = lineariseAt(new(Basis, origin));
+        var scores = source.SumScores(Stage, Basis, linearisation);
         if (!source.NeedsResiduals)
         {
             var events = Sum(source, origin, source.Thin(Sampling.Events, Thinned.Events), Measure.Variance);
@@ -111,7 +111,7 @@ internal sealed class SampledScoring(
         var some = profile.IsClustered ? null : source.Thin(Sampling.Residuals, Thinned.Residuals);
         return new(origin, Basis, curvature, scores, scores.Variance(EffectBasis.Constant))
         {
-            Residuals = (part, step) => source.ResidualVariance(part, step, tilt, some),
+            Residuals = (part, step) => source.ResidualVariance(part, step, linearisation, some),
         };
     }
 
@@ -121,7 +121,7 @@ internal sealed class SampledScoring(
     /// <param name="source">The rows.</param>
     /// <param name="solution">It is moved in place.</param>
     /// <param name="relativeError">The share of a step that Ĝ misses.</param>
-    private AdaptiveSolution? Correct(ITiltedSource source, AdaptiveSolution solution, double relativeError)
+    private AdaptiveSolution? Correct(ILinearisedSource source, AdaptiveSolution solution, double relativeError)
     {
         double step = Size(solution.Step, solution.Gram);
         for (
@@ -136,7 +136,7 @@ internal sealed class SampledScoring(
             }
 
             double[] before = solution.Average.Mean;
-            solution.CorrectBy(before, source.SumScores(Stage, Basis, tiltAt(new(Basis, before))));
+            solution.CorrectBy(before, source.SumScores(Stage, Basis, lineariseAt(new(Basis, before))));
             double correction = Size(Difference(solution.Average.Mean, before), solution.Gram);
             (relativeError, step) = (correction / step, correction);
         }
@@ -159,14 +159,19 @@ internal sealed class SampledScoring(
     }
 
     /// <summary>The measures for the basis, and M for a constant.</summary>
-    private EquationSums Sum(ITiltedSource source, double[] coefficients, Thinning thinning, params Measure[] measures)
+    private EquationSums Sum(
+        ILinearisedSource source,
+        double[] coefficients,
+        Thinning thinning,
+        params Measure[] measures
+    )
     {
         SumRequest[] requests =
         [
             .. measures.Select(measure => new SumRequest(Basis, measure)),
             new(Basis with { Columns = [BasisColumn.Intercept] }, Measure.Variance),
         ];
-        return source.Sum(Stage, requests, tiltAt(new(Basis, coefficients)), thinning);
+        return source.Sum(Stage, requests, lineariseAt(new(Basis, coefficients)), thinning);
     }
 
     /// <summary>

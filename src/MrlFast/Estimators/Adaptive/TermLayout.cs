@@ -62,7 +62,7 @@ internal sealed class TermLayout
 
         foreach (var chunk in columns.Chunk(LargestTerm))
         {
-            Terms.Add(new(kind, members, members.Sum(Setback), Columns.Count, Array.ConvertAll(chunk, Shape)));
+            Terms.Add(new(kind, members, members.Sum(PriorOffset), Columns.Count, Array.ConvertAll(chunk, Shape)));
             Columns.AddRange(chunk.Select(factors => BasisColumn.Of(Margins, factors)));
         }
     }
@@ -73,8 +73,8 @@ internal sealed class TermLayout
             ? [.. Enumerable.Range(0, margins.SizeOf(margin)).Select(contrast => new Factor(margin, contrast))]
             : [new(margin, mode)];
 
-    private int Setback(int margin) =>
-        margins.IsIndex(margin) ? Prior.Setbacks[Score.Index(Margins[margin].Variable)] : 0;
+    private int PriorOffset(int margin) =>
+        margins.IsIndex(margin) ? Prior.IndexOffsets[Score.Index(Margins[margin].Variable)] : 0;
 
     /// <summary>
     /// A column's prior standard deviation, up to its term's scale. Each variance falls as 1 / roughness.

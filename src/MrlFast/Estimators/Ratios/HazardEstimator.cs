@@ -54,7 +54,7 @@ internal sealed class HazardEstimator(
     CrossFitting nuisance,
     FitRun run,
     ScalePlan plan,
-    ITiltedSource cohort
+    ILinearisedSource cohort
 )
 {
     /// <summary>The subjects from whom the spread of a dose is estimated.</summary>
@@ -140,7 +140,7 @@ internal sealed class HazardEstimator(
         fits.RatioProblem(
             Estimator.Variables(profile, run.Options),
             profile.Totals.EventCount,
-            current => new RatioTilt(current, doseDispersion.Value),
+            current => new RatioLinearisation(current, doseDispersion.Value),
             Array.ConvertAll(differenceIndices, index => index with { Exponentiated = false })
         );
 
@@ -156,8 +156,8 @@ internal sealed class HazardEstimator(
 
         var fits = new OutcomeFits(profile, summation, run, CompetingSample);
         var marginal = fits.RoughMarginal();
-        Tilt TiltAt(Expansion current) => new RatioTilt(current, doseDispersion.Value, marginal);
-        var ratio = fits.FitToSample(fits.RatioProblem(fits.AllVariables(), fits.EventCount, TiltAt, indices: []));
+        Linearisation LineariseAt(Expansion current) => new RatioLinearisation(current, doseDispersion.Value, marginal);
+        var ratio = fits.FitToSample(fits.RatioProblem(fits.AllVariables(), fits.EventCount, LineariseAt, indices: []));
         return new(fits.ControlHazard(ratio.Function), ratio);
     }
 

@@ -9,21 +9,21 @@ namespace MrlFast.Estimators.Ratios;
 /// <param name="Stage">What to call the work in reports of progress.</param>
 /// <param name="Margins">Its modes.</param>
 /// <param name="Unit">The size of a change in it that is large.</param>
-/// <param name="TiltAt">Its equations about a current fit.</param>
+/// <param name="LineariseAt">Its equations about a current fit.</param>
 /// <param name="Events">Some of the events, at which the steps are watched.</param>
 internal sealed record LogLinearProblem(
     string Stage,
     AdaptiveMargins Margins,
     double Unit,
-    Func<Expansion, Tilt> TiltAt,
+    Func<Expansion, Linearisation> LineariseAt,
     Subjects Events
 )
 {
     /// <summary>Those of the <see cref="Margins"/>.</summary>
     public Score[] Indices { get; init; } = [];
 
-    /// <summary>Whether it may well be constant over time, or between patients: see <see cref="Fade"/>.</summary>
-    public bool Fades { get; init; }
+    /// <summary>Whether it may well be constant over time, or between patients: see <see cref="GroupScale"/>.</summary>
+    public bool HasGroupScales { get; init; }
 
     /// <summary>The share of a step that may be taken: all, unless it moves some event's logarithm too far.</summary>
     public double SafeShare(EffectBasis basis, double[] step)

@@ -56,12 +56,12 @@ internal sealed class OutcomeFits
     /// <summary>θ, in these variables.</summary>
     /// <param name="variables">Time, if it varies with it, and then covariates.</param>
     /// <param name="eventCount">Their number in the last source.</param>
-    /// <param name="tiltAt">Its equations.</param>
+    /// <param name="lineariseAt">Its equations.</param>
     /// <param name="indices">Further variables, if the budget has room for them.</param>
     public LogLinearProblem RatioProblem(
         int[] variables,
         long eventCount,
-        Func<Expansion, Tilt> tiltAt,
+        Func<Expansion, Linearisation> lineariseAt,
         Score[] indices
     )
     {
@@ -69,10 +69,10 @@ internal sealed class OutcomeFits
         var margins = LogMargins
             .Of(profile, varying, eventTimes, AdaptiveMargins.AreFineFor(eventCount))
             .WithIndices(indices, profile.Uniform, run.Options.MaxCoefficients);
-        return new("Summing the ratio's equations", margins, Units.Ratio, tiltAt, events)
+        return new("Summing the ratio's equations", margins, Units.Ratio, lineariseAt, events)
         {
             Indices = indices,
-            Fades = true,
+            HasGroupScales = true,
         };
     }
 
@@ -111,7 +111,7 @@ internal sealed class OutcomeFits
             "Fitting the hazard",
             LogMargins.Of(profile, AllVariables(), eventTimes, AdaptiveMargins.AreFineFor(EventCount)),
             Units.Hazard,
-            current => new HazardTilt(current, logRatio, rate),
+            current => new HazardLinearisation(current, logRatio, rate),
             events
         );
 

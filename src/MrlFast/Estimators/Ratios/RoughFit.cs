@@ -17,7 +17,7 @@ internal static class RoughFit
     /// <summary>Keeps the system positive definite under rounding, as a share of each diagonal entry.</summary>
     private const double Jitter = 1e-10;
 
-    public static LogFit Of(LogLinearProblem problem, ITiltedSource source, LinearSolver solver)
+    public static LogFit Of(LogLinearProblem problem, ILinearisedSource source, LinearSolver solver)
     {
         var kernels = VectorKernels.Best;
         var layout = new TermLayout(problem.Margins, products: []);
@@ -28,7 +28,7 @@ internal static class RoughFit
         var coefficients = new double[basis.Size];
         for (int steps = 1; ; steps++)
         {
-            var sums = source.Sum(problem.Stage, requests, problem.TiltAt(new(basis, coefficients)));
+            var sums = source.Sum(problem.Stage, requests, problem.LineariseAt(new(basis, coefficients)));
             var gram = sums.Gram(basis);
             var system = gram.Copy();
             double[] gradient = sums.Score(basis);

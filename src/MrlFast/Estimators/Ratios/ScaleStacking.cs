@@ -39,11 +39,11 @@ internal sealed class ScaleStacking(
     /// <summary>Makes the pass, and returns what gives α from the loss in any of the folds.</summary>
     /// <param name="cohort">The whole cohort.</param>
     /// <param name="sampledEvents">The number of events to which the control's hazard was fitted.</param>
-    public Func<int[], double> Weigh(ITiltedSource cohort, int sampledEvents)
+    public Func<int[], double> Weigh(ILinearisedSource cohort, int sampledEvents)
     {
         var constant = EffectBasis.Constant;
         Expansion Fitted(AdaptiveSolution solution, Expansion whole) => cohort.MaySample ? solution.Thinned() : whole;
-        var tilt = new ContrastTilt(
+        var linearisation = new ContrastLinearisation(
             Fitted(difference, new(difference.Chosen.Basis, difference.Average.Mean)),
             fits.Control.Function,
             Fitted(fits.Ratio.Solution!, fits.Ratio.Function),
@@ -51,8 +51,8 @@ internal sealed class ScaleStacking(
             weighting
         );
         var sums = cohort.MaySample
-            ? cohort.SumScores(Stage, constant, tilt)
-            : cohort.Sum(Stage, ScoreLayout.Requests(constant, withCounts: false), tilt);
+            ? cohort.SumScores(Stage, constant, linearisation)
+            : cohort.Sum(Stage, ScoreLayout.Requests(constant, withCounts: false), linearisation);
         double optimism = ExcessOptimism(sampledEvents);
 
         // Clusters add to the variance of B as they do to that of h. Fits that agree everywhere leave A at 0.
@@ -149,7 +149,7 @@ internal sealed class ScaleStacking(
         double logRatio
     )
     {
-        double HazardAt(double dose) => Tilt.Hazard(logHazard, logRatio, dose);
+        double HazardAt(double dose) => Linearisation.Hazard(logHazard, logRatio, dose);
         if (profile.Doses.ManyValues)
         {
             return ((treatment - propensity) * HazardAt(propensity), logRatio * HazardAt(propensity));

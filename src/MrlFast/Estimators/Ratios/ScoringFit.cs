@@ -45,7 +45,7 @@ internal sealed class ScoringFit
             AdaptiveBasis.TargetFor(events),
             budget
         );
-        chosen = problem.Fades ? basis.Fading() : basis;
+        chosen = problem.HasGroupScales ? basis.WithGroupScales() : basis;
 
         // The main effects come first in both bases.
         Current = new(chosen.Basis, [.. rough.Coefficients, .. new double[chosen.Basis.Size - rough.Basis.Size]]);
@@ -56,9 +56,9 @@ internal sealed class ScoringFit
     /// <summary>
     /// The same as <see cref="Converge"/>, with the curvature from so many rows. Null where that will not do.
     /// </summary>
-    public AdaptiveSolution? ConvergeSampled(ITiltedSource source, int rows)
+    public AdaptiveSolution? ConvergeSampled(ILinearisedSource source, int rows)
     {
-        var scoring = new SampledScoring(chosen, problem.TiltAt, problem.Unit, profile, run)
+        var scoring = new SampledScoring(chosen, problem.LineariseAt, problem.Unit, profile, run)
         {
             Stage = problem.Stage,
             SafeShare = step => problem.SafeShare(chosen.Basis, step),
@@ -70,7 +70,7 @@ internal sealed class ScoringFit
     }
 
     /// <summary>Steps until the next would change little, and returns the last one's solution.</summary>
-    public AdaptiveSolution Converge(ITiltedSource source)
+    public AdaptiveSolution Converge(ILinearisedSource source)
     {
         for (int steps = 1; ; steps++)
         {
@@ -83,16 +83,18 @@ internal sealed class ScoringFit
     }
 
     /// <summary>One pass, which moves <see cref="Current"/>.</summary>
-    public AdaptiveSolution Step(ITiltedSource source)
+    public AdaptiveSolution Step(ILinearisedSource source)
     {
         var basis = chosen.Basis;
-        var tilt = problem.TiltAt(Current);
+        var linearisation = problem.LineariseAt(Current);
         SumRequest[] requests = [new(basis, Measure.Gram), new(basis, Measure.Score), new(basis, Measure.Variance)];
-        var sums = source.Sum(problem.Stage, requests, tilt);
+        var sums = source.Sum(problem.Stage, requests, linearisation);
         var variance = AtLeastExpected(sums.Variance(basis), sums.Gram(basis));
         var equations = new LinearEquations(Current.Coefficients, basis, sums, sums, variance)
         {
-            Residuals = source.NeedsResiduals ? (part, step) => source.ResidualVariance(part, step, tilt) : null,
+            Residuals = source.NeedsResiduals
+                ? (part, step) => source.ResidualVariance(part, step, linearisation)
+                : null,
         };
         var solution = new AdaptiveSolution(chosen, equations, problem.Unit, profile, run);
 

@@ -112,7 +112,7 @@ internal sealed record PopulationTimes(double[] Bounds, int Headline, double[] T
     private static double LastWithEnough(Subjects members, int arm)
     {
         double[] times = SortedExits(members, i => members.Treatments[i] == arm);
-        return times.Length < RiskCounts.FewestInCohort ? 0 : times[^RiskCounts.FewestInCohort];
+        return times.Length < NumbersAtRisk.FewestInCohort ? 0 : times[^NumbersAtRisk.FewestInCohort];
     }
 
     private static double[] SortedExits(Subjects members, Func<int, bool> chosen) =>

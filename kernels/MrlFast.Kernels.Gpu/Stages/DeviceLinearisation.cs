@@ -3,23 +3,25 @@ using MrlFast.Kernels.Contract;
 namespace MrlFast.Kernels.Gpu.Stages;
 
 /// <summary>g, λ̃ and u at one time.</summary>
-internal readonly record struct TiltValues(double Gain, double Hazard, double Variance);
+internal readonly record struct LinearisationValues(double Gain, double Hazard, double Variance);
 
-/// <summary>A <see cref="TiltFormula"/> on the device. <see cref="TiltKind"/> states the formulas.</summary>
-internal readonly record struct DeviceTilt(double Share, double Floor, double DoseDispersion, int Kind)
+/// <summary>
+/// A <see cref="LinearisationFormula"/> on the device. <see cref="LinearisationKind"/> states the formulas.
+/// </summary>
+internal readonly record struct DeviceLinearisation(double Share, double Floor, double DoseDispersion, int Kind)
 {
-    public static DeviceTilt Of(TiltFormula formula) =>
+    public static DeviceLinearisation Of(LinearisationFormula formula) =>
         new(formula.Weighting.Share, formula.Weighting.Floor, formula.DoseDispersion, (int)formula.Kind);
 
     /// <summary>The last three arguments are the values of the fitted functions.</summary>
-    public TiltValues At(double treatment, NuisanceValues nuisance, double first, double second, double third)
+    public LinearisationValues At(double treatment, NuisanceValues nuisance, double first, double second, double third)
     {
-        if (Kind == (int)TiltKind.ArmRatio)
+        if (Kind == (int)LinearisationKind.ArmRatio)
         {
             return OfArms(treatment, nuisance, logRatio: first);
         }
 
-        if (Kind == (int)TiltKind.DoseRatio)
+        if (Kind == (int)LinearisationKind.DoseRatio)
         {
             return OfDose(treatment, nuisance, logRatio: first);
         }
@@ -27,12 +29,12 @@ internal readonly record struct DeviceTilt(double Share, double Floor, double Do
         double residual = treatment - nuisance.Propensity;
         double inverseWeight = Share * nuisance.Variance + Floor;
         double gain = residual / inverseWeight;
-        if (Kind == (int)TiltKind.ArmContrast)
+        if (Kind == (int)LinearisationKind.ArmContrast)
         {
             gain *= BoundedExp(second + third) - BoundedExp(second) - first;
         }
 
-        if (Kind == (int)TiltKind.DoseContrast)
+        if (Kind == (int)LinearisationKind.DoseContrast)
         {
             gain *= third * BoundedExp(second + nuisance.Propensity * third) - first;
         }
@@ -41,9 +43,9 @@ internal readonly record struct DeviceTilt(double Share, double Floor, double Do
     }
 
     private static double BoundedExp(double log) =>
-        DeviceMath.Exp(DeviceMath.Clamp(log, -TiltFormula.LargestLog, TiltFormula.LargestLog));
+        DeviceMath.Exp(DeviceMath.Clamp(log, -LinearisationFormula.LargestLog, LinearisationFormula.LargestLog));
 
-    private static TiltValues OfArms(double treatment, NuisanceValues nuisance, double logRatio)
+    private static LinearisationValues OfArms(double treatment, NuisanceValues nuisance, double logRatio)
     {
         double ratio = BoundedExp(logRatio);
         double inverseMean = 1 / (nuisance.Propensity * ratio + (1 - nuisance.Propensity));
@@ -51,7 +53,7 @@ internal readonly record struct DeviceTilt(double Share, double Floor, double Do
         return new(treatment - nuisance.Propensity * ratio * inverseMean, hazard, hazard);
     }
 
-    private TiltValues OfDose(double treatment, NuisanceValues nuisance, double logRatio)
+    private LinearisationValues OfDose(double treatment, NuisanceValues nuisance, double logRatio)
     {
         double shift = DoseDispersion * nuisance.Propensity * (1 - nuisance.Propensity) * logRatio;
         double residual = treatment - nuisance.Propensity;

@@ -9,11 +9,11 @@ namespace MrlFast.Equations.Linearised;
 /// G Δβ = s.
 /// </summary>
 /// <param name="functions">The current fit, whose values the nodes hold.</param>
-internal abstract class Tilt(params Expansion[] functions)
+internal abstract class Linearisation(params Expansion[] functions)
 {
-    private const double LargestLog = TiltFormula.LargestLog;
+    private const double LargestLog = LinearisationFormula.LargestLog;
 
-    /// <summary>The weight under which <see cref="TiltedTable"/> states the equations: w = 1/v.</summary>
+    /// <summary>The weight under which <see cref="LinearisedTable"/> states the equations: w = 1/v.</summary>
     public static Weighting Weighting => new(Share: 1, Floor: 0);
 
     public Expansion[] Functions => functions;
@@ -21,7 +21,7 @@ internal abstract class Tilt(params Expansion[] functions)
     /// <summary>
     /// The same equations for a device to evaluate. Null for those that only a sample is ever summed under.
     /// </summary>
-    public virtual TiltFormula? Formula => null;
+    public virtual LinearisationFormula? Formula => null;
 
     /// <summary>If not, the nodes hold no nuisance values.</summary>
     public virtual bool UsesNuisance => true;

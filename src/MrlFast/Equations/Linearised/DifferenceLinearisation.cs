@@ -7,10 +7,10 @@ namespace MrlFast.Equations.Linearised;
 /// The difference's own equations about a current τ: g = w r, λ̃ = λₘ + r τ and u = 1/w, so s = h − G β.
 /// </summary>
 /// <param name="weighting">The weight w.</param>
-/// <param name="functions">τ, and then any that a derived tilt needs.</param>
-internal class DifferenceTilt(Weighting weighting, params Expansion[] functions) : Tilt(functions)
+/// <param name="functions">τ, and then any that a derived linearisation needs.</param>
+internal class DifferenceLinearisation(Weighting weighting, params Expansion[] functions) : Linearisation(functions)
 {
-    public override TiltFormula? Formula => new(TiltKind.Difference, weighting);
+    public override LinearisationFormula? Formula => new(LinearisationKind.Difference, weighting);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Apply<T>(Nodes<T> nodes)

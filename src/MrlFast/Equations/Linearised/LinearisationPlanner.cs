@@ -4,36 +4,36 @@ using MrlFast.Numerics;
 namespace MrlFast.Equations.Linearised;
 
 /// <summary>
-/// Moves a plan's tilt into its kernels, for a backend that <see cref="Backend.EvaluatesTilts"/>. The plan gains an
-/// axis for each margin of the fitted functions, and its sums stay where they were.
+/// Moves a plan's linearisation into its kernels, for a backend that <see cref="Backend.EvaluatesLinearisations"/>. The
+/// plan gains an axis for each margin of the fitted functions, and its sums stay where they were.
 /// </summary>
-internal sealed class TiltPlanner
+internal sealed class LinearisationPlanner
 {
     private readonly SumPlan plan;
     private readonly IReadOnlyList<Covariate> covariates;
     private readonly List<Axis> axes;
     private readonly List<Score> indices;
 
-    private TiltPlanner(SumPlan plan, IReadOnlyList<Covariate> covariates)
+    private LinearisationPlanner(SumPlan plan, IReadOnlyList<Covariate> covariates)
     {
         (this.plan, this.covariates) = (plan, covariates);
         axes = [.. plan.Kernels.Axes];
         indices = [.. plan.Scores];
     }
 
-    /// <summary>The plan must have a tilt, and that a <see cref="Tilt.Formula"/>.</summary>
+    /// <summary>The plan must have a linearisation, and that a <see cref="Linearisation.Formula"/>.</summary>
     public static SumPlan InKernels(SumPlan plan, IReadOnlyList<Covariate> covariates)
     {
-        var planner = new TiltPlanner(plan, covariates);
-        var functions = Array.ConvertAll(plan.Tilt!.Functions, planner.Describe);
+        var planner = new LinearisationPlanner(plan, covariates);
+        var functions = Array.ConvertAll(plan.Linearisation!.Functions, planner.Describe);
         var rule = plan.ScoreLayout is null ? Quadrature.Fine : Quadrature.ForScores;
         var kernels = plan.Kernels with
         {
             Axes = [.. planner.axes],
             Products = Array.ConvertAll(plan.Kernels.Products, planner.Renumbered),
-            Tilt = new(plan.Tilt.Formula!.Value, functions, rule),
+            Linearisation = new(plan.Linearisation.Formula!.Value, functions, rule),
         };
-        return plan with { Kernels = kernels, Scores = [.. planner.indices], Tilt = null };
+        return plan with { Kernels = kernels, Scores = [.. planner.indices], Linearisation = null };
     }
 
     private FittedFunction Describe(Expansion function)

@@ -4,7 +4,7 @@ namespace MrlFast.Kernels.Contract;
 /// How a gain g, a subject's own hazard λ̃ and a variance u follow from r = D − ρ, λₘ, v and up to three fitted
 /// functions. They take the place of w r, λₘ and 1/w in each <see cref="Measure"/>.
 /// </summary>
-internal enum TiltKind
+internal enum LinearisationKind
 {
     /// <summary>Of τ: g = w r, λ̃ = λₘ + r τ and u = 1/w. With τ = 0 these are the plain measures.</summary>
     Difference,
@@ -22,8 +22,12 @@ internal enum TiltKind
     DoseRatio,
 }
 
-/// <summary>A kind of tilt, with the constants that it reads.</summary>
-internal readonly record struct TiltFormula(TiltKind Kind, Weighting Weighting, double DoseDispersion = 0)
+/// <summary>A kind of linearisation, with the constants that it reads.</summary>
+internal readonly record struct LinearisationFormula(
+    LinearisationKind Kind,
+    Weighting Weighting,
+    double DoseDispersion = 0
+)
 {
     /// <summary>A logarithm is held within this, so that the squares of hazards stay finite.</summary>
     public const double LargestLog = 200;
@@ -39,7 +43,7 @@ internal sealed record FittedFunction(FittedTerm[] Terms, int TimeFunctions, dou
 internal readonly record struct FittedTerm(double Coefficient, Slot[] Feature, int TimeFunction);
 
 /// <summary>
-/// Equations that depend on a current fit, for a backend that <see cref="Backend.EvaluatesTilts"/>. Their blocks hold
-/// nuisance curves, and never a table.
+/// Equations that depend on a current fit, for a backend that <see cref="Backend.EvaluatesLinearisations"/>. Their
+/// blocks hold nuisance curves, and never a table.
 /// </summary>
-internal sealed record KernelTilt(TiltFormula Formula, FittedFunction[] Functions, Quadrature Rule);
+internal sealed record KernelLinearisation(LinearisationFormula Formula, FittedFunction[] Functions, Quadrature Rule);

@@ -7,7 +7,8 @@ namespace MrlFast.Equations.Linearised;
 /// <param name="logHazard">The current η.</param>
 /// <param name="logRatio">θ.</param>
 /// <param name="rate">The crude event rate, which frees η of the unit of time.</param>
-internal sealed class HazardTilt(Expansion logHazard, Expansion logRatio, double rate) : Tilt(logHazard, logRatio)
+internal sealed class HazardLinearisation(Expansion logHazard, Expansion logRatio, double rate)
+    : Linearisation(logHazard, logRatio)
 {
     public override bool UsesNuisance => false;
 

@@ -8,7 +8,7 @@ namespace MrlFast.Shrinkage;
 /// its mass at no fall, and the rest evenly down to where those terms all but vanish.
 /// </summary>
 /// <param name="terms">Their places.</param>
-internal sealed class Fade(int[] terms)
+internal sealed class GroupScale(int[] terms)
 {
     /// <summary>In steps of the prior's grid.</summary>
     private int fall;
@@ -16,11 +16,11 @@ internal sealed class Fade(int[] terms)
     public int[] Terms => terms;
 
     /// <summary>One for each way of varying that some term can lose.</summary>
-    public static Fade[] Of(AdaptiveTerm[] all)
+    public static GroupScale[] Of(AdaptiveTerm[] all)
     {
-        int[] Members(Variation way) => [.. Enumerable.Range(0, all.Length).Where(t => all[t].Fades.HasFlag(way))];
+        int[] Members(Variation way) => [.. Enumerable.Range(0, all.Length).Where(t => all[t].Groups.HasFlag(way))];
         int[][] groups = [Members(Variation.OverTime), Members(Variation.BetweenPatients)];
-        return [.. groups.Where(members => members.Length > 0).Select(members => new Fade(members))];
+        return [.. groups.Where(members => members.Length > 0).Select(members => new GroupScale(members))];
     }
 
     /// <summary>

@@ -9,16 +9,16 @@ using MrlFast.Platform;
 namespace MrlFast.Tests.Devices;
 
 /// <summary>
-/// Each kind of tilt as a device evaluates it, against the host's own code for it, which TiltTests checks against the
-/// definition. The cohort has weights and late entry, and the functions have indices of two kinds.
+/// Each kind of linearisation as a device evaluates it, against the host's own code for it, which LinearisationTests
+/// checks against the definition. The cohort has weights and late entry, and the functions have indices of two kinds.
 /// </summary>
-internal sealed class TiltCase
+internal sealed class LinearisationCase
 {
     private readonly ScannedCohort cohort;
     private readonly CrossFitting nuisance;
-    private readonly Tilt tilt;
+    private readonly Linearisation linearisation;
 
-    public TiltCase(TiltKind kind, int subjects)
+    public LinearisationCase(LinearisationKind kind, int subjects)
     {
         var random = new Random((int)kind);
         var table = RandomCohort.Create((int)kind, subjects, continuous: 2, categorical: 1);
@@ -32,7 +32,7 @@ internal sealed class TiltCase
             Entry = "entry",
             Weights = "weight",
             MaxCoefficients = Math.Max(25, subjects / 4),
-            Nuisance = kind == TiltKind.ArmRatio ? NuisanceLearner.Direct : NuisanceLearner.Splines,
+            Nuisance = kind == LinearisationKind.ArmRatio ? NuisanceLearner.Direct : NuisanceLearner.Splines,
         };
         var run = new FitRun(options, default);
         cohort = FirstPass.Run(table, options, run.Workers);
@@ -45,18 +45,24 @@ internal sealed class TiltCase
         };
         Expansion Draw(EffectBasis of) => new(of, [.. of.Columns.Select(_ => random.Next(4) * 0.02 - 0.02)]);
         var weighting = new Weighting(0.9, 0.2);
-        tilt = kind switch
+        linearisation = kind switch
         {
-            TiltKind.Difference => new DifferenceTilt(weighting, Draw(basis)),
-            TiltKind.ArmRatio => new RatioTilt(Draw(basis), doseDispersion: null),
-            TiltKind.DoseRatio => new RatioTilt(Draw(basis), doseDispersion: 0.3),
-            _ => new ContrastTilt(Draw(basis), Draw(other), Draw(basis), kind == TiltKind.DoseContrast, weighting),
+            LinearisationKind.Difference => new DifferenceLinearisation(weighting, Draw(basis)),
+            LinearisationKind.ArmRatio => new RatioLinearisation(Draw(basis), doseDispersion: null),
+            LinearisationKind.DoseRatio => new RatioLinearisation(Draw(basis), doseDispersion: 0.3),
+            _ => new ContrastLinearisation(
+                Draw(basis),
+                Draw(other),
+                Draw(basis),
+                kind == LinearisationKind.DoseContrast,
+                weighting
+            ),
         };
     }
 
     public void Verify(Backend device)
     {
-        var basis = tilt.Functions[0].Basis;
+        var basis = linearisation.Functions[0].Basis;
         void Compare(SumRequest[] requests, Func<TableEquations, EquationSums> sum, double matrixTolerance)
         {
             var (expected, actual) = (sum(Source(Backend.Simd)), sum(Source(device)));
@@ -66,12 +72,16 @@ internal sealed class TiltCase
         }
 
         var all = SumRequest.All(basis);
-        Compare(all, source => source.Sum("", all, tilt), 1e-10);
-        Compare(all, source => source.Sum("", all, tilt, source.Thin((int)source.Rows / 2, Thinned.Evenly)), 1e-6);
-        Compare(ScoreLayout.Requests(basis, true), source => source.SumScores("", basis, tilt, true), 1e-10);
+        Compare(all, source => source.Sum("", all, linearisation), 1e-10);
+        Compare(
+            all,
+            source => source.Sum("", all, linearisation, source.Thin((int)source.Rows / 2, Thinned.Evenly)),
+            1e-6
+        );
+        Compare(ScoreLayout.Requests(basis, true), source => source.SumScores("", basis, linearisation, true), 1e-10);
 
         var constant = EffectBasis.Constant;
-        Compare(ScoreLayout.Requests(constant, false), source => source.SumScores("", constant, tilt), 1e-10);
+        Compare(ScoreLayout.Requests(constant, false), source => source.SumScores("", constant, linearisation), 1e-10);
     }
 
     private TableEquations Source(Backend backend) =>

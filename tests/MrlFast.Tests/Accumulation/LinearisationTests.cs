@@ -9,7 +9,7 @@ using MrlFast.Platform;
 namespace MrlFast.Tests.Accumulation;
 
 /// <summary>The ratio's equations, as the kernels sum them, against their definition by the midpoint rule.</summary>
-public class TiltTests
+public class LinearisationTests
 {
     private const int Slices = 400;
 
@@ -33,13 +33,13 @@ public class TiltTests
         var random = new Random(1);
         var logRatio = new Expansion(basis, [.. basis.Columns.Select(_ => 0.2 * random.NextDouble() - 0.1)]);
 
-        var tilt = new RatioTilt(logRatio, doseDispersion: null);
+        var linearisation = new RatioLinearisation(logRatio, doseDispersion: null);
         var source = new TableEquations(scanned, nuisance, run);
-        var sums = source.Sum("", SumRequest.All(basis), tilt);
+        var sums = source.Sum("", SumRequest.All(basis), linearisation);
         var (gram, score, variance) = ByDefinition(scanned.Profile, nuisance, logRatio);
         Check.Close(gram, sums.Gram(basis), 1e-3);
         Check.Close(score, new Matrix(sums.Score(basis), 1, basis.Size), 1e-3);
-        Check.Close(score, new Matrix(source.SumScores("", basis, tilt).Score(basis), 1, basis.Size), 3e-3);
+        Check.Close(score, new Matrix(source.SumScores("", basis, linearisation).Score(basis), 1, basis.Size), 3e-3);
         Check.Close(variance, sums.Variance(basis), 1e-10);
     }
 

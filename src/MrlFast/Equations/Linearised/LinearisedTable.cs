@@ -4,14 +4,14 @@ using MrlFast.Nuisance;
 namespace MrlFast.Equations.Linearised;
 
 /// <summary>
-/// States a <see cref="Tilt"/>'s equations in the kernels' own terms, so that every backend sums them as it stands.
-/// Under w = 1/v, a table with D − g for ρ, 1/u for v and λ̃/u for λₘ gives w r² = g² u and w r λₘ = g λ̃. At a span's
-/// end v is 1, so that an event counts g.
+/// States a <see cref="Linearisation"/>'s equations in the kernels' own terms, so that every backend sums them as it
+/// stands. Under w = 1/v, a table with D − g for ρ, 1/u for v and λ̃/u for λₘ gives w r² = g² u and w r λₘ = g λ̃. At a
+/// span's end v is 1, so that an event counts g.
 /// </summary>
-/// <param name="equations">The tilt, on one fold's spans.</param>
+/// <param name="equations">The linearisation, on one fold's spans.</param>
 /// <param name="model">That fold's nuisance functions.</param>
 /// <param name="integrates">If not, the kernels read only the ends of the spans in which subjects exit.</param>
-internal sealed class TiltedTable(TiltOnGrid equations, NuisanceModel model, bool integrates)
+internal sealed class LinearisedTable(LinearisationOnGrid equations, NuisanceModel model, bool integrates)
 {
     /// <summary>Keeps 1/u finite where the hazard is 0.</summary>
     private const double LeastVariance = 1e-200;
@@ -23,7 +23,7 @@ internal sealed class TiltedTable(TiltOnGrid equations, NuisanceModel model, boo
         var table = block.Nuisance.ColumnRange(first, count);
         var curves = Scratch.RentAligned((grid.PieceStarts.Length - 1) * SubjectBlock.CurveRows, count);
         BoundedCounts bounded = default;
-        if (equations.Tilt.UsesNuisance)
+        if (equations.Linearisation.UsesNuisance)
         {
             bounded = model is CurveModel curveModel
                 ? curveModel.Fill(block, grid, first, curves)

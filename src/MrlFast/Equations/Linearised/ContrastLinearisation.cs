@@ -14,18 +14,18 @@ namespace MrlFast.Equations.Linearised;
 /// If so, that fit's τ is its hazard's slope at the mean dose, which is what the loss sees.
 /// </param>
 /// <param name="weighting">The weight w.</param>
-internal sealed class ContrastTilt(
+internal sealed class ContrastLinearisation(
     Expansion difference,
     Expansion logHazard,
     Expansion logRatio,
     bool manyDoses,
     Weighting weighting
-) : DifferenceTilt(weighting, difference, logHazard, logRatio)
+) : DifferenceLinearisation(weighting, difference, logHazard, logRatio)
 {
-    public override TiltFormula? Formula =>
+    public override LinearisationFormula? Formula =>
         base.Formula!.Value with
         {
-            Kind = manyDoses ? TiltKind.DoseContrast : TiltKind.ArmContrast,
+            Kind = manyDoses ? LinearisationKind.DoseContrast : LinearisationKind.ArmContrast,
         };
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -8,7 +8,7 @@ namespace MrlFast.Effects;
 /// Counts the subjects at risk over time, by arm and by the bins of a <see cref="SupportMap"/>. A dose is split at its
 /// mean.
 /// </summary>
-internal sealed class RiskCounts
+internal sealed class NumbersAtRisk
 {
     /// <summary>The fewest that each arm must have at risk in a bin, for the bin to have support.</summary>
     public const int FewestInBin = 3;
@@ -32,7 +32,7 @@ internal sealed class RiskCounts
     /// <summary>The first bin of each axis, and then the number of bins.</summary>
     private readonly int[] firstBins;
 
-    public RiskCounts(CohortProfile profile, AdditivePredictor? treatmentIndex)
+    public NumbersAtRisk(CohortProfile profile, AdditivePredictor? treatmentIndex)
     {
         var sample = profile.Sample.Uniform(SampleSize);
         Split = profile.Doses.ManyValues ? MeanDose(sample) : BetweenArms;

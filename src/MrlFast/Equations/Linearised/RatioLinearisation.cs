@@ -7,20 +7,24 @@ namespace MrlFast.Equations.Linearised;
 /// The score for the log hazard ratio θ: g = D − a, where a is the mean treatment among events. Since (D − a) λ̃ has
 /// mean 0 among those at risk, an error in ρ or in λₘ has no first-order effect (Gao and Hastie, arXiv 2103.04277).
 /// </summary>
-internal sealed class RatioTilt : Tilt
+internal sealed class RatioLinearisation : Linearisation
 {
     private readonly double? doseDispersion;
 
     /// <param name="logRatio">The current θ.</param>
     /// <param name="doseDispersion">Var(D | z) / (ρ (1 − ρ)) for a dose, or null for two arms.</param>
     /// <param name="logMarginal">If given, log λₘ in place of the nuisance model's, as for a competing event.</param>
-    public RatioTilt(Expansion logRatio, double? doseDispersion, Expansion? logMarginal = null)
+    public RatioLinearisation(Expansion logRatio, double? doseDispersion, Expansion? logMarginal = null)
         : base(logMarginal is null ? [logRatio] : [logRatio, logMarginal]) => this.doseDispersion = doseDispersion;
 
-    public override TiltFormula? Formula =>
+    public override LinearisationFormula? Formula =>
         Functions.Length > 1
             ? null
-            : new(doseDispersion is null ? TiltKind.ArmRatio : TiltKind.DoseRatio, default, doseDispersion ?? 0);
+            : new(
+                doseDispersion is null ? LinearisationKind.ArmRatio : LinearisationKind.DoseRatio,
+                default,
+                doseDispersion ?? 0
+            );
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Apply<T>(Nodes<T> nodes)
