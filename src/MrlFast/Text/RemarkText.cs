@@ -51,8 +51,8 @@ internal static class RemarkText
 
             ThinStart(var timeName, var start, var better) =>
                 $"Effects are cumulated from {Printable(timeName)} {Sentences.StartTime(start)}, but around then an "
-                    + $"arm has too few at risk (under {NumbersAtRisk.FewestInCohort}), so every cumulative effect is an "
-                    + $"extrapolation. {Sentences.FitAgainFrom(better)}",
+                    + $"arm has too few at risk (under {NumbersAtRisk.FewestInCohort}), so every cumulative effect "
+                    + $"is an extrapolation. {Sentences.FitAgainFrom(better)}",
 
             MovedStart(var timeName, var start) =>
                 $"Effects are cumulated from {Printable(timeName)} {Sentences.StartTime(start)}, where both arms "
