@@ -5,6 +5,11 @@ namespace MrlFast.Learners.Hazards;
 /// <summary>
 /// The maximum-likelihood fit of one set of terms. <paramref name="Factor"/> is the Cholesky factor of its information.
 /// </summary>
+/// <remarks>
+/// The likelihood has no maximum if a term can lower the hazard where there is no event, as beyond a knot past the last
+/// one. Its coefficient would run off until rounding error decided the search. So the log-likelihood and the information
+/// include a weak normal prior, −Σ κ (βⱼ sⱼ)² / 2, where sⱼ is the size of term j. The constant is free.
+/// </remarks>
 internal sealed record HazardFit(HazardTerm[] Terms, double[] Coefficients, double LogLikelihood, Matrix Factor)
 {
     // Caps on the Newton steps, and on the halvings of one step.
@@ -16,9 +21,10 @@ internal sealed record HazardFit(HazardTerm[] Terms, double[] Coefficients, doub
     /// </summary>
     private const double SingularShare = 1e-8;
 
-    /// <summary>
-    /// The gain in log-likelihood below which a fit stops. It also ends the drift of a level that has no events.
-    /// </summary>
+    /// <summary>κ: a standard deviation of 100 for a term's log hazard ratio, which any event outweighs.</summary>
+    private const double PriorPrecision = 1e-4;
+
+    /// <summary>The gain in log-likelihood below which a fit stops.</summary>
     private const double Tolerance = 1e-3;
 
     /// <summary>Newton steps with halving. Null if the terms are singular.</summary>
@@ -26,7 +32,7 @@ internal sealed record HazardFit(HazardTerm[] Terms, double[] Coefficients, doub
     {
         HazardFit? fit = null;
         double[] coefficients = start;
-        var at = likelihood.Evaluate(terms, coefficients, terms);
+        var at = EvaluateWithPrior(likelihood, terms, coefficients);
         for (int step = 0; step < MostSteps; step++)
         {
             // The information is factored in place.
@@ -69,7 +75,7 @@ internal sealed record HazardFit(HazardTerm[] Terms, double[] Coefficients, doub
             double unexplained = at.Own[c] - VectorKernels.Best.Dot(projection, projection);
             if (unexplained > SingularShare * at.Own[c])
             {
-                statistics[c] = at.Score[c] * at.Score[c] / unexplained;
+                statistics[c] = at.Score[c] * at.Score[c] / (unexplained + Precision(likelihood, candidates[c]));
             }
         }
 
@@ -96,6 +102,31 @@ internal sealed record HazardFit(HazardTerm[] Terms, double[] Coefficients, doub
         return (weakest, [.. start[..weakest], .. start[(weakest + 1)..]]);
     }
 
+    private static double Precision(HazardLikelihood likelihood, HazardTerm term) =>
+        term == HazardTerm.Constant ? 0 : PriorPrecision * Math.Pow(likelihood.SizeOf(term), 2);
+
+    private static HazardDerivatives EvaluateWithPrior(
+        HazardLikelihood likelihood,
+        HazardTerm[] terms,
+        double[] coefficients
+    )
+    {
+        var at = likelihood.Evaluate(terms, coefficients, terms);
+        double logPrior = 0;
+        for (int j = 0; j < terms.Length; j++)
+        {
+            double precision = Precision(likelihood, terms[j]);
+            logPrior -= precision * coefficients[j] * coefficients[j] / 2;
+            at.Score[j] -= precision * coefficients[j];
+            at.Cross[j, j] += precision;
+        }
+
+        return at with
+        {
+            LogLikelihood = at.LogLikelihood + logPrior,
+        };
+    }
+
     /// <summary>
     /// The first of the whole step, its half, its quarter and so on that raises the likelihood, if any does.
     /// </summary>
@@ -105,7 +136,7 @@ internal sealed record HazardFit(HazardTerm[] Terms, double[] Coefficients, doub
         {
             double[] coefficients = [.. Coefficients];
             VectorKernels.Best.AddScaled(coefficients, Math.ScaleB(1, -halving), direction);
-            var at = likelihood.Evaluate(Terms, coefficients, Terms);
+            var at = EvaluateWithPrior(likelihood, Terms, coefficients);
             if (at.LogLikelihood > LogLikelihood)
             {
                 return (coefficients, at);

@@ -43,6 +43,9 @@ internal sealed class HazardLikelihood
     private readonly Matrix followUp;
     private readonly Matrix variables;
 
+    /// <summary>Per variable, its largest standardised value.</summary>
+    private readonly double[] largest;
+
     /// <summary>The memory of a <see cref="Workspace"/>, kept between evaluations.</summary>
     private Matrix scratch;
 
@@ -55,6 +58,7 @@ internal sealed class HazardLikelihood
         Count = subjects.Count;
         int padded = Matrix.RoundUp(Count, Matrix.Line);
         variables = Matrix.Zeros(columns.Length, padded);
+        largest = Array.ConvertAll(columns, column => column.Largest);
         for (int v = 0; v < columns.Length; v++)
         {
             columns[v].Write(subjects.Row(columns[v].Row), variables.Row(v));
@@ -88,6 +92,16 @@ internal sealed class HazardLikelihood
 
         var withEvents = Enumerable.Range(0, Count).Where(i => followUp[WeightedEvent, i] > 0);
         return [.. withEvents.Select(i => followUp[Exit, i])];
+    }
+
+    /// <summary>About the largest size of a term, so that its coefficient times this is a log hazard ratio.</summary>
+    public double SizeOf(HazardTerm term)
+    {
+        double Size(Hinge factor) =>
+            factor.IsLinear ? 1
+            : factor.IsTime ? factor.Knot
+            : largest[factor.Variable] - factor.Knot;
+        return Size(term.First) * Size(term.Second);
     }
 
     /// <summary>One pass over the subjects.</summary>

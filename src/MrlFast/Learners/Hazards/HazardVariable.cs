@@ -13,6 +13,9 @@ namespace MrlFast.Learners.Hazards;
 /// <param name="Centre">The median.</param>
 internal sealed record HazardVariable(int Row, int Level, double Low = 0, double High = 1, double Centre = 0)
 {
+    /// <summary>The standardised value of a number at its upper fence.</summary>
+    public double Largest => 2 * (High - Centre) / (High - Low);
+
     public static HazardVariable[] For(Subjects subjects, IReadOnlyList<Covariate> covariates, bool withTreatment)
     {
         var variables = new List<HazardVariable>();
