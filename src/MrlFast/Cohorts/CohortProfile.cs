@@ -1,4 +1,5 @@
 using MrlFast.Cohorts.Values;
+using MrlFast.Numerics;
 
 namespace MrlFast.Cohorts;
 
@@ -79,6 +80,21 @@ internal sealed record CohortProfile
 
     /// <summary>Whether rows share information, so that the variance must come from their clusters' totals.</summary>
     public bool IsClustered => Clusters is not null || SubjectRows is { AreDependent: true };
+
+    /// <summary>The profile with another sample, whose uniform part has at most so many subjects.</summary>
+    public CohortProfile WithSample(TrainingSample sample, int size, Workers workers)
+    {
+        var uniform = sample.Uniform(size);
+        bool sameValues = SubjectRows is null && Uniform.Count == Totals.Count && uniform.Count == Totals.Count;
+        double[] SortedValues(int c) => Covariates[c].IsCategorical ? [] : Quantiles.Sorted(uniform.Covariate(c));
+        return this with
+        {
+            Sample = sample,
+            Uniform = uniform,
+            Sorted = sameValues ? Sorted : workers.Map(Covariates.Length, SortedValues),
+            EventTimes = Quantiles.Distinct(Quantiles.Sorted(sample.Events.Exits)),
+        };
+    }
 
     /// <summary>What a fold's nuisance functions may learn from.</summary>
     public TrainingData TrainingDataFor(int fold, FitOptions options, CancellationToken cancellation) =>

@@ -42,23 +42,25 @@ internal sealed class FirstPass
     /// <summary>The same for a cohort whose columns are settled.</summary>
     public static ScannedCohort Run(CohortColumns cohort, FitOptions options, Workers workers, Spools? spools = null)
     {
-        var scanned = new FirstPass(cohort, options, workers, spools).Scan();
+        var scanned = ScanAndNumber(cohort, options, workers, spools);
         if (NearTies.Find(scanned.Profile.Sample) is not { } negligible)
         {
             return scanned;
         }
 
         scanned.Spooled?.Rows.Dispose();
-        return new FirstPass(cohort, options with { NegligibleTime = negligible }, workers, spools).Scan();
+        return ScanAndNumber(cohort, options with { NegligibleTime = negligible }, workers, spools);
     }
 
     public static ScannedCohort AsRecorded(Table table, FitOptions options, Workers workers) =>
-        new FirstPass(
-            ColumnSettlement.Run(table, options, workers.Cancellation),
-            options,
-            workers,
-            spools: null
-        ).Scan();
+        ScanAndNumber(ColumnSettlement.Run(table, options, workers.Cancellation), options, workers, spools: null);
+
+    private static ScannedCohort ScanAndNumber(
+        CohortColumns cohort,
+        FitOptions options,
+        Workers workers,
+        Spools? spools
+    ) => SubjectNumbers.Assign(new FirstPass(cohort, options, workers, spools).Scan(), workers);
 
     private ScannedCohort Scan()
     {

@@ -26,6 +26,9 @@ internal sealed record ScannedCohort(
     /// <summary>The first pass's copy of the rows, if it kept one.</summary>
     public (RowSpool Rows, SettledCoding Coding)? Spooled { get; init; }
 
+    /// <summary>Null if the roster numbers the subjects, or if their positions do.</summary>
+    public SubjectNumbers? Numbers { get; init; }
+
     /// <summary>Takes doses to the kernels' range, from 0 to 1.</summary>
     public static void ScaleDoses(Subjects subjects, Extent doses)
     {
@@ -66,6 +69,7 @@ internal sealed record ScannedCohort(
         {
             Spooled?.Coding.Apply(batch);
             ScaleDoses(batch, Profile.Doses);
+            Numbers?.Apply(batch);
             observe?.Invoke(batch);
             yield return batch;
         }

@@ -37,6 +37,20 @@ internal sealed class Draws(long seed, int stream)
         return radius * cosine;
     }
 
+    /// <summary>The numbers from 0 to count − 1 in random order, by the Fisher–Yates shuffle.</summary>
+    public int[] Permutation(int count)
+    {
+        var order = new int[count];
+        for (int i = 0; i < count; i++)
+        {
+            int place = Math.Min(i, (int)(Uniform() * (i + 1)));
+            order[i] = order[place];
+            order[place] = i;
+        }
+
+        return order;
+    }
+
     /// <summary>An index, with chances proportional to exp of <paramref name="logs"/>, which it overwrites.</summary>
     public int Choose(Span<double> logs)
     {

@@ -38,6 +38,10 @@ internal readonly record struct RowHash(long Seed, int Folds)
         return hash;
     }
 
+    /// <summary>Adds one value to a running hash. Zero has no sign.</summary>
+    public static ulong Absorb(ulong hash, double value) =>
+        Mix(hash + Golden + BitConverter.DoubleToUInt64Bits(value + 0.0));
+
     /// <summary>The finaliser of the SplitMix64 generator.</summary>
     private static ulong Mix(ulong x)
     {

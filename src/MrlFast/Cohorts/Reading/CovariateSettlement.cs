@@ -89,9 +89,16 @@ internal sealed class CovariateSettlement
             };
             bool continuous =
                 seenLevels[c] is null && (extent.ManyValues || rule is { Kind: ValueKind.Date } or { Fill: not null });
-            Candidates[c] = continuous
-                ? AsContinuous(covariate, c, extent, HasGaps(cohort.Roles, totals, c) ? rule.Fill : null)
+            double? fill = HasGaps(cohort.Roles, totals, c) ? rule.Fill : null;
+            covariate = continuous
+                ? covariate with
+                {
+                    Minimum = extent.Low,
+                    Maximum = extent.High,
+                    Fill = fill,
+                }
                 : AsCategorical(covariate, c, extent, seenLevels[c], role.KnownLevels is not null);
+            Candidates[c] = CovariateStatistics.Of(covariate, rawUniform, c, sorted[c]);
         }
 
         int[] kept = [.. Enumerable.Range(0, Candidates.Length).Where(c => Candidates[c] is not null)];
@@ -172,34 +179,6 @@ internal sealed class CovariateSettlement
         return isUnique || repeats;
     }
 
-    private Covariate AsContinuous(Covariate covariate, int candidate, Extent extent, double? fill)
-    {
-        var described = fill is null ? rawUniform : WithoutGaps(candidate);
-        double[] sorted = fill is null ? CandidateValues[candidate] : Quantiles.Sorted(described.Covariate(candidate));
-        return covariate with
-        {
-            Minimum = extent.Low,
-            Maximum = extent.High,
-            Mean =
-                VectorKernels.Best.Dot(described.Covariate(candidate), described.Weights)
-                / described.Weights.ToArray().Sum(),
-            Quartiles = [Quantiles.Of(sorted, 0.25), Quantiles.Of(sorted, 0.5), Quantiles.Of(sorted, 0.75)],
-            Fill = fill,
-        };
-    }
-
-    /// <summary>
-    /// The sampled rows that have a value of a filled covariate. If they are so few that their mean and quartiles would
-    /// give them away, it is all the rows.
-    /// </summary>
-    private Subjects WithoutGaps(int candidate)
-    {
-        const int FewestDescribed = 5;
-        double[] indicator = rawUniform.Covariate(candidate + 1).ToArray();
-        int[] recorded = [.. Enumerable.Range(0, indicator.Length).Where(i => indicator[i] == 0)];
-        return recorded.Length < FewestDescribed ? rawUniform : rawUniform.Select(recorded);
-    }
-
     /// <summary>
     /// Sorts the levels, and recodes the samples to match. A number with two values has them as its levels.
     /// </summary>
@@ -227,7 +206,7 @@ internal sealed class CovariateSettlement
         }
 
         NoteLetterCase(covariate.Name, levels);
-        return covariate with { Levels = levels, Shares = Shares(candidate, levels.Length) };
+        return covariate with { Levels = levels };
     }
 
     private void Recode(int candidate, Func<double, int> levelOf)
@@ -242,23 +221,6 @@ internal sealed class CovariateSettlement
             }
         }
     }
-
-    /// <summary>Each level's share of the uniform sample's weight.</summary>
-    private double[] Shares(int candidate, int levels)
-    {
-        var codes = rawUniform.Covariate(candidate);
-        var weights = rawUniform.Weights;
-        double total = TotalWeight();
-        var shares = new double[levels];
-        for (int i = 0; i < codes.Length; i++)
-        {
-            shares[(int)codes[i]] += weights[i] / total;
-        }
-
-        return shares;
-    }
-
-    private double TotalWeight() => rawUniform.Weights.ToArray().Sum();
 
     private void NoteLetterCase(string name, string[] levels)
     {

@@ -4,7 +4,7 @@ namespace MrlFast.Cohorts;
 
 /// <summary>
 /// The distinct keys of one column, numbered in ascending order. The numbers therefore depend on neither the order
-/// of the rows nor how ranks share them, and ids 1, 2, 3 and so on get the folds that plain rows would.
+/// of the rows nor how ranks share them.
 /// </summary>
 internal sealed class KeyRegister
 {

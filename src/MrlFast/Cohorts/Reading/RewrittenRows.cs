@@ -1,5 +1,3 @@
-using MrlFast.Numerics;
-
 namespace MrlFast.Cohorts;
 
 /// <summary>A cohort's rows with their times rewritten by a rule, and then cut at the horizon.</summary>
@@ -41,7 +39,7 @@ internal sealed record RewrittenRows(ScannedCohort Recorded, ITimeRule Rule, dou
         roster.RequireEnoughClusters(options);
         return Recorded with
         {
-            Profile = ProfileOf(survey, roster, share.Merge(tally)),
+            Profile = ProfileOf(survey, roster, share.Merge(tally), workers),
             Roster = roster,
             OwnTotals = survey.Totals,
             Fingerprint = Recorded.Fingerprint + survey.Fingerprint,
@@ -82,7 +80,7 @@ internal sealed record RewrittenRows(ScannedCohort Recorded, ITimeRule Rule, dou
     }
 
     /// <summary>The covariates stay as they were settled. All that depends on times is new.</summary>
-    private CohortProfile ProfileOf(CohortSurvey survey, Roster roster, RowTally tally)
+    private CohortProfile ProfileOf(CohortSurvey survey, Roster roster, RowTally tally, Workers workers)
     {
         var recorded = Recorded.Profile;
         var overRows = Recorded.Share.Merge(survey.Totals);
@@ -97,20 +95,13 @@ internal sealed record RewrittenRows(ScannedCohort Recorded, ITimeRule Rule, dou
         }
 
         var sample = survey.Sample(Recorded.Share, totals);
-        var uniform = sample.Uniform(Recorded.Options.NuisanceSample);
-        double[] SortedValues(double[] before, int c) =>
-            before.Length == 0 ? [] : Quantiles.Sorted(uniform.Covariate(c));
-        return recorded with
+        return recorded.WithSample(sample, Recorded.Options.NuisanceSample, workers) with
         {
             Totals = totals with { Extents = extents },
             CompetingEvents = subjectRows?.CompetingEvents ?? tally.CompetingEvents,
             RowsLeftOut = recorded.RowsLeftOut + tally.LeftOut,
             SubjectRows = subjectRows,
             Clusters = roster.Clusters?.Entries.Length,
-            Sample = sample,
-            Uniform = uniform,
-            Sorted = [.. recorded.Sorted.Select(SortedValues)],
-            EventTimes = Quantiles.Distinct(Quantiles.Sorted(sample.Events.Exits)),
             Notices = [.. recorded.Notices, .. tally.Notices()],
         };
     }

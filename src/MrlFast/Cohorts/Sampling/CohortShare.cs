@@ -5,8 +5,7 @@ namespace MrlFast.Cohorts;
 
 /// <summary>
 /// One rank's consecutive rows, and the exchanges that give every rank the first pass that one process would have made.
-/// Folds and samples come from a row's number in the whole cohort, so the ranks first count their rows, and agree on
-/// the levels.
+/// A row is known by its position in the whole cohort, so the ranks first count their rows, and agree on the levels.
 /// </summary>
 internal sealed class CohortShare
 {
@@ -71,11 +70,8 @@ internal sealed class CohortShare
             return mine;
         }
 
-        // Priorities are uniform, so the number below a threshold has a variance of at most its mean. Ten standard
-        // deviations more than the sample needs, and a margin for small samples, are all but sure to be enough.
-        double expected = size + 10 * Math.Sqrt(size) + 100;
-        double threshold = expected / Math.Max(population, 1) * ulong.MaxValue;
-        int toSend = mine.Rows.ToArray().Count(row => hash.Priority((long)row) <= threshold);
+        ulong threshold = Reservoir.HighestPriority(size, population);
+        int toSend = mine.Owners.ToArray().Count(owner => hash.Priority((long)owner) <= threshold);
 
         var merged = new Reservoir(size, mine.CovariateCount, hash);
         foreach (byte[] bytes in team.Gather(Pack(mine, toSend)))
@@ -83,7 +79,7 @@ internal sealed class CohortShare
             var part = Unpack(bytes, like: mine);
             for (int i = 0; i < part.Count; i++)
             {
-                merged.Offer(part, i, hash.Priority((long)part.Rows[i]));
+                merged.Offer(part, i, hash.Priority((long)part.Owners[i]));
             }
         }
 

@@ -4,11 +4,22 @@ namespace MrlFast.Cohorts;
 
 /// <summary>
 /// Keeps the subjects with the lowest priorities: a simple random sample, whatever the order in which they come.
+/// If the <paramref name="population"/> is known, it passes over those who have no real chance.
 /// </summary>
-internal sealed class Reservoir(int size, int covariates, RowHash hash)
+internal sealed class Reservoir(int size, int covariates, RowHash hash, long? population = null)
 {
     private Subjects kept = new(Math.Min(size, 1024), covariates);
-    private ulong threshold = ulong.MaxValue;
+    private ulong threshold = population is { } count ? HighestPriority(size, count) : ulong.MaxValue;
+
+    /// <summary>
+    /// A bound on a sample's priorities. They are uniform, so the number below a bound has a variance of at most its
+    /// mean. Ten standard deviations more than the sample needs, and a margin for small ones, are all but sure to do.
+    /// </summary>
+    public static ulong HighestPriority(int size, long population)
+    {
+        double expected = size + 10 * Math.Sqrt(size) + 100;
+        return expected < population ? (ulong)(expected / population * ulong.MaxValue) : ulong.MaxValue;
+    }
 
     public void Offer(Subjects batch, int index, ulong priority)
     {
@@ -50,10 +61,10 @@ internal sealed class Reservoir(int size, int covariates, RowHash hash)
     {
         var priorities = new ulong[kept.Count];
         var order = new int[kept.Count];
-        var rows = kept.Rows;
+        var owners = kept.Owners;
         for (int i = 0; i < order.Length; i++)
         {
-            (priorities[i], order[i]) = (hash.Priority((long)rows[i]), i);
+            (priorities[i], order[i]) = (hash.Priority((long)owners[i]), i);
         }
 
         Array.Sort(priorities, order);

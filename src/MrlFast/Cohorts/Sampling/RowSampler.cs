@@ -13,20 +13,21 @@ internal interface IStratumSampler
     Subjects Finish(CohortShare share, long population);
 }
 
-/// <summary>Samples a stratum in which each row is a subject.</summary>
-internal sealed class RowSampler(bool cases, int size, int covariates, RowHash hash) : IStratumSampler
+/// <summary>Samples a stratum in which each row is a subject. The number of those may be known.</summary>
+internal sealed class RowSampler(bool cases, int size, int covariates, RowHash hash, long? subjects = null)
+    : IStratumSampler
 {
-    private readonly Reservoir reservoir = new(size, covariates, hash);
+    private readonly Reservoir reservoir = new(size, covariates, hash, subjects);
 
     public void Add(Subjects batch)
     {
         ReadOnlySpan<double> events = batch.Events;
-        ReadOnlySpan<double> rows = batch.Rows;
+        ReadOnlySpan<double> owners = batch.Owners;
         for (int i = 0; i < batch.Count; i++)
         {
             if (events[i] > 0 == cases)
             {
-                reservoir.Offer(batch, i, hash.Priority((long)rows[i]));
+                reservoir.Offer(batch, i, hash.Priority((long)owners[i]));
             }
         }
     }

@@ -35,10 +35,10 @@ internal sealed class Subjects(int capacity, int covariates)
 
     public Span<double> Weights => Row(SubjectBlock.Weight);
 
-    /// <summary>Each row's number in the cohort.</summary>
+    /// <summary>Each row's position in the cohort. Nothing random may depend on it.</summary>
     public Span<double> Rows => Row(FirstExtra);
 
-    /// <summary>The number of each row's subject, which decides the samples. Without --id it is the row's.</summary>
+    /// <summary>Each row's subject, whose number decides the samples. Without --id its contents give it.</summary>
     public Span<double> Owners => Row(FirstExtra + 1);
 
     /// <summary>

@@ -23,7 +23,7 @@ internal enum Thinned
 /// <summary>
 /// Draws the rows whose sums stand for all rows' G or M, and weights them to match. A row's chance follows its
 /// leverage: the four strata of arm and outcome get equal numbers, and within each a rare level or the tail of a
-/// variable keeps a quota. The draw is a hash of the row's number, so it is the same in every pass, thread and rank.
+/// variable keeps a quota. The draw is a hash of the subject's number, so every pass and rank makes the same.
 /// </summary>
 internal sealed class Thinning
 {
@@ -193,11 +193,11 @@ internal sealed class Thinning
     private double[] Choose(Subjects batch, List<int> kept)
     {
         double[] chances = Chances(batch);
-        ReadOnlySpan<double> rows = batch.Rows;
+        ReadOnlySpan<double> owners = batch.Owners;
         kept.Clear();
         for (int i = 0; i < chances.Length; i++)
         {
-            if (hash.Uniform((long)rows[i], Draw) < chances[i])
+            if (hash.Uniform((long)owners[i], Draw) < chances[i])
             {
                 kept.Add(i);
             }
