@@ -32,7 +32,7 @@ internal static class PseudoData
                     continue;
                 }
 
-                int fold = cohort.Profile.Sample.Hash.Fold(number);
+                int fold = cohort.Profile.Sample.Hash.Fold((long)batch.Clusters[i]);
                 var model = nuisance.Models[fold];
                 double[] z = [.. Enumerable.Range(0, batch.CovariateCount).Select(c => batch.Covariate(c)[i])];
                 double entry = batch.Entries[i],

@@ -67,7 +67,7 @@ public class NuisanceTests
         var cohort = Scenario.Named("A").Simulate(20_000, 1).With("event", i => i % 50 == 0 ? 1 : 0);
         var sample = FirstPass.Run(cohort, new() { NuisanceSample = 1000 }, Workers.Single).Profile.Sample;
         var drawn = sample.Draw(600, withoutFold: 3);
-        Assert.DoesNotContain(3, drawn.Rows.ToArray().Select(row => sample.Hash.Fold((long)row)));
+        Assert.DoesNotContain(3, drawn.Clusters.ToArray().Select(cluster => sample.Hash.Fold((long)cluster)));
         Assert.Equal(300, drawn.Events.ToArray().Sum());
         Assert.Equal(0.02, VectorKernels.Best.Dot(drawn.Weights, drawn.Events) / drawn.Weights.ToArray().Sum(), 0.002);
     }
