@@ -108,7 +108,7 @@ internal sealed class ContentKeys
         return rows;
     }
 
-    /// <summary>Those that vary. Covariates come by name, so the order of the table's columns does not matter.</summary>
+    /// <summary>Those that vary. Covariates come by name, whatever the order of the table's columns.</summary>
     private static Column[] ColumnsOf(CohortProfile profile)
     {
         var columns = new List<Column>();
@@ -140,6 +140,6 @@ internal sealed class ContentKeys
         return [.. columns.Where(column => column.Low < column.High)];
     }
 
-    /// <summary>A row of <see cref="Subjects.Values"/>, with its extent and its coefficient in the projection.</summary>
+    /// <summary>A row of <see cref="Subjects.Values"/>, its extent, and its coefficient in the projection.</summary>
     private readonly record struct Column(int Row, double Low, double High, double Coefficient);
 }

@@ -7,8 +7,8 @@ namespace MrlFast.Learners.Hazards;
 /// </summary>
 /// <remarks>
 /// The likelihood has no maximum if a term can lower the hazard where there is no event, as beyond a knot past the last
-/// one. Its coefficient would run off until rounding error decided the search. So the log-likelihood and the information
-/// include a weak normal prior, −Σ κ (βⱼ sⱼ)² / 2, where sⱼ is the size of term j. The constant is free.
+/// one. Its coefficient would run off until rounding error decided the search. So the log-likelihood and the
+/// information include a weak normal prior, −Σ κ (βⱼ sⱼ)² / 2, where sⱼ is the size of term j. The constant is free.
 /// </remarks>
 internal sealed record HazardFit(HazardTerm[] Terms, double[] Coefficients, double LogLikelihood, Matrix Factor)
 {
