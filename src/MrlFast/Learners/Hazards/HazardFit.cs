@@ -75,7 +75,9 @@ internal sealed record HazardFit(HazardTerm[] Terms, double[] Coefficients, doub
             double unexplained = at.Own[c] - VectorKernels.Best.Dot(projection, projection);
             if (unexplained > SingularShare * at.Own[c])
             {
-                statistics[c] = at.Score[c] * at.Score[c] / (unexplained + Precision(likelihood, candidates[c]));
+                statistics[c] = ForComparison(
+                    at.Score[c] * at.Score[c] / (unexplained + Precision(likelihood, candidates[c]))
+                );
             }
         }
 
@@ -94,13 +96,16 @@ internal sealed record HazardFit(HazardTerm[] Terms, double[] Coefficients, doub
         // The constant, which is first, always stays. So does any term that another needs.
         var needed = Terms.SelectMany(term => term.Parents()).ToHashSet();
         var removable = Enumerable.Range(1, Terms.Length - 1).Where(j => !needed.Contains(Terms[j]));
-        int weakest = removable.MinBy(j => Coefficients[j] * Coefficients[j] / covariance[j, j]);
+        int weakest = removable.MinBy(j => ForComparison(Coefficients[j] * Coefficients[j] / covariance[j, j]));
 
         double[] start = [.. Coefficients];
         double shift = -Coefficients[weakest] / covariance[weakest, weakest];
         VectorKernels.Best.AddScaled(start, shift, covariance.Row(weakest));
         return (weakest, [.. start[..weakest], .. start[(weakest + 1)..]]);
     }
+
+    /// <summary>Drops a statistic's last digits, so that equivalent terms tie, and the first of them is taken.</summary>
+    private static double ForComparison(double statistic) => (float)statistic;
 
     private static double Precision(HazardLikelihood likelihood, HazardTerm term) =>
         term == HazardTerm.Constant ? 0 : PriorPrecision * Math.Pow(likelihood.SizeOf(term), 2);
