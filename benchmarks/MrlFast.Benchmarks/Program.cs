@@ -30,6 +30,14 @@ switch (args)
             args[0] != "nulls"
         );
         return 0;
+    case ["bias", var repeats, var subjects, var firstSeed, .. var names]:
+        BiasStudy.Run(
+            int.Parse(repeats, null),
+            int.Parse(subjects, null),
+            int.Parse(firstSeed, null),
+            names.Length > 0 ? Array.ConvertAll(names, NullWorlds.Named) : NullWorlds.All
+        );
+        return 0;
     case ["risks", var folder, var scale]:
         RiskStudy.Run(folder, Enum.Parse<EffectScale>(scale, ignoreCase: true));
         return 0;
@@ -83,7 +91,7 @@ switch (args)
     default:
         Console.Error.WriteLine(
             "Usage: stages [BenchmarkDotNet options] | wide SUBJECTS OUT.csv | caps | exact FILES | "
-                + "nulls|nulls-all-modifiers REPEATS SUBJECTS FIRST_SEED [WORLDS] | "
+                + "bias|nulls|nulls-all-modifiers REPEATS SUBJECTS FIRST_SEED [WORLDS] | "
                 + "rounding|hospitals|missing REPEATS FIRST_SEED | risks FOLDER SCALE | "
                 + "scales REPEATS SUBJECTS FIRST_SEED | "
                 + "populations PEOPLE.csv RESULTS.csv REPEATS SUBJECTS FIRST_SEED [CELLS] | "

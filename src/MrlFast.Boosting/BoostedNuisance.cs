@@ -1,5 +1,3 @@
-using MrlFast.Learners;
-using MrlFast.Learners.Additive;
 using MrlFast.Nuisance;
 
 namespace MrlFast.Boosting;
@@ -24,7 +22,8 @@ public static class BoostedNuisance
             LightGbm.RequireLibrary();
             var subjects = data.Subjects;
             var time = new PersonTime(subjects, Bands);
-            var (propensity, hazard, form, hazardBound) = DirectLearner.Instance.Fit(data, PenaltyForm.Curvature);
+            var smooth = SmoothLearner.OnRiskSets.Train(data);
+            var (propensity, hazard) = (smooth.Propensity, smooth.Hazard);
             var records = new RecordTable(subjects, time, data);
 
             var treatmentTrees = LightGbm.Train(
@@ -47,13 +46,9 @@ public static class BoostedNuisance
                 ),
                 data.Cancellation
             );
-            return new CurveModel(
-                new CurveParts(
-                    new CorrectedCurves(propensity, treatmentTrees, time.Bounds[1..^1]),
-                    new CorrectedCurves(hazard, hazardTrees, time.Bounds[1..^1]),
-                    form,
-                    hazardBound
-                )
+            return smooth.With(
+                new CorrectedCurves(propensity, treatmentTrees, time.Bounds[1..^1]),
+                new CorrectedCurves(hazard, hazardTrees, time.Bounds[1..^1])
             );
         }
     }

@@ -7,9 +7,18 @@ internal sealed class CorrectedCurves(ICurves smooth, Tree[] trees, double[] ban
 {
     public double[] Knots { get; } = [.. smooth.Knots.Union(bandEdges).Order()];
 
-    public void Evaluate(Matrix subjects, double treatment, double[] times, Matrix ends)
+    public void Evaluate(Matrix subjects, double[] times, Matrix control, Matrix? treated)
     {
-        smooth.Evaluate(subjects, treatment, times, ends);
+        smooth.Evaluate(subjects, times, control, treated);
+        AddSteps(subjects, treatment: 0, times, control);
+        if (treated is { } ends)
+        {
+            AddSteps(subjects, treatment: 1, times, ends);
+        }
+    }
+
+    private void AddSteps(Matrix subjects, double treatment, double[] times, Matrix ends)
+    {
         int[] bands = [.. times.SkipLast(1).Select(time => Axis.CellOf(bandEdges, time))];
         double[] features = new double[RecordTable.FirstCovariateFeature + subjects.Rows - SubjectBlock.FirstCovariate],
             steps = new double[bandEdges.Length + 1];

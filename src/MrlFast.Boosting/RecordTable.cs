@@ -83,7 +83,7 @@ internal sealed class RecordTable(Subjects subjects, PersonTime time, TrainingDa
     /// <summary>By the two-point Gauss rule, on curves that are linear between knots.</summary>
     private double[] Average(ICurves curves, Func<double, double> transform)
     {
-        var values = new CurveValues(curves, subjects.Values.ColumnRange(0, subjects.Count), double.NaN, data.LastExit);
+        var values = new CurveValues(curves, subjects.Values.ColumnRange(0, subjects.Count), data.LastExit);
         double At(PersonTime.Record record, double share) =>
             transform(values.At(record.Subject, double.Lerp(record.From, record.To, share)));
         return

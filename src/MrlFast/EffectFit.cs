@@ -24,10 +24,10 @@ internal sealed record EffectFit(
 )
 {
     /// <summary>Sums and solves the equations of the difference, and then any of the ratio.</summary>
-    public static EffectFit Solve(ScannedCohort cohort, CrossFitting nuisance, ScalePlan? scales, FitRun run)
+    public static EffectFit Solve(ScannedCohort cohort, WorkingModels nuisance, ScalePlan? scales, FitRun run)
     {
         var profile = cohort.Profile;
-        var scores = new ModifierScores(profile, run);
+        var scores = new ModifierScores(nuisance.MainEffects, profile.Modifiers);
         var estimator = Estimator.For(profile, nuisance, scores, run);
         var atRisk = run.Timed("nuisance training", () => new NumbersAtRisk(profile, scores.Treatment));
         var equations = new TableEquations(cohort, nuisance, run, atRisk.Add);
@@ -43,10 +43,4 @@ internal sealed record EffectFit(
                 : null;
         return new(estimate, uncertainty, hazards, PassReport.OverRanks(equations, atRisk, run.Options.Team));
     }
-
-    /// <summary>Per fold, the effect as fitted without it. A model without risks has none.</summary>
-    public OutOfFoldEffect?[] OutOfFold(FitRun run) =>
-        Estimate.Solution is { } difference && Hazards is { } hazards
-            ? OutOfFoldEffect.ByFold(difference, hazards, run)
-            : new OutOfFoldEffect?[run.Options.Folds];
 }

@@ -22,7 +22,7 @@ public sealed class EquationAccumulator : IDisposable
     private const string DroppedRows = "Dropped ";
 
     private readonly double[] stepEnds;
-    private readonly CrossFitting nuisance;
+    private readonly WorkingModels nuisance;
     private readonly FitRun run;
     private readonly Estimator estimator;
     private readonly StreamEquations equations;
@@ -67,16 +67,17 @@ public sealed class EquationAccumulator : IDisposable
         RequireAscending(stepEnds);
 
         run = new(options, default);
-        Pilot = FirstPass.AsRecorded(pilot, options, run.Workers).Profile;
+        var scanned = FirstPass.AsRecorded(pilot, options, run.Workers);
+        Pilot = scanned.Profile;
         Estimator.RequireRoom(Pilot, options);
 
         // The built-in learners see only the pilot, to place knots and to describe the overlap.
-        nuisance = CrossFitting.Train(Pilot, run, FitMethod.Ridge) with
+        nuisance = WorkingModels.Train(scanned, run, FitMethod.Ridge) with
         {
             Learner = ModelSummary.SuppliedNuisance,
             DirectForCensoring = false,
         };
-        var scores = new ModifierScores(Pilot, run);
+        var scores = new ModifierScores(nuisance.MainEffects, Pilot.Modifiers);
         estimator = Estimator.For(Pilot, nuisance, scores, run, isPilot: true);
         equations = new(
             Pilot,
@@ -180,6 +181,7 @@ public sealed class EquationAccumulator : IDisposable
             nuisance,
             run,
             effect,
+            new Overlap(Pilot, nuisance, run.Options),
             PopulationFindings.None,
             adjustment: null
         );

@@ -22,7 +22,7 @@ internal sealed class HeldOutLoss
     private readonly FittedEffect model;
     private readonly FitRun run;
     private readonly ScannedCohort cohort;
-    private readonly CrossFitting nuisance;
+    private readonly WorkingModels nuisance;
 
     /// <param name="fitted">Gives τ.</param>
     /// <param name="table">The held-out rows.</param>
@@ -47,7 +47,7 @@ internal sealed class HeldOutLoss
         run = new(options, cancellation);
         var columns = CohortColumns.Like(table, model.Reading, model.Summary.Covariates, options);
         cohort = FirstPass.Run(columns, options, run.Workers);
-        nuisance = CrossFitting.Train(cohort.Profile, run);
+        nuisance = WorkingModels.Train(cohort, run);
     }
 
     public double Mean()

@@ -18,16 +18,7 @@ public static class MartingaleRLearner
 {
     /// <summary>Fits the effect. The cohort is read a few times, in blocks, and is never held in memory.</summary>
     /// <exception cref="InputException">The data or the options cannot be used.</exception>
-    public static EffectModel Fit(Table cohort, FitOptions? options = null, CancellationToken cancellation = default) =>
-        Fit(cohort, options, alter: null, cancellation);
-
-    /// <summary>The same, with a change to the population's working models, to study what a wrong one does.</summary>
-    internal static EffectModel Fit(
-        Table cohort,
-        FitOptions? options,
-        Func<WorkingModels, WorkingModels>? alter,
-        CancellationToken cancellation
-    )
+    public static EffectModel Fit(Table cohort, FitOptions? options = null, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(cohort);
         options ??= new();
@@ -41,16 +32,26 @@ public static class MartingaleRLearner
         var scales = ScalePlan.For(profile, options);
 
         using var warmUp = options.Backend.WarmUp(scanned.OwnTotals.Count);
-        var nuisance = run.Timed("nuisance training", () => CrossFitting.Train(profile, run));
-        using var adjustment = run.Meanwhile(background => AdjustmentAudit.Of(profile, nuisance, background));
-        using var analysis =
-            options.Method == FitMethod.Ridge ? null : new PopulationAnalysis(scanned, nuisance, run, alter);
+        var models = run.Timed("nuisance training", () => WorkingModels.Train(scanned, run));
+        using var overlap = run.Meanwhile(_ => new Overlap(profile, models, options));
+        using var adjustment = run.Meanwhile(background => AdjustmentAudit.Of(profile, models, background));
+        using var analysis = options.Method == FitMethod.Ridge ? null : new PopulationAnalysis(scanned, models, run);
 
-        var effect = EffectFit.Solve(scanned, nuisance, scales, run);
-        var population = analysis?.Run(() => effect.OutOfFold(run)) ?? PopulationFindings.None;
+        var effect = EffectFit.Solve(scanned, models, scales, run);
+        var sampleOverlap = overlap.Result();
+        var population = analysis?.Run(sampleOverlap, effect.Hazards?.OutOfFold) ?? PopulationFindings.None;
 
         using var timer = run.Time("summary");
-        return ModelAssembly.Assemble(cohort.Name, profile, nuisance, run, effect, population, adjustment.Result());
+        return ModelAssembly.Assemble(
+            cohort.Name,
+            profile,
+            models,
+            run,
+            effect,
+            sampleOverlap,
+            population,
+            adjustment.Result()
+        );
     }
 
     /// <summary>Checks the rows, draws the sample and spreads any rounded times.</summary>

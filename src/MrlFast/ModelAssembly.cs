@@ -19,9 +19,10 @@ internal static class ModelAssembly
     public static EffectModel Assemble(
         string dataName,
         CohortProfile profile,
-        CrossFitting nuisance,
+        WorkingModels nuisance,
         FitRun run,
         EffectFit effect,
+        Overlap atEntry,
         PopulationFindings population,
         AdjustmentCheck? adjustment
     )
@@ -30,7 +31,7 @@ internal static class ModelAssembly
         var options = run.Options;
         var workers = run.Workers;
 
-        var overlap = new OverlapCheck(profile, nuisance, options, passes);
+        var overlap = new OverlapCheck(profile, atEntry, options, passes);
         var summary = DescribeFit(dataName, profile, nuisance.Learner, run, passes, overlap.Start) with
         {
             DegreesOfFreedom = double.IsFinite(uncertainty.DegreesOfFreedom) ? uncertainty.DegreesOfFreedom : null,
@@ -69,9 +70,6 @@ internal static class ModelAssembly
             .. population.Warnings,
         ];
 
-        // Before a start that was moved, an arm is all but absent whoever the subjects are.
-        bool LacksAnArm(Remark remark) => remark is Separation || (remark is PoorOverlap && !overlap.StartWasMoved);
-        bool poorOverlap = options.Method == FitMethod.Adaptive && warnings.Any(LacksAnArm);
         summary = summary with
         {
             Choice = estimate.Choice,
@@ -81,7 +79,7 @@ internal static class ModelAssembly
                 : averages,
             Tests = WithRatioTests(tests, hazards, profile, workers),
             Ranking = ranking,
-            Overlap = overlap.Summary with { IsPoor = poorOverlap },
+            Overlap = overlap.Summary,
             Population = population.Summary,
             PopulationEffects = population.Effects,
             Subgroups = population.Subgroups,

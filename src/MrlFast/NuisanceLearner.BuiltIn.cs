@@ -9,20 +9,19 @@ public abstract partial class NuisanceLearner
     /// <summary>
     /// The paper's route: an additive logistic propensity, and a hazard regression from which ρ follows.
     /// </summary>
-    public static NuisanceLearner Splines => ComposedLearner.Instance;
+    public static NuisanceLearner Splines => SmoothLearner.Composed;
 
     /// <summary>
     /// Regresses the treatment on time and covariates among those at risk.
     /// It assumes nothing about who enters or leaves the risk set.
     /// </summary>
-    public static NuisanceLearner Direct => DirectLearner.Instance;
+    public static NuisanceLearner Direct => SmoothLearner.OnRiskSets;
 
     /// <summary>
-    /// The adaptive method's default. It starts from <see cref="Splines"/> or <see cref="Direct"/>, as the design
-    /// needs, lets useless covariates fade, and finds the confounders' interactions with a small network, products and
-    /// trees.
+    /// The adaptive method's default: penalised splines in which useless covariates shrink to nothing, with a search
+    /// for pairs of covariates, cut-offs and rules on scores. It takes either route, as the design needs.
     /// </summary>
-    public static NuisanceLearner Trees => TreeLearner.Instance;
+    public static NuisanceLearner Trees => InteractionLearner.Instance;
 
     /// <summary>A simulation scenario's true functions. The data need its covariates z1, z2 and so on.</summary>
     public static NuisanceLearner Oracle(Scenario scenario)

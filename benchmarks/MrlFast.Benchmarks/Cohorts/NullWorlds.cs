@@ -3,7 +3,7 @@ namespace MrlFast.Benchmarks.Cohorts;
 /// <summary>The treatment does nothing and every confounder is recorded, but the confounders interact.</summary>
 internal static class NullWorlds
 {
-    public static IReadOnlyList<World> All { get; } = [new Frailty(), new Kidney(), new Referral()];
+    public static IReadOnlyList<World> All { get; } = [new Frailty(), new Kidney(), new Referral(), .. RuleWorlds.All];
 
     public static World Named(string name) => All.Single(world => world.Name == name);
 
@@ -109,7 +109,6 @@ internal static class NullWorlds
     /// <summary>
     /// Some regions have a centre for some tumour sites, where more are treated and fewer die. The ratio of two blood
     /// counts marks a high risk once it passes a threshold. The hazard falls with time.
-    /// No setting of the engine was chosen with this world in view.
     /// </summary>
     private sealed class Referral : World
     {

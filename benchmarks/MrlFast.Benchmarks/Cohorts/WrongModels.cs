@@ -1,38 +1,27 @@
-using MrlFast.Learners.Additive;
 using MrlFast.Learners.Hazards;
 using MrlFast.Nuisance;
-using MrlFast.Populations;
 
 namespace MrlFast.Benchmarks.Cohorts;
 
-/// <summary>Spoils the working models of the population's risks, to show that one right model is enough.</summary>
-internal static class WrongModels
+/// <summary>
+/// Spoils the paper's working models, to show that one right model is enough for the population's risks.
+/// </summary>
+internal sealed class WrongModels(bool hazard, bool propensity) : NuisanceLearner
 {
     /// <summary>Everyone has a hazard of 0.1, at all times and in both arms.</summary>
-    public static WorkingModels Hazard(WorkingModels models) =>
-        Change(models, parts =>
-            parts with
-            {
-                Hazard = new HazardModel([], [HazardTerm.Constant], [Math.Log(0.1)], TimeScale: 1),
-                CorrectsHazard = false,
-            }
-        );
+    public static WrongModels Hazard { get; } = new(hazard: true, propensity: false);
 
     /// <summary>Everyone has an even chance of treatment.</summary>
-    public static WorkingModels Propensity(WorkingModels models) =>
-        Change(models with { Balance = null }, parts =>
-            parts with
-            {
-                Propensity = new AdditivePredictor(0, []),
-                CorrectsPropensity = false,
-            }
-        );
+    public static WrongModels Propensity { get; } = new(hazard: false, propensity: true);
 
-    public static WorkingModels Both(WorkingModels models) => Hazard(Propensity(models));
+    public static WrongModels Both { get; } = new(hazard: true, propensity: true);
 
-    private static WorkingModels Change(WorkingModels models, Func<CurveParts, CurveParts> change) =>
-        models with
-        {
-            Folds = Array.ConvertAll(models.Folds, model => new CurveModel(change(model.Parts))),
-        };
+    public override string Name => "wrong";
+
+    public override NuisanceModel Train(TrainingData data)
+    {
+        static HazardModel Constant(double value) => new([], [HazardTerm.Constant], [value], TimeScale: 1);
+        var right = SmoothLearner.Composed.Train(data);
+        return right.With(propensity ? Constant(0) : right.Propensity, hazard ? Constant(Math.Log(0.1)) : right.Hazard);
+    }
 }

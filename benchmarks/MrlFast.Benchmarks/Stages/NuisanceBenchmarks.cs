@@ -1,5 +1,4 @@
 using BenchmarkDotNet.Attributes;
-using MrlFast.Learners.Additive;
 using MrlFast.Learners.Hazards;
 
 namespace MrlFast.Benchmarks.Stages;
@@ -13,5 +12,5 @@ public class NuisanceBenchmarks
     public object Hazard() => HazardRegression.Train(data, withTreatment: true);
 
     [Benchmark]
-    public object Propensity() => AdditivePredictor.Fit(data.Subjects, data.AllCovariates, default);
+    public object Interactions() => NuisanceLearner.Trees.Train(data);
 }

@@ -18,8 +18,9 @@ internal sealed class PreparedCohort
 
     private PreparedCohort()
     {
-        Profile = FirstPass.Run(Scenario.Named("E").Simulate(Subjects, 1), Run.Options, Run.Workers).Profile;
-        Nuisance = CrossFitting.Train(Profile, Run);
+        var scanned = FirstPass.Run(Scenario.Named("E").Simulate(Subjects, 1), Run.Options, Run.Workers);
+        Profile = scanned.Profile;
+        Nuisance = WorkingModels.Train(scanned, Run);
     }
 
     public static PreparedCohort Shared => Made.Value;
@@ -28,7 +29,7 @@ internal sealed class PreparedCohort
 
     public CohortProfile Profile { get; }
 
-    public CrossFitting Nuisance { get; }
+    public WorkingModels Nuisance { get; }
 
     /// <summary>G for each df, ready to take <see cref="CohortProfile.Uniform"/> again and again.</summary>
     public BlockAccumulator Open(

@@ -1,7 +1,6 @@
 using System.Globalization;
 using MrlFast.Benchmarks.Cohorts;
 using MrlFast.Numerics;
-using MrlFast.Populations;
 
 namespace MrlFast.Benchmarks.Studies;
 
@@ -58,7 +57,7 @@ internal sealed class PopulationStudy(string peoplePath, int subjects)
         var mortality = MortalityWorld.All(peoplePath);
         foreach (var world in (World[])[.. mortality, NullWorlds.Named("frailty"), new CancerWorld()])
         {
-            yield return new(world.Name, world, Alter: null);
+            yield return new(world.Name, world, Learner: null);
         }
 
         yield return new("wrong-hazard", mortality[0], WrongModels.Hazard);
@@ -72,11 +71,18 @@ internal sealed class PopulationStudy(string peoplePath, int subjects)
     private Result Fit(Cell cell, int seed)
     {
         var options = cell.World.Options with { At = [cell.World.ScoredTime], Threads = 1 };
-        options = cell.Alter is null ? options : options with { Modifiers = [], ConstantInTime = true };
+        options = cell.Learner is null
+            ? options
+            : options with
+            {
+                Nuisance = cell.Learner,
+                Modifiers = [],
+                ConstantInTime = true,
+            };
 
         // Worlds with one seed would share their random numbers, and so their luck.
         var cohort = cell.World.Simulate(subjects, seed + (long)(RowHash.OfText(cell.World.Name) >> 2));
-        var summary = MartingaleRLearner.Fit(cohort, options, cell.Alter, default).Summary;
+        var summary = MartingaleRLearner.Fit(cohort, options).Summary;
         if (summary.Population is not { Kind: Population.All })
         {
             throw new InvalidOperationException($"Cohort {seed} of {cell.Name} has no risks for all its subjects.");
@@ -86,7 +92,7 @@ internal sealed class PopulationStudy(string peoplePath, int subjects)
         return new(cell.Name, seed, effect.RiskDifference, summary.Targeting!.PValue);
     }
 
-    private sealed record Cell(string Name, World World, Func<WorkingModels, WorkingModels>? Alter);
+    private sealed record Cell(string Name, World World, NuisanceLearner? Learner);
 
     private sealed record Result(string Cell, int Seed, Estimate Difference, double TargetingP)
     {

@@ -39,8 +39,9 @@ internal sealed class PassBench
 
     public PassBench(Table cohort, FitRun run)
     {
-        profile = FirstPass.Run(cohort, run.Options, run.Workers).Profile;
-        var nuisance = CrossFitting.Train(profile, run, FitMethod.Ridge);
+        var scanned = FirstPass.Run(cohort, run.Options, run.Workers);
+        profile = scanned.Profile;
+        var nuisance = WorkingModels.Train(scanned, run, FitMethod.Ridge);
         summation = new(profile, nuisance.Models, run);
         var candidates = new PairwiseBases(profile, [Margin.Time, .. profile.Modifiers], int.MaxValue).Create(
             [5, 6, 7, 8, 9],
@@ -50,7 +51,13 @@ internal sealed class PassBench
         ridge = summation.Plan(search, Weighting.None);
 
         // The cost does not depend on the coefficients, so long as none is 0.
-        var basis = new AdaptiveEstimator(profile, nuisance, new(profile, run), run, isPilot: false).Bases[0];
+        var basis = new AdaptiveEstimator(
+            profile,
+            nuisance,
+            new(nuisance.MainEffects, profile.Modifiers),
+            run,
+            isPilot: false
+        ).Bases[0];
         var linearisation = new RatioLinearisation(
             new(basis, [.. basis.Columns.Select(_ => 1e-3)]),
             doseDispersion: null

@@ -58,7 +58,7 @@ internal readonly record struct StudyRepeat(string Scenario, int Subjects, int R
             // These are the steps of a whole fit of ridge, without its summary.
             var oracle = learner == RidgeOracle ? NuisanceLearner.Oracle(scenario) : null;
             var training = new FitRun(options with { Nuisance = oracle }, cancellation);
-            var nuisance = CrossFitting.Train(profile, training, FitMethod.Ridge);
+            var nuisance = WorkingModels.Train(scanned, training, FitMethod.Ridge);
             var estimator = new RidgeEstimator(profile, nuisance, run);
             var estimate = estimator.Estimate(new TableEquations(scanned, nuisance, run), profile);
             var features = estimate.Basis.Features(points.Subjects, atExit: true);

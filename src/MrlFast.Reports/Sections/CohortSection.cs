@@ -20,7 +20,7 @@ internal sealed class CohortSection(Html html, ModelSummary summary, CohortDescr
         html.Table("baseline", [header, .. cohort.Balances.SelectMany(BalanceTable.Rows)]);
         html.Caption(
             "Mean (standard deviation) or count (share). Each subject is weighted by their chance of the other arm, "
-                + "from an additive propensity. "
+                + "from a cross-fitted propensity. "
                 + "Like the estimator, these overlap weights favour subjects who could have had either treatment. "
                 + SmallCounts.Note
         );

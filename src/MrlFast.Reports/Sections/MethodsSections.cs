@@ -25,7 +25,7 @@ internal sealed class MethodsSections(Html html, ModelSummary summary, Populatio
         html.Element("pre", summary.Command);
         html.Paragraph(
             $"MrlFast {summary.Version}, seed {seed}, backend {summary.Backend}, solver {summary.Solver}. "
-                + $"Nuisance functions: {summary.Nuisance}, cross-fitted in {summary.Folds} folds."
+                + $"Nuisance functions: {summary.Nuisance}, {Sentences.CrossFitting(summary)}."
         );
         html.Paragraph("These numbers are causal effects only if all three assumptions hold:");
         html.Within("ol", [], () => Array.ForEach(Assumptions(), assumption => html.Element("li", assumption)));

@@ -89,9 +89,13 @@ internal static class SupportLayout
     {
         var logOdds = new double[sample.Count];
         treatmentIndex.Evaluate(sample.Values.ColumnRange(0, sample.Count), logOdds);
+        var byArm = Enumerable.Range(0, sample.Count).ToLookup(i => sample.Treatments[i] > 0, i => logOdds[i]);
+        var (highestControl, lowestTreated) = (byArm[false].DefaultIfEmpty().Max(), byArm[true].DefaultIfEmpty().Min());
         Array.Sort(logOdds);
 
-        List<double> edges = [-DecidedLogOdds, DecidedLogOdds];
+        // Nor does a bin straddle a narrower gap.
+        double[] inGap = highestControl < lowestTreated ? [(highestControl + lowestTreated) / 2] : [];
+        List<double> edges = [-DecidedLogOdds, DecidedLogOdds, .. inGap];
         foreach (double edge in QuantileEdges(logOdds, binCount))
         {
             if (Math.Abs(Math.Abs(edge) - DecidedLogOdds) > LeastLogOddsGap)
@@ -101,7 +105,7 @@ internal static class SupportLayout
         }
 
         edges.Sort();
-        return new(SupportMap.ScoreBins, double.MinValue, double.MaxValue, [.. edges], Intervals: []);
+        return new(SupportMap.ScoreBins, double.MinValue, double.MaxValue, [.. edges.Distinct()], Intervals: []);
     }
 
     /// <summary>The distinct quantiles k / <paramref name="binCount"/> that have values below them.</summary>

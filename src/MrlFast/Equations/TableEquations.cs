@@ -14,7 +14,7 @@ namespace MrlFast.Equations;
 /// <param name="observe">Sees each batch of the first pass, for counts that then need no pass of their own.</param>
 internal sealed class TableEquations(
     ScannedCohort cohort,
-    CrossFitting nuisance,
+    WorkingModels nuisance,
     FitRun run,
     Action<Subjects>? observe = null
 ) : IEquationSource, ILinearisedSource

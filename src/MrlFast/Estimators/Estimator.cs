@@ -30,7 +30,7 @@ internal abstract class Estimator
     /// <param name="isPilot">Whether the sums will be over any number of other subjects like the cohort's.</param>
     public static Estimator For(
         CohortProfile profile,
-        CrossFitting nuisance,
+        WorkingModels nuisance,
         ModifierScores scores,
         FitRun run,
         bool isPilot = false

@@ -20,7 +20,7 @@ internal sealed class RidgeEstimator : Estimator
     private readonly FitRun run;
     private readonly PairwiseBases.Candidate[] candidates;
 
-    public RidgeEstimator(CohortProfile profile, CrossFitting nuisance, FitRun run)
+    public RidgeEstimator(CohortProfile profile, WorkingModels nuisance, FitRun run)
     {
         this.run = run;
         var options = run.Options;

@@ -8,7 +8,7 @@ using MrlFast.Platform;
 namespace MrlFast.Findings;
 
 /// <summary>
-/// Compares the smooth nuisance functions with the corrected ones, out of fold, on the sample. The measure is the
+/// Compares the smooth nuisance functions with those that have interactions, on the sample. The measure is the
 /// constant effect h / G with w = 1: the hazard difference averaged over the time at risk at which the arms overlap.
 /// </summary>
 internal sealed class AdjustmentAudit
@@ -28,7 +28,7 @@ internal sealed class AdjustmentAudit
     /// <summary>Per sampled row, the subjects of the cohort that its subject stands for.</summary>
     private readonly double[] expansions;
 
-    private AdjustmentAudit(CohortProfile profile, CrossFitting nuisance, FitRun run, CrossFitting.Rivals[] rivals)
+    private AdjustmentAudit(CohortProfile profile, FitRun run)
     {
         (this.profile, this.run) = (profile, run);
         (sample, expansions) = profile.Sample.Whole();
@@ -36,52 +36,73 @@ internal sealed class AdjustmentAudit
         {
             sample.Rows[i] = i;
         }
+    }
 
-        bool usesCorrected = nuisance.IsCorrected;
-        var smooth = Sum(rivals, pair => pair.Smooth);
-        var corrected = Sum(rivals, pair => pair.Corrected);
-        var used = usesCorrected ? corrected : smooth;
-        double information = Total(used.Information);
+    /// <summary>Null if the fit has no richer functions to compare with.</summary>
+    public static AdjustmentCheck? Of(CohortProfile profile, WorkingModels models, FitRun run) =>
+        models.Richer is not { } richer || models.BorrowsHazards ? null
+        : models.Models[0] == richer[0].Model ? OfRicher(richer, profile, run)
+        : new AdjustmentAudit(profile, run).OfSmooth([.. models.Models.Cast<RegressionModel>()], richer);
+
+    private static bool IsClear(double size, double samplingError) =>
+        Math.Abs(size) > Math.Max(Material, Evidence * samplingError);
+
+    /// <summary>The imbalance is the learner's own estimate of the bias that it leaves.</summary>
+    private static AdjustmentCheck OfRicher(InteractionFit[] richer, CohortProfile profile, FitRun run)
+    {
+        bool found = richer.Any(fit => fit.Smooth is not null);
+        double shift = 0;
+        if (found)
+        {
+            var audit = new AdjustmentAudit(profile, run);
+            var used = audit.Sum(richer.Select(fit => fit.Model));
+            shift = audit.Shift(used, audit.Sum(richer.Select(fit => fit.Smooth ?? fit.Model)), used);
+        }
+
+        double bias = richer.Average(fit => fit.Bias.Value);
+        return new()
+        {
+            UsesRicherFunctions = true,
+            FoundInteractions = found,
+            Shift = double.IsFinite(shift) ? shift : 0,
+            Imbalance = bias,
+            ImbalanceRemains = IsClear(bias, richer.Average(fit => fit.Bias.Error)),
+        };
+    }
+
+    /// <summary>
+    /// With ρ as the fit has it, the change in h between the hazards is Σ ∫ (D − ρ)(λ richer − λ smooth) dt.
+    /// </summary>
+    private AdjustmentCheck? OfSmooth(RegressionModel[] smooth, InteractionFit[] richer)
+    {
+        var used = Sum(smooth);
+        var other = Sum(richer.Select(fit => fit.Model));
+        var mixed = Sum(smooth.Zip(richer, (model, fit) => model.With(model.Propensity, fit.Model.Hazard)));
         double error = Math.Sqrt(CohortVariance(Residuals(used)));
-
-        // With ρ as the fit has it, the change in h between the two hazards is Σ ∫ (D − ρ)(λ corrected − λ smooth) dt.
-        double[] imbalances = usesCorrected
-            ? Difference(
-                Sum(rivals, pair => pair.Corrected with { Hazard = pair.Smooth.Hazard, CorrectsHazard = false }).Scores,
-                used.Scores
-            )
-            : Difference(used.Scores, Sum(rivals, pair => pair.Corrected with { CorrectsPropensity = false }).Scores);
-        double imbalance = Total(imbalances);
-        double shift = (Effect(corrected) - Effect(smooth)) * information;
-        double shiftError = SamplingError(Difference(Residuals(corrected), Residuals(smooth)));
-
-        bool IsClear(double size, double samplingError) =>
-            Math.Abs(size) > Math.Max(Material * error, Evidence * samplingError);
-        Result = !(error > 0 && double.IsFinite(shift + imbalance))
+        double[] imbalances = Difference(used.Scores, mixed.Scores);
+        double imbalance = Total(imbalances) / error;
+        double shift = Shift(other, used, used);
+        double shiftError = SamplingError(Difference(Residuals(other), Residuals(used))) / error;
+        return !double.IsFinite(shift + imbalance)
             ? null
             : new()
             {
-                UsesRicherFunctions = usesCorrected,
-                FoundInteractions = rivals.Any(pair => pair.Corrected.Correction!.Interactions is not null),
-                Shift = shift / error,
-                Imbalance = imbalance / error,
-                ImbalanceRemains =
-                    IsClear(imbalance, SamplingError(imbalances)) || (!usesCorrected && IsClear(shift, shiftError)),
+                FoundInteractions = richer.Any(fit => fit.Smooth is not null),
+                Shift = shift,
+                Imbalance = imbalance,
+                ImbalanceRemains = IsClear(imbalance, SamplingError(imbalances) / error) || IsClear(shift, shiftError),
             };
     }
 
-    private AdjustmentCheck? Result { get; }
-
-    /// <summary>Null if the fit has no richer functions to compare with.</summary>
-    public static AdjustmentCheck? Of(CohortProfile profile, CrossFitting nuisance, FitRun run) =>
-        nuisance.Compared is { } rivals ? new AdjustmentAudit(profile, nuisance, run, rivals).Result : null;
+    /// <summary>In the standard errors of the functions that are used.</summary>
+    private double Shift(RowSums richer, RowSums smooth, RowSums used) =>
+        (Effect(richer) - Effect(smooth)) * Total(used.Information) / Math.Sqrt(CohortVariance(Residuals(used)));
 
     private static double[] Difference(double[] a, double[] b) => [.. a.Zip(b, (first, second) => first - second)];
 
-    private RowSums Sum(CrossFitting.Rivals[] rivals, Func<CrossFitting.Rivals, CurveParts> choose)
+    private RowSums Sum(IEnumerable<NuisanceModel> models)
     {
-        NuisanceModel[] models = [.. rivals.Select(pair => new CurveModel(choose(pair)))];
-        var other = new Summation(profile, models, run);
+        var other = new Summation(profile, [.. models], run);
         var sums = new RowSums(sample.Count);
         other.SumResiduals([sample], sample.Count, EffectBasis.Constant, [0], Weighting.None, sums);
         return sums;

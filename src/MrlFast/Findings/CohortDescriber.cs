@@ -1,24 +1,30 @@
 using MrlFast.Cohorts;
 using MrlFast.Cohorts.Values;
+using MrlFast.Nuisance;
 
 namespace MrlFast.Findings;
 
 /// <summary>Makes a <see cref="CohortDescription"/> in two passes over a model's cohort.</summary>
 internal static class CohortDescriber
 {
-    /// <summary>The subjects that fit the propensity.</summary>
-    private const int SampleSize = 30_000;
-
     /// <exception cref="InputException">The cohort does not have the model's columns and levels.</exception>
     public static CohortDescription Describe(ModelSummary summary, CohortCoding coding, Table cohort, Workers workers)
     {
-        var options = coding.ToOptions(summary) with { NuisanceSample = SampleSize };
+        var options = coding.ToOptions(summary) with
+        {
+            // Ridge trains nothing beside the learner that is named.
+            Method = FitMethod.Ridge,
+            Nuisance = LearnerOf(summary),
+            Seed = summary.Seed,
+            Folds = summary.Folds,
+            Threads = workers.Threads,
+        };
         var columns = CohortColumns.Like(cohort, coding.Reading ?? ValueReading.Plain, summary.Covariates, options);
         var scanned = FirstPass.Run(columns, options, workers);
         var profile = scanned.Profile;
         RequireSameCovariates(summary.Covariates, profile.Covariates);
 
-        var overlap = new OverlapWeights(profile, workers.Cancellation);
+        var overlap = new OverlapWeights(scanned, new(options, workers.Cancellation));
         var observed = EmptyTables(summary, profile.LastExit);
         var weighted = EmptyTables(summary, profile.LastExit);
         var balances = Array.ConvertAll(profile.Covariates, covariate => new BalanceSums(covariate));
@@ -49,6 +55,11 @@ internal static class CohortDescriber
 
         return new(armSizes, Array.ConvertAll(balances, sums => sums.Result()), observed, weighted);
     }
+
+    /// <summary>The fit's own, or the default if that one is not built in.</summary>
+    private static NuisanceLearner LearnerOf(ModelSummary summary) =>
+        Array.Find([SmoothLearner.Composed, SmoothLearner.OnRiskSets], learner => learner.Name == summary.Nuisance)
+        ?? (NuisanceLearner)InteractionLearner.Instance;
 
     /// <summary>
     /// The rows that describe subjects at entry. Of first rows that repeat, the one that is met first does.

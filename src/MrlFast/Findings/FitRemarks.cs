@@ -1,9 +1,7 @@
 namespace MrlFast.Findings;
 
-/// <summary>One covariate tells the arms apart.</summary>
-/// <param name="Column">The covariate's name.</param>
-/// <param name="Levels">The levels that one arm lacks. A continuous covariate has none.</param>
-internal sealed record Separation(string Column, IReadOnlyList<string> Levels) : Remark;
+/// <summary>One arm lacks some values of a covariate. Each entry names levels or a tail.</summary>
+internal sealed record Separation(Covariate Column, IReadOnlyList<string> Values) : Remark;
 
 /// <summary>The covariates together all but decide the treatment of a share of the subjects.</summary>
 internal sealed record PoorOverlap(double Share) : Remark;

@@ -1,6 +1,6 @@
 using MrlFast.Cohorts;
 using MrlFast.Effects;
-using MrlFast.Nuisance;
+using MrlFast.Populations;
 
 namespace MrlFast.Findings;
 
@@ -10,24 +10,14 @@ namespace MrlFast.Findings;
 /// </summary>
 internal sealed class OverlapCheck
 {
-    /// <summary>A propensity outside these all but decides the treatment.</summary>
-    public const double LowPropensity = 0.01;
-    public const double HighPropensity = 0.99;
-
-    /// <summary>Overlap is poor when more than this share of subjects have such a propensity.</summary>
-    private const double PoorShare = 0.1;
-
-    /// <summary>Enough to know that share to about half a percentage point.</summary>
+    /// <summary>The subjects in the histograms of the propensity.</summary>
     private const int SampleSize = 4000;
 
     private const int HistogramBins = 20;
 
     private readonly CohortProfile profile;
     private readonly bool dose;
-    private readonly double split;
-
-    /// <summary>Of a sample, at entry.</summary>
-    private readonly double[] propensities;
+    private readonly Overlap atEntry;
 
     /// <summary>The last of the counted times at which both arms have enough at risk, or else the first.</summary>
     private readonly int lastWithEnough;
@@ -37,11 +27,10 @@ internal sealed class OverlapCheck
 
     private readonly SharedFollowUp shared;
 
-    public OverlapCheck(CohortProfile profile, CrossFitting nuisance, FitOptions options, PassReport passes)
+    public OverlapCheck(CohortProfile profile, Overlap atEntry, FitOptions options, PassReport passes)
     {
-        this.profile = profile;
+        (this.profile, this.atEntry) = (profile, atEntry);
         dose = options.Dose;
-        split = passes.AtRisk.Split;
 
         double[] times = passes.AtRisk.Times;
         long[] control = passes.AtRisk.AtRisk(0);
@@ -56,9 +45,7 @@ internal sealed class OverlapCheck
         StartWasMoved = laterStart is not null;
         endOfRun = shared.EndOfRun(Start);
 
-        var sample = profile.Sample.Uniform(SampleSize);
-        propensities = nuisance.Propensities(sample, sample.Entries, profile.Sample.Hash);
-        long[][] histograms = Histograms(sample.Treatments);
+        long[][] histograms = Histograms();
 
         Summary = new()
         {
@@ -70,6 +57,7 @@ internal sealed class OverlapCheck
             TooFewFrom = lastWithEnough + 1 < times.Length ? times[lastWithEnough] : null,
             BoundedPropensities = passes.Bounded.Propensities,
             BoundedHazards = passes.Bounded.Hazards,
+            IsPoor = options.Method == FitMethod.Adaptive && atEntry.Of(Population.All).IsPoor,
         };
     }
 
@@ -89,14 +77,16 @@ internal sealed class OverlapCheck
 
     public IEnumerable<Remark> Warnings()
     {
-        foreach (var separation in SeparationCheck.Of(profile, split))
+        var (regions, decidedShare, isPoor) = atEntry.Of(Population.All);
+        foreach (var column in regions.GroupBy(region => region.Covariate))
         {
-            yield return separation;
+            yield return new Separation(
+                profile.Covariates[column.Key],
+                [.. column.Select(region => region.Description.Values)]
+            );
         }
 
-        int decided = propensities.Count(propensity => propensity is < LowPropensity or > HighPropensity);
-        double decidedShare = (double)decided / propensities.Length;
-        if (!dose && decidedShare > PoorShare)
+        if (isPoor && !dose)
         {
             yield return new PoorOverlap(decidedShare);
         }
@@ -128,15 +118,16 @@ internal sealed class OverlapCheck
         return last;
     }
 
-    /// <summary>Per arm, the sample's propensities in equal bins from 0 to 1.</summary>
-    private long[][] Histograms(ReadOnlySpan<double> treatments)
+    /// <summary>Per arm, a simple random sample's propensities in equal bins from 0 to 1.</summary>
+    private long[][] Histograms()
     {
+        var drawn = profile.Sample.Uniform(SampleSize).Owners.ToArray().ToHashSet();
+        var sample = atEntry.Sample;
         long[][] histograms = [new long[HistogramBins], new long[HistogramBins]];
-        for (int i = 0; i < treatments.Length; i++)
+        foreach (int i in Enumerable.Range(0, sample.Count).Where(i => drawn.Contains(sample.Owners[i])))
         {
-            int arm = treatments[i] > split ? 1 : 0;
-            int bin = Math.Min((int)(propensities[i] * HistogramBins), HistogramBins - 1);
-            histograms[arm][bin]++;
+            int bin = Math.Min((int)(atEntry.Propensities[i] * HistogramBins), HistogramBins - 1);
+            histograms[(int)sample.Treatments[i]][bin]++;
         }
 
         return histograms;

@@ -1,29 +1,47 @@
 using MrlFast.Cohorts;
 using MrlFast.Effects;
-using MrlFast.Learners.Additive;
+using MrlFast.Nuisance;
+using MrlFast.Platform;
 
 namespace MrlFast.Findings;
 
 /// <summary>
 /// Weights each subject by the chance of the other arm: 1 − π(z) if treated, and π(z) if not. Unlike inverse
-/// propensities, these stay bounded where the arms barely overlap. A model keeps no nuisance functions, so π is an
-/// additive logistic regression on the first pass's sample.
+/// propensities, these stay bounded where the arms barely overlap. A model file holds nothing of any subject, so the
+/// fit's working models are trained again for π.
 /// </summary>
 internal sealed class OverlapWeights
 {
-    /// <summary>Keeps every weight above 0, by holding π at least 1e-13 from 0 and 1.</summary>
-    private const double MaxLogit = 30;
-
     private readonly double treatedAbove;
-    private readonly AdditivePredictor propensity;
+    private readonly Func<Subjects, double[]> propensities;
 
-    public OverlapWeights(CohortProfile profile, CancellationToken cancellation)
+    public OverlapWeights(ScannedCohort cohort, FitRun run)
     {
+        var profile = cohort.Profile;
         treatedAbove = NumbersAtRisk.SplitOf(profile);
-        var sample = profile.Uniform;
-        var terms = AdditivePredictor.Terms(sample, profile.Covariates, Enumerable.Range(0, profile.Covariates.Length));
-        double[] treated = Array.ConvertAll(Arms(sample), arm => (double)arm);
-        propensity = AdditivePredictor.Fit(terms, treated, sample.Weights, cancellation);
+        if (!profile.Doses.ManyValues)
+        {
+            var models = WorkingModels.Train(cohort, run);
+            propensities = subjects => models.PropensitiesAtEntry(subjects, profile.Sample.Hash);
+            return;
+        }
+
+        // The working models give the mean dose, and the table compares the doses above and below the cohort's.
+        Subjects Split(Subjects stratum)
+        {
+            var copy = stratum.Copy();
+            Array.ConvertAll(Arms(copy), arm => (double)arm).CopyTo(copy.Treatments);
+            return copy;
+        }
+
+        var split = profile.Sample with { Cases = Split(profile.Sample.Cases), Others = Split(profile.Sample.Others) };
+        var logOdds = MainEffects.FittedApart(profile with { Sample = split }, run).Treatment.Value;
+        propensities = subjects =>
+        {
+            var values = new double[subjects.Count];
+            logOdds.Evaluate(subjects.Values.ColumnRange(0, subjects.Count), values);
+            return Array.ConvertAll(values, CurveModel.Chance);
+        };
     }
 
     /// <summary>Per subject: 0 for control, and 1 for treated.</summary>
@@ -31,19 +49,6 @@ internal sealed class OverlapWeights
         Array.ConvertAll(subjects.Treatments.ToArray(), treatment => treatment > treatedAbove ? 1 : 0);
 
     /// <summary>Per subject: the sampling weight times the chance of the other arm.</summary>
-    public double[] Of(Subjects subjects, int[] arms)
-    {
-        var logits = new double[subjects.Count];
-        propensity.Evaluate(subjects.Values.ColumnRange(0, subjects.Count), logits);
-
-        double[] weights = subjects.Weights.ToArray();
-        for (int i = 0; i < weights.Length; i++)
-        {
-            double logit = Math.Clamp(logits[i], -MaxLogit, MaxLogit);
-            double oddsOfOwnArm = Math.Exp(arms[i] == 1 ? logit : -logit);
-            weights[i] /= 1 + oddsOfOwnArm;
-        }
-
-        return weights;
-    }
+    public double[] Of(Subjects subjects, int[] arms) =>
+        [.. propensities(subjects).Select((chance, i) => subjects.Weights[i] * (arms[i] == 1 ? 1 - chance : chance))];
 }

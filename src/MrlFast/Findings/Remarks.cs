@@ -89,7 +89,7 @@ internal static class Remarks
     /// <summary>What the fit settled after the data had been read.</summary>
     public static IEnumerable<Remark> Notices(
         CohortProfile profile,
-        CrossFitting nuisance,
+        WorkingModels nuisance,
         FitRun run,
         OverlapCheck overlap
     )

@@ -1,14 +1,19 @@
-using MrlFast.Learners;
-using MrlFast.Learners.Hazards;
-using MrlFast.Numerics;
+using System.Numerics;
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 
-namespace MrlFast.Nuisance;
+namespace MrlFast;
 
-/// <summary>The built-in learners' result, in the form that kernels evaluate, and held to bounds.</summary>
-internal sealed class CurveModel(CurveParts parts) : NuisanceModel
+/// <summary>
+/// Nuisance functions as curves that are straight between the <see cref="NuisanceModel.Breaks"/>: the logit of the
+/// propensity, and each arm's log hazard. The built-in learners give these. They are written for hundreds of subjects
+/// at once and integrated by the kernels, which is many times faster than a value at a time. The propensity is held
+/// within 0.001 and 0.999.
+/// </summary>
+public abstract class CurveModel : NuisanceModel
 {
     /// <summary>Holds a propensity within 0.001 and 0.999.</summary>
-    public const double MaxLogit = 6.906754778648554;
+    internal const double MaxLogit = 6.906754778648554;
 
     /// <summary>
     /// The hazard's floor, as a logarithm below its bound. It only keeps the arithmetic finite, and is not counted.
@@ -16,47 +21,37 @@ internal sealed class CurveModel(CurveParts parts) : NuisanceModel
     private const double LogRange = 45;
 
     // A piece's curves, in the order of NuisanceForm.Curves. Each has a row for its start and one for its slope.
-    public const int LogitPropensity = 0;
-    public const int LogControlHazard = 1;
+    internal const int LogitPropensity = 0;
+    internal const int LogControlHazard = 1;
     private const int LogTreatedHazard = 2;
 
-    // The hazard's bound lies between these multiples of the crude rate.
-    private const double LeastBound = 100;
-    private const double GreatestBound = 1e5;
+    /// <summary>No hazard is believed beyond this multiple of the crude rate.</summary>
+    private protected const double GreatestBound = 1e5;
 
-    // Between them it is twice a high quantile of the fitted hazards at the events. That quantile needs enough events
-    // for two to lie beyond it, and gains little from thousands.
-    private const double HighQuantile = 0.98;
-    private const int FewestEvents = 100;
-    private const int MostEvents = 2000;
+    /// <summary>Starts a model whose hazards are held under 100,000 times the cohort's crude rate.</summary>
+    /// <param name="data">What it learns from.</param>
+    protected CurveModel(TrainingData data)
+        : this(GreatestBound * (data ?? throw new ArgumentNullException(nameof(data))).EventRate) { }
 
-    public override IReadOnlyList<double> Breaks { get; } =
-    [.. parts.Propensity.Knots.Union(parts.Hazard.Knots).Order()];
-
-    public CurveParts Parts => parts;
-
-    internal override NuisanceForm Form => parts.Form;
+    private protected CurveModel(double hazardBound) => HazardBound = hazardBound;
 
     /// <summary>
-    /// A hundred times the crude rate, unless the model gives many of its own events more than half that, as after
-    /// surgery.
+    /// Whether the propensity is π, the chance of treatment at entry. Then logit ρ = logit π − (Λ₁ − Λ₀), which holds
+    /// if only the event changes the arms' shares of those at risk. Otherwise it is ρ, their mean treatment.
     /// </summary>
-    public static double HazardBound(HazardModel model, Subjects training, double eventRate)
-    {
-        double[] logHazards = Quantiles.Sorted(model.LogHazardsAtEvents(training, MostEvents));
-        if (logHazards.Length < FewestEvents)
-        {
-            return LeastBound * eventRate;
-        }
+    public abstract bool PropensityIsAtEntry { get; }
 
-        double highHazard = Math.Exp(Quantiles.Of(logHazards, HighQuantile));
-        return Math.Max(LeastBound * eventRate, Math.Min(GreatestBound * eventRate, 2 * highHazard));
-    }
+    internal double HazardBound { get; }
+
+    internal override NuisanceForm Form => PropensityIsAtEntry ? NuisanceForm.DepletingCurves : NuisanceForm.Curves;
 
     /// <summary>
-    /// λₘ = ρ λ₁ + (1 − ρ) λ₀ and v = (1 − ρ) λ₁ + ρ λ₀. In the depleting form, logit ρ = logit π − (Λ₁ − Λ₀).
+    /// Writes all three curves, for every subject and piece. It may be asked beyond a subject's follow-up.
     /// </summary>
-    public override NuisanceValue Evaluate(Subject subject, double time)
+    public abstract void Write(CurveBlock block);
+
+    /// <summary>The curves for one subject: λₘ = ρ λ₁ + (1 − ρ) λ₀ and v = (1 − ρ) λ₁ + ρ λ₀.</summary>
+    public sealed override NuisanceValue Evaluate(Subject subject, double time)
     {
         double[] times = PiecesThrough(time);
         var curves = CurvesOf(subject, times);
@@ -89,8 +84,14 @@ internal sealed class CurveModel(CurveParts parts) : NuisanceModel
         return new(share, marginalHazard) { Variance = (1 - share) * treated + share * control };
     }
 
+    /// <summary>Curves have no jumps.</summary>
+    public sealed override double Jump(Subject subject, double time) => 0;
+
+    /// <summary>A propensity, held to its bounds.</summary>
+    internal static double Chance(double logOdds) => 1 / (1 + Math.Exp(-Math.Clamp(logOdds, -MaxLogit, MaxLogit)));
+
     /// <summary>Writes the curves for a run of the block's subjects, one for each of their columns.</summary>
-    public BoundedCounts Fill(SubjectBlock block, TimeGrid grid, int first, Matrix curves)
+    internal BoundedCounts Fill(SubjectBlock block, TimeGrid grid, int first, Matrix curves)
     {
         int count = curves.Columns;
         int withoutPadding = Math.Clamp(block.Count - first, 0, count);
@@ -99,83 +100,27 @@ internal sealed class CurveModel(CurveParts parts) : NuisanceModel
     }
 
     /// <summary>Writes the curves for any subjects, over pieces that hold no knot.</summary>
-    public void WriteCurves(Matrix subjects, double[] times, Matrix curves) =>
+    internal void WriteCurves(Matrix subjects, double[] times, Matrix curves) =>
         Write(subjects, counted: 0, times, curves);
 
-    /// <summary>The propensity's curve at time 0.</summary>
-    public double[] LogitsAtEntry(Matrix subjects)
+    internal override double[] LogOddsAtEntry(Matrix subjects, int covariates, ReadOnlySpan<double> entries)
     {
-        var curves = Matrix.Zeros(SubjectBlock.CurveRows, subjects.Columns);
-        WriteCurves(subjects, PiecesThrough(0), curves);
-        return curves.Row(LogitPropensity).ToArray();
-    }
-
-    /// <summary>
-    /// Per row: the mean of the propensity's curve over its follow-up, without any depletion, and the events that are
-    /// expected under its own treatment.
-    /// </summary>
-    public (double[] Logits, double[] ExpectedEvents) AveragesOverFollowUp(Subjects subjects, double lastExit)
-    {
-        double[] times = [0, .. Breaks.Where(knot => knot > 0 && knot < lastExit), lastExit];
-        var logits = new double[subjects.Count];
-        var expected = new double[subjects.Count];
-        var space = Matrix.Zeros((times.Length - 1) * SubjectBlock.CurveRows, BlockSizes.SubjectRun);
-        for (int first = 0; first < subjects.Count; first += space.Columns)
+        double[] times = PiecesThrough(entries.ToArray().Max());
+        var curves = Matrix.Zeros((times.Length - 1) * SubjectBlock.CurveRows, subjects.Columns);
+        WriteCurves(subjects, times, curves);
+        var logOdds = new double[subjects.Columns];
+        for (int i = 0; i < logOdds.Length; i++)
         {
-            var run = subjects.Values.ColumnRange(first, Math.Min(space.Columns, subjects.Count - first));
-            var curves = space.ColumnRange(0, run.Columns);
-            Write(run, counted: 0, times, curves);
-            for (int i = 0; i < run.Columns; i++)
-            {
-                (logits[first + i], expected[first + i]) = AverageOverFollowUp(run, curves, i, times);
-            }
+            int piece = Axis.CellOf(times.AsSpan(1..^1), entries[i]);
+            int row = RowOf(piece, LogitPropensity);
+            logOdds[i] = curves[row, i] + curves[row + 1, i] * (entries[i] - times[piece]);
         }
 
-        return (logits, expected);
-    }
-
-    private static (double Logit, double Events) AverageOverFollowUp(
-        Matrix run,
-        Matrix curves,
-        int subject,
-        double[] times
-    )
-    {
-        double entry = run[SubjectBlock.Entry, subject];
-        double exit = run[SubjectBlock.Exit, subject];
-        int ownHazard = run[SubjectBlock.Treatment, subject] > 0.5 ? LogTreatedHazard : LogControlHazard;
-        double logitIntegral = 0;
-        double lastLogit = 0;
-        double events = 0;
-        for (
-            int piece = Axis.CellOf(times.AsSpan(1..^1), entry);
-            piece + 1 < times.Length && times[piece] <= exit;
-            piece++
-        )
-        {
-            double from = Math.Max(entry, times[piece]);
-            double length = Math.Min(exit, times[piece + 1]) - from;
-            Segment Part(int curve)
-            {
-                double slope = curves[RowOf(piece, curve) + 1, subject];
-                return new(
-                    curves[RowOf(piece, curve), subject] + slope * (from - times[piece]),
-                    slope * length / 2,
-                    length
-                );
-            }
-
-            var logit = Part(LogitPropensity);
-            lastLogit = logit.End;
-            logitIntegral += (logit.Start + logit.HalfRise) * length;
-            events += Part(ownHazard).IntegralOfExp();
-        }
-
-        return (exit > entry ? logitIntegral / (exit - entry) : lastLogit, events);
+        return logOdds;
     }
 
     /// <summary>The row of a curve's value at the start of a piece. The next row holds its slope.</summary>
-    public static int RowOf(int piece, int curve) => piece * SubjectBlock.CurveRows + 2 * curve;
+    internal static int RowOf(int piece, int curve) => piece * SubjectBlock.CurveRows + 2 * curve;
 
     private static Segment SegmentOf(Matrix curves, int piece, int curve, double length)
     {
@@ -184,12 +129,25 @@ internal sealed class CurveModel(CurveParts parts) : NuisanceModel
         return new(Start: curves[row, 0], HalfRise: slope * length / 2, length);
     }
 
+    /// <summary>False for a NaN.</summary>
+    private static bool AreWithin(ReadOnlySpan<double> values, double low, double high)
+    {
+        var vectors = MemoryMarshal.Cast<double, Vector<double>>(values);
+        var within = Vector<long>.AllBitsSet;
+        foreach (var vector in vectors)
+        {
+            within &= Vector.GreaterThanOrEqual(vector, new(low)) & Vector.LessThanOrEqual(vector, new(high));
+        }
+
+        return within == Vector<long>.AllBitsSet && vectors.Length * Vector<double>.Count == values.Length;
+    }
+
     /// <summary>Bounds one curve at the ends of each piece, and writes it as starts and slopes.</summary>
     /// <param name="curve">Which curve.</param>
     /// <param name="bounds">Its bounds.</param>
     /// <param name="subjects">In the rows of a <see cref="SubjectBlock"/>.</param>
     /// <param name="times">The pieces' bounds.</param>
-    /// <param name="ends">The curve, as <see cref="ICurves.Evaluate"/> writes it.</param>
+    /// <param name="ends">The curve at both ends of each piece.</param>
     /// <param name="curves">The target.</param>
     /// <param name="bounded">Set for each subject who is bounded in a piece that they reach.</param>
     private static void WriteBounded(
@@ -213,12 +171,24 @@ internal sealed class CurveModel(CurveParts parts) : NuisanceModel
             var slopes = curves.Row(RowOf(piece, curve) + 1);
             double from = times[piece];
             double to = times[piece + 1];
+            if (AreWithin(starts, low, high) && AreWithin(finishes, low, high))
+            {
+                starts.CopyTo(levels);
+                TensorPrimitives.Subtract(finishes, starts, slopes);
+                TensorPrimitives.Divide(slopes, to - from, slopes);
+                continue;
+            }
+
             for (int i = 0; i < levels.Length; i++)
             {
                 double start = starts[i];
                 double finish = finishes[i];
-                if (start > high || finish > high || start < low || finish < low)
+                if (!(start <= high && finish <= high && start >= low && finish >= low))
                 {
+                    Limits.Require(
+                        !double.IsNaN(start) && !double.IsNaN(finish),
+                        "The nuisance model's curves hold a NaN. Write a number at both ends of every piece."
+                    );
                     bool atRisk = exits[i] >= from && entries[i] < to;
                     bool counts = Math.Max(start, finish) > high || Math.Min(start, finish) < countedBelow;
                     bounded[i] |= atRisk && counts;
@@ -245,14 +215,15 @@ internal sealed class CurveModel(CurveParts parts) : NuisanceModel
     /// <summary>One subject's curves, as a single column.</summary>
     private Matrix CurvesOf(Subject subject, double[] times)
     {
-        var values = Matrix.Zeros(SubjectBlock.FirstCovariate + subject.Covariates.Length, 1);
+        var values = new Subjects(capacity: 1, subject.Covariates.Length) { Count = 1 };
+        values.Owners[0] = subject.Owner;
         for (int c = 0; c < subject.Covariates.Length; c++)
         {
-            values[SubjectBlock.FirstCovariate + c, 0] = subject.Covariates[c];
+            values.Covariate(c)[0] = subject.Covariates[c];
         }
 
         var curves = Matrix.Zeros((times.Length - 1) * SubjectBlock.CurveRows, 1);
-        Write(values, counted: 0, times, curves);
+        Write(values.Values, counted: 0, times, curves);
         return curves;
     }
 
@@ -262,32 +233,36 @@ internal sealed class CurveModel(CurveParts parts) : NuisanceModel
     /// </summary>
     private BoundedCounts Write(Matrix subjects, int counted, double[] times, Matrix curves)
     {
-        double logBound = Math.Log(parts.HazardBound);
+        double logBound = Math.Log(HazardBound);
         var logitBounds = new Bounds(-MaxLogit, MaxLogit, CountedBelow: -MaxLogit);
         var hazardBounds = new Bounds(logBound - LogRange, logBound, CountedBelow: double.MinValue);
         var propensityBounded = new bool[subjects.Columns];
         var hazardBounded = new bool[subjects.Columns];
 
-        var ends = Scratch.Rent(2 * (times.Length - 1), subjects.Columns);
-        var shifts = parts.Correction?.Evaluate(subjects);
-        double[]? logitShifts = parts.CorrectsPropensity ? shifts?.Treatment : null;
-        double[]? hazardShifts = parts.CorrectsHazard ? shifts?.Hazard : null;
-        void WriteEnds(ICurves smooth, double treatment, double[]? shift)
-        {
-            smooth.Evaluate(subjects, treatment, times, ends);
-            for (int row = 0; shift is not null && row < ends.Rows; row++)
-            {
-                VectorKernels.Best.AddScaled(ends.Row(row), 1, shift);
-            }
-        }
-
-        WriteEnds(parts.Propensity, treatment: 0, logitShifts);
-        WriteBounded(LogitPropensity, logitBounds, subjects, times, ends, curves, propensityBounded);
-        WriteEnds(parts.Hazard, treatment: 0, hazardShifts);
-        WriteBounded(LogControlHazard, hazardBounds, subjects, times, ends, curves, hazardBounded);
-        WriteEnds(parts.Hazard, treatment: 1, hazardShifts);
-        WriteBounded(LogTreatedHazard, hazardBounds, subjects, times, ends, curves, hazardBounded);
-        Scratch.Return(ends);
+        var space = Scratch.RentAligned((times.Length - 1) * SubjectBlock.CurveRows, subjects.Columns);
+        var block = new CurveBlock(subjects, times, space);
+        space.Clear();
+        Write(block);
+        WriteBounded(LogitPropensity, logitBounds, subjects, times, block.LogOdds.Ends, curves, propensityBounded);
+        WriteBounded(
+            LogControlHazard,
+            hazardBounds,
+            subjects,
+            times,
+            block.LogControlHazard.Ends,
+            curves,
+            hazardBounded
+        );
+        WriteBounded(
+            LogTreatedHazard,
+            hazardBounds,
+            subjects,
+            times,
+            block.LogTreatedHazard.Ends,
+            curves,
+            hazardBounded
+        );
+        Scratch.Return(space);
 
         return new(propensityBounded.AsSpan(0, counted).Count(true), hazardBounded.AsSpan(0, counted).Count(true));
     }

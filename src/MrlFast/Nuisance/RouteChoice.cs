@@ -2,13 +2,27 @@ using MrlFast.Cohorts;
 
 namespace MrlFast.Nuisance;
 
+/// <summary>A way to ρ, the mean treatment among those at risk.</summary>
+internal enum Route
+{
+    /// <summary>
+    /// The paper's: logit ρ = logit π − (Λ₁ − Λ₀), from the propensity at entry and each arm's hazard.
+    /// </summary>
+    Composed,
+
+    /// <summary>
+    /// A regression of the treatment over person-time. It assumes nothing about who enters or leaves.
+    /// </summary>
+    Direct,
+}
+
 /// <summary>
 /// The composed route holds only if the event alone changes the arms' shares of the risk set.
 /// Otherwise the direct route is the default.
 /// </summary>
-/// <param name="Learner">The route's learner.</param>
+/// <param name="Route">The one that is chosen.</param>
 /// <param name="ForCensoring">Whether the data chose it and not the options, which the user should be told.</param>
-internal sealed record RouteChoice(SmoothLearner Learner, bool ForCensoring)
+internal sealed record RouteChoice(Route Route, bool ForCensoring)
 {
     /// <summary>
     /// The statistic, in standard errors, beyond which censoring depends on treatment.
@@ -22,12 +36,12 @@ internal sealed record RouteChoice(SmoothLearner Learner, bool ForCensoring)
     {
         if (options.Dose || HasLateEntries(profile, options) || options.Competing.Count > 0)
         {
-            return new(DirectLearner.Instance, ForCensoring: false);
+            return new(Route.Direct, ForCensoring: false);
         }
 
         return CensoringDependsOnTreatment(profile.Sample.Uniform(TestedSubjects))
-            ? new(DirectLearner.Instance, ForCensoring: true)
-            : new(ComposedLearner.Instance, ForCensoring: false);
+            ? new(Route.Direct, ForCensoring: true)
+            : new(Route.Composed, ForCensoring: false);
     }
 
     /// <summary>

@@ -54,7 +54,7 @@ internal sealed record Spreading(
         }
 
         var values = batch.Values.ColumnRange(0, batch.Count);
-        var logHazards = new CurveValues(Pilot, values, treatment: double.NaN, Censoring.End + Rounded.Step);
+        var logHazards = new CurveValues(Pilot, values, Censoring.End + Rounded.Step);
         Span<double> entries = batch.Entries;
         Span<double> exits = batch.Exits;
         for (int i = 0; i < exits.Length; i++)

@@ -1,5 +1,4 @@
 using MrlFast.Cohorts;
-using MrlFast.Learners;
 using MrlFast.Learners.Hazards;
 using MrlFast.Platform;
 
@@ -85,7 +84,7 @@ internal static class SpreadingPilot
         // Ranks on unlike processors may differ in the last bits, so all take the first one's.
         return rule with
         {
-            Pilot = options.Team.Gather<ICurves>(hazard)[0],
+            Pilot = options.Team.Gather(hazard)[0],
         };
     }
 

@@ -13,32 +13,17 @@ internal static class Tabulation
     {
         var modelBreaks = model.Breaks.ToHashSet();
         bool[] mayJump = Array.ConvertAll(grid.Breaks, modelBreaks.Contains);
-        int rowOfNumbers = block.SourceRows - Subjects.ExtraRows;
-        var covariates = new double[rowOfNumbers - SubjectBlock.FirstCovariate];
+        var covariates = new double[block.SourceRows - Subjects.ExtraRows - SubjectBlock.FirstCovariate];
 
         block.Nuisance.ColumnRange(first, count).Clear();
         int end = Math.Min(first + count, block.Count);
         for (int i = first; i < end; i++)
         {
-            for (int c = 0; c < covariates.Length; c++)
-            {
-                covariates[c] = block.Values[SubjectBlock.FirstCovariate + c, i];
-            }
-
-            var subject = new Subject((long)block.Values[rowOfNumbers, i], covariates);
-            FillSubject(model, subject, block, i, grid, mayJump);
+            FillSubject(model, Subject.In(block.Values, i, covariates), block, i, grid, mayJump);
         }
 
         return default;
     }
-
-    public static InputException Unusable(long row, double time, NuisanceValue value) =>
-        new(
-            Invariant($"The nuisance model gave a propensity of {value.Propensity} and a hazard of {value.Hazard} ")
-                + Invariant($"for subject {row + 1} at time {time}. ")
-                + "A propensity is from 0 to 1, and a hazard is finite and not negative. "
-                + "Bound the model's values, or use another --nuisance."
-        );
 
     private static void FillSubject(
         NuisanceModel model,
@@ -62,7 +47,7 @@ internal static class Tabulation
                 var value = model.Evaluate(subject, time);
                 if (!IsUsable(value, value.Hazard))
                 {
-                    throw Unusable(subject.Row, time, value);
+                    throw NuisanceModel.Unusable(subject.Row, time, value);
                 }
 
                 Write(block.Nuisance, span, node, column, value, value.Hazard);
@@ -76,7 +61,7 @@ internal static class Tabulation
                 double jump = jumps ? model.Jump(subject, to) : 0;
                 if (!IsUsable(value, jump))
                 {
-                    throw Unusable(subject.Row, to, jumps ? value with { Hazard = jump } : value);
+                    throw NuisanceModel.Unusable(subject.Row, to, jumps ? value with { Hazard = jump } : value);
                 }
 
                 Write(block.Nuisance, span, TimeGrid.Nodes, column, value, jump);

@@ -1,4 +1,5 @@
 using MrlFast.Cohorts;
+using MrlFast.Equations;
 using MrlFast.Estimators;
 using MrlFast.Nuisance;
 using MrlFast.Platform;
@@ -36,60 +37,66 @@ internal sealed class PopulationAnalysis : IDisposable
     private readonly ScannedCohort cohort;
     private readonly FitRun run;
     private readonly PopulationObstacle? obstacle;
-    private readonly BackgroundWork<Settled> settled;
+    private readonly WorkingModels models;
+    private readonly BackgroundWork<ExitModels?> exits;
 
-    /// <summary>Starts on what the sample settles.</summary>
+    /// <summary>Starts on the models of censoring and competing events.</summary>
     /// <param name="cohort">This rank's rows.</param>
-    /// <param name="nuisance">Its nuisance functions.</param>
+    /// <param name="models">Its working models.</param>
     /// <param name="run">The options and the threads.</param>
-    /// <param name="alter">Changes the working models, for studies of what a wrong one does.</param>
-    public PopulationAnalysis(
-        ScannedCohort cohort,
-        CrossFitting nuisance,
-        FitRun run,
-        Func<WorkingModels, WorkingModels>? alter
-    )
+    public PopulationAnalysis(ScannedCohort cohort, WorkingModels models, FitRun run)
     {
-        (this.cohort, this.run) = (cohort, run);
+        (this.cohort, this.models, this.run) = (cohort, models, run);
         obstacle = PopulationDesign.ObstacleIn(cohort);
-
-        // Another learner's folds are trained again, which takes the team.
-        bool canStart = obstacle is null && nuisance.Compared is not null;
-        settled = canStart
-            ? run.Meanwhile(background => Settle(nuisance, background, alter))
-            : new(_ => Settle(nuisance, run, alter), startsNow: false, run.Workers.Cancellation);
+        exits = run.Meanwhile(background => obstacle is null ? ExitModels.Train(Profile, background) : null);
     }
 
     private CohortProfile Profile => cohort.Profile;
 
     private FitOptions Options => run.Options;
 
-    /// <param name="fitOutOfFold">Gives each fold's effect from other folds.</param>
-    public PopulationFindings Run(Func<OutOfFoldEffect?[]> fitOutOfFold)
+    /// <param name="overlap">Who could have had either treatment.</param>
+    /// <param name="outOfFold">Gives each fold's effect from other folds. A model without risks has none.</param>
+    public PopulationFindings Run(Overlap overlap, OutOfFoldFits? outOfFold)
     {
+        var membership = new Membership(Options.Population, overlap);
         if (
-            obstacle is not null
-            || run.Timed(Stage, settled.Result) is not (var models, var membership, { } times, var few)
+            outOfFold is null
+            || run.Timed(Stage, exits.Result) is not { } exitModels
+            || TimesFor(membership, overlap) is not { } times
         )
         {
             return new() { Notices = [new NoPopulation(obstacle ?? PopulationObstacle.TooFew)] };
         }
 
-        var effects = Profile.Covariates.Length > 0 ? fitOutOfFold() : new OutOfFoldEffect?[Options.Folds];
-        using var timer = run.Time(Stage);
-        var writer = TermWriter.For(Profile.Sample.Hash, run.Workers, models, membership, times, effects);
-        var sums = new PopulationSums(Profile, times, Partitions(writer, few, effects));
-        var batches = cohort.Read("Summing the population's risks", run.Workers);
-        foreach (var block in writer.Blocks(batches.Select(PopulationDesign.LastRows), cohort.OwnTotals.Count))
-        {
-            sums.Add(block, run.Workers);
-        }
+        Subjects[] splits = [.. RepeatedSplits.Of(Profile, models)];
+        var summation = new Summation(Profile, models.Models, run);
+        var bySplit = Array.ConvertAll(splits, split => outOfFold.OfSplit(new(split, Profile, summation, run), run));
+        var effects =
+            splits.Length == 0 && Profile.Covariates.Length > 0
+                ? outOfFold.OfCohort(run)
+                : new OutOfFoldEffect?[Options.Folds];
 
-        sums.Finish(Options.Team);
-        return Describe(sums, membership, times);
+        using var timer = run.Time(Stage);
+        TermWriter Writer(OutOfFoldEffect?[] byFold) =>
+            TermWriter.For(Profile.Sample.Hash, run.Workers, models, exitModels, membership, times, byFold);
+        var sums = SumCohort(Writer(effects), times, effects);
+        PartSums[] ranks =
+            splits.Length > 0
+                ? [.. splits.Zip(bySplit, (split, byFold) => SumRanks(Guide(Writer(byFold), split), times, byFold))]
+                : [.. sums.Parts.TakeLast(1)];
+        return Describe(sums, ranks, membership, times);
     }
 
-    public void Dispose() => settled.Dispose();
+    public void Dispose() => exits.Dispose();
+
+    /// <summary>A sample's terms, kept in memory.</summary>
+    private static TermBlock[] Guide(TermWriter writer, Subjects sample) =>
+        [
+            .. writer
+                .Blocks([sample], sample.Count)
+                .Select(block => new TermBlock(block.Fold, block.Subjects.Copy(), new(block.Terms.Values.Copy()))),
+        ];
 
     private static IEnumerable<(SubgroupEffect Effect, MeanError? Error)> Subgroups(PartSums sums)
     {
@@ -100,60 +107,67 @@ internal sealed class PopulationAnalysis : IDisposable
             : [];
     }
 
-    private Settled Settle(CrossFitting nuisance, FitRun training, Func<WorkingModels, WorkingModels>? alter)
+    /// <summary>Null if the population has too few events or subjects.</summary>
+    private PopulationTimes? TimesFor(Membership membership, Overlap overlap)
     {
-        var many = Profile.Sample.Draw(Options.NuisanceSample, withoutFold: -1);
-        var few = Profile.Sample.Draw(PopulationConstants.GuidingSubjects, withoutFold: -1);
-        var models = WorkingModels.Train(Profile, nuisance, training, few, many);
-        models = alter?.Invoke(models) ?? models;
-
-        var (sample, propensities) = models.Propensities(many, Profile);
-        var membership = new Membership(Options.Population, sample, propensities, Profile.Covariates);
+        using var timer = run.Time(Stage);
+        var sample = overlap.Sample;
         var informing = Enumerable
             .Range(0, sample.Count)
-            .Where(i => membership.Informs(sample.Values, i, propensities[i]));
-        return new(
-            models,
-            membership,
-            PopulationTimes.For(
-                sample.Select([.. informing]),
-                Profile.FirstEntry,
-                Options with
-                {
-                    Unit = Profile.Unit,
-                }
-            ),
-            few
+            .Where(i => membership.Informs(sample.Values, i, overlap.Propensities[i]));
+        return PopulationTimes.For(
+            sample.Select([.. informing]),
+            Profile.FirstEntry,
+            Options with
+            {
+                Unit = Profile.Unit,
+            }
         );
     }
 
-    /// <summary>
-    /// By each modifier, by baseline risk, and last by predicted benefit. Without covariates there are none.
-    /// </summary>
-    private Partition[] Partitions(TermWriter writer, Subjects sample, OutOfFoldEffect?[] effects)
+    /// <summary>One pass, with parts by each modifier, by baseline risk, and last by predicted benefit.</summary>
+    private PopulationSums SumCohort(TermWriter writer, PopulationTimes times, OutOfFoldEffect?[] effects)
     {
-        if (Profile.Covariates.Length == 0)
+        var guide = Guide(writer, Profile.Sample.Draw(PopulationConstants.GuidingSubjects, withoutFold: -1));
+        Partition[] partitions =
+            Profile.Covariates.Length == 0
+                ? []
+                :
+                [
+                    .. Profile.Modifiers.Select(c => Partition.ByModifier(Profile.Covariates[c], c, guide)),
+                    Partition.ByBaselineRisk(guide),
+                    Partition.ByPrediction(guide, effects, Profile.Sample.Hash),
+                ];
+        var sums = new PopulationSums(Profile, times, partitions);
+        var batches = cohort.Read("Summing the population's risks", run.Workers);
+        foreach (var block in writer.Blocks(batches.Select(PopulationDesign.LastRows), cohort.OwnTotals.Count))
         {
-            return [];
+            sums.Add(block, run.Workers);
         }
 
-        TermBlock Kept(TermBlock block) => new(block.Fold, block.Subjects.Copy(), new(block.Terms.Values.Copy()));
-        TermBlock[] guide = [.. writer.Blocks([sample], sample.Count).Select(Kept)];
-        bool[] isPredicted = Array.ConvertAll(effects, effect => effect is not null);
-        return
-        [
-            .. Profile.Modifiers.Select(c => Partition.ByModifier(Profile.Covariates[c], c, guide)),
-            Partition.ByBaselineRisk(guide),
-            Partition.ByPrediction(guide, isPredicted, Profile.Sample.Hash),
-        ];
+        sums.Finish(Options.Team);
+        return sums;
     }
 
-    private PopulationFindings Describe(PopulationSums sums, Membership membership, PopulationTimes times)
+    /// <summary>The sums by predicted benefit, of a cohort that every rank holds whole.</summary>
+    private PartSums SumRanks(TermBlock[] blocks, PopulationTimes times, OutOfFoldEffect?[] effects)
+    {
+        var sums = new PopulationSums(Profile, times, [Partition.ByPrediction(blocks, effects, Profile.Sample.Hash)]);
+        Array.ForEach(blocks, block => sums.Add(block, run.Workers));
+        return sums.Parts[0];
+    }
+
+    private PopulationFindings Describe(
+        PopulationSums sums,
+        PartSums[] ranks,
+        Membership membership,
+        PopulationTimes times
+    )
     {
         var curves = RiskCurves.Of(sums, times, new(Options.Level));
         var effects = Array.ConvertAll(curves, point => point.Effect);
         var subgroups = sums.Parts.SkipLast(1).SelectMany(Subgroups).ToArray();
-        var targeting = sums.Parts is [.., var ranks] ? TargetingCurve.Of(ranks) : null;
+        var targeting = ranks.Length > 0 ? TargetingCurve.Of(ranks) : null;
         var (control, treated) = (sums.SubjectsIn(0), sums.SubjectsIn(1));
         var summary = membership.Describe() with
         {
@@ -175,7 +189,17 @@ internal sealed class PopulationAnalysis : IDisposable
             warnings.Add(new UnreachedTimes(times.Unreached, effects[0].Time, effects[^1].Time));
         }
 
-        bool wasNarrowed = membership.IsPoor && Options.Population is null or Population.Treated;
+        var notices = new List<Remark>();
+        if (membership.IsPoor && Options.Population is null or Population.Treated)
+        {
+            notices.Add(new NarrowedPopulation(membership.DecidedShare, membership.Kind));
+        }
+
+        if (models.BorrowsHazards)
+        {
+            notices.Add(new BorrowedHazards(models.Learner));
+        }
+
         return new()
         {
             Summary = summary,
@@ -187,13 +211,8 @@ internal sealed class PopulationAnalysis : IDisposable
                 [.. subgroups.Select(part => part.Error)],
                 targeting?.Errors
             ),
-            Notices = wasNarrowed ? [new NarrowedPopulation(membership.DecidedShare, membership.Kind)] : [],
+            Notices = [.. notices],
             Warnings = [.. warnings],
         };
     }
-
-    /// <summary>
-    /// What the sample settles. There are no times if it has too few, and the guide is a small part of it.
-    /// </summary>
-    private sealed record Settled(WorkingModels Models, Membership Membership, PopulationTimes? Times, Subjects Guide);
 }

@@ -3,36 +3,6 @@ namespace MrlFast.Populations;
 /// <summary>The choices behind the population's effect. All were set by hand, and none was tuned.</summary>
 internal static class PopulationConstants
 {
-    /// <summary>Who counts as able to have had either treatment.</summary>
-    public static class Overlap
-    {
-        /// <summary>The overlap population keeps chances of either treatment from this on.</summary>
-        public const double LeastChance = 0.05;
-
-        /// <summary>For a rare treatment that bound is at most the arm's share of the cohort over this.</summary>
-        public const double RareDivisor = 4;
-
-        /// <summary>It stays above this, so that a propensity at its own bound of 0.001 is under it.</summary>
-        public const double RarestChance = 0.002;
-
-        /// <summary>
-        /// A chance under the bound over this all but decides the treatment. No weight uses a lower one.
-        /// </summary>
-        public const double DecidedDivisor = 5;
-
-        /// <summary>Overlap is poor if more than this share have such a chance. Noise alone may give a few.</summary>
-        public const double PoorShare = 0.01;
-
-        /// <summary>Values belong to one arm alone if chance would so divide them less often than this.</summary>
-        public const double Coincidence = 1e-6;
-
-        /// <summary>
-        /// The tail of a continuous covariate needs so many subjects too, which puts the other arm's share under 3%.
-        /// Where confounding is merely strong, a few of the most extreme subjects are always in one arm.
-        /// </summary>
-        public const int FewestInTail = 100;
-    }
-
     /// <summary>Which times are given.</summary>
     public static class Times
     {
@@ -71,6 +41,6 @@ internal static class PopulationConstants
     /// <summary>No subject's chance of being uncensored counts as less, which bounds their weight.</summary>
     public const double LeastUncensored = 0.02;
 
-    /// <summary>The subjects who fit the censoring and place the parts' bounds. Chosen for speed.</summary>
+    /// <summary>The subjects who place the parts' bounds. Chosen for speed.</summary>
     public const int GuidingSubjects = 20_000;
 }

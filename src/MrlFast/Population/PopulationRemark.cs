@@ -14,3 +14,8 @@ internal sealed record PopulationLacksOverlap(double Share) : PopulationRemark;
 
 /// <summary>Some times that were asked for lie outside the curves, which run from the first time to the last.</summary>
 internal sealed record UnreachedTimes(double[] Times, double First, double Last) : PopulationRemark;
+
+/// <summary>
+/// The named learner gives no hazard for each arm, so the population's risks take the default learner's.
+/// </summary>
+internal sealed record BorrowedHazards(string Learner) : PopulationRemark;

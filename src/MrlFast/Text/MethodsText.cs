@@ -93,6 +93,8 @@ internal sealed class MethodsText
 
         string learners = summary.Nuisance switch
         {
+            "trees" when Sentences.HasPenalisedLearner(summary) =>
+                "penalised additive regressions, with a search for pairs of covariates and for cut-offs on scores",
             "trees" => $"additive models and hazard regression {Cite(Hare)}, with a search for interactions",
             "splines" or "direct" => $"additive models and hazard regression {Cite(Hare)}",
             "boosting" => $"additive models and hazard regression {Cite(Hare)}, corrected by boosted trees",
@@ -100,7 +102,7 @@ internal sealed class MethodsText
         };
         yield return summary.Nuisance == ModelSummary.SuppliedNuisance
             ? "The propensity and the hazard were supplied."
-            : Invariant($"The propensity and the hazard were cross-fitted in {summary.Folds} folds, by {learners}.");
+            : $"The propensity and the hazard were {Sentences.CrossFitting(summary)}, by {learners}.";
     }
 
     private IEnumerable<string> OfPopulation(Func<long, string> count)

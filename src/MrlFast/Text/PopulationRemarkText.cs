@@ -26,6 +26,10 @@ internal static class PopulationRemarkText
                     + "intervals "
                     + "do not allow for its error.",
 
+            BorrowedHazards(var learner) =>
+                $"The nuisance learner {CellText.Quote(learner)} gives no hazard for each arm. So the "
+                    + "population's risks use its propensity, and the default learner's hazards.",
+
             UnreachedTimes(var times, var first, var last) =>
                 $"The population's risks cannot be given at {string.Join(", ", times.Select(CellText.Format))}, where "
                     + $"an arm has too few events or too few at risk. Give --at a time from {Number(first)} to "

@@ -11,16 +11,15 @@ namespace MrlFast.Text;
 /// <summary>Puts a fit's warnings and notices into words.</summary>
 internal static class RemarkText
 {
-    private const int MostLevelsNamed = 5;
-
     public static string Of(Remark remark) =>
         remark switch
         {
             PopulationRemark ofPopulation => PopulationRemarkText.Of(ofPopulation),
 
-            Separation(var column, var levels) =>
-                $"No overlap: column {Quote(column)} separates the arms{AtLevels(levels)}, so the data do not show "
-                    + "the effect there. Restrict the cohort to subjects who could get either treatment.",
+            Separation(var column, var values) => $"No overlap: column {Quote(column.Name)} separates the arms at "
+                + (column.IsCategorical ? "" : "values ")
+                + $"{string.Join(" and ", values)}, so the data do not show "
+                + "the effect there. Restrict the cohort to subjects who could get either treatment.",
 
             NoDosesToCompare =>
                 "Risks and hazard ratios compare two doses, and none were stated, so the model has only the effect "
@@ -36,9 +35,8 @@ internal static class RemarkText
                     + "take their hazard as 0. Raise --nuisance-sample to count them.",
 
             PoorOverlap(var share) =>
-                $"Poor overlap: the covariates all but decide the treatment of {Percent(share)} of subjects "
-                    + $"(a propensity under {Number(OverlapCheck.LowPropensity)} or over "
-                    + $"{Number(OverlapCheck.HighPropensity)}). The data say little about the effect for them.",
+                $"Poor overlap: the covariates all but decide the treatment of {Percent(share)} of subjects. "
+                    + "The data say little about the effect for them.",
 
             TooFewAtRisk(var timeName, var time, var arm) =>
                 $"From {Printable(timeName)} {Number(time)} on, the {Name(arm)} has too few at risk "
@@ -93,7 +91,9 @@ internal static class RemarkText
             PassedOverLibrary(var reason, var solver) =>
                 $"{reason} The fit used the {solver} solver, which affects only its speed.",
 
-            DirectRoute => "Censoring differs between the arms, so the nuisance functions take the direct route.",
+            DirectRoute =>
+                "The arms are censored at different rates. The fit allows for that, if the covariates explain who is "
+                    + "censored.",
 
             RemainingImbalance({ UsesRicherFunctions: false } check) =>
                 "The adjustment leaves confounding: nuisance functions that search for interactions move the average "
@@ -102,10 +102,10 @@ internal static class RemarkText
                     + "Leave out --nuisance to use them.",
 
             RemainingImbalance(var check) =>
-                "The adjustment may leave confounding: the arms still differ in what predicts the event, by "
-                    + $"{Size(check.Imbalance)} standard errors of the average effect. "
-                    + "Raise --nuisance-sample, or add the "
-                    + "combinations of covariates that decide treatment as columns.",
+                $"The adjustment may leave a bias of about {Size(check.Imbalance)} standard errors, toward "
+                    + $"{(check.Imbalance > 0 ? "harm" : "benefit")}: the covariates decide both treatment and "
+                    + "risk in a way that was learnt only in part. Add any score or rule that decides treatment as a "
+                    + "column, or raise --nuisance-sample.",
 
             FewClusters(var clusters, var effective) =>
                 $"With {Count(clusters, "cluster")}, worth about {Number(Math.Round(effective))} of equal size, the "
@@ -131,9 +131,6 @@ internal static class RemarkText
 
     private static string Direction(TimeRounding rule) =>
         rule == TimeRounding.Nearest ? "to the nearest step" : DeclaredOption.Spell(rule)!;
-
-    private static string AtLevels(IReadOnlyList<string> levels) =>
-        levels.Count > 0 ? $" at {List(levels, MostLevelsNamed)}" : "";
 
     private static string Name(ComparedArm arm) =>
         arm switch

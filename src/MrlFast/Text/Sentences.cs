@@ -162,6 +162,18 @@ internal static class Sentences
         }
     }
 
+    /// <summary>In a model from before version 0.3, "trees" stood for hazard regression, a network and trees.</summary>
+    public static bool HasPenalisedLearner(ModelSummary summary) =>
+        summary.Nuisance == "trees"
+        && Version.TryParse(summary.Version, out var version)
+        && version >= new Version(0, 3);
+
+    /// <summary>How the nuisance functions were kept from their own subjects.</summary>
+    public static string CrossFitting(ModelSummary summary) =>
+        HasPenalisedLearner(summary) && summary.Clusters is null
+            ? "cross-fitted with each subject left out in turn"
+            : Invariant($"cross-fitted in {summary.Folds} folds");
+
     /// <summary>The check of the adjustment, if the fit has one.</summary>
     public static string[] Adjustment(ModelSummary summary)
     {
@@ -179,9 +191,7 @@ internal static class Sentences
             Invariant(
                 $"Check of the adjustment: richer nuisance functions {found}. {moves} the average hazard difference by "
             )
-                + Invariant(
-                    $"{check.Shift:+0.0;-0.0;0.0} standard errors. The imbalance that remains in what they predict is "
-                )
+                + Invariant($"{check.Shift:+0.0;-0.0;0.0} standard errors. The bias that may remain is about ")
                 + Invariant($"{Math.Abs(check.Imbalance):F1} standard errors."),
         ];
     }

@@ -121,7 +121,7 @@ internal sealed class SummaryText(ModelSummary summary, Func<string, string>? re
         string run = Invariant($"backend {summary.Backend}, solver {summary.Solver}, seed {summary.Seed}");
         Heading("Model");
         Paragraph(Sentences.Choice(summary));
-        Paragraph($"Nuisance functions: {summary.Nuisance}, cross-fitted in {summary.Folds} folds. {bounded}");
+        Paragraph($"Nuisance functions: {summary.Nuisance}, {Sentences.CrossFitting(summary)}. {bounded}");
         foreach (string check in Sentences.Adjustment(summary))
         {
             Paragraph(check);

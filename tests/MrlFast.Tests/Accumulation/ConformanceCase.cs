@@ -37,7 +37,7 @@ internal sealed class ConformanceCase
     private readonly Design design;
     private readonly ScannedCohort cohort;
     private readonly CohortProfile profile;
-    private readonly CrossFitting nuisance;
+    private readonly WorkingModels nuisance;
     private readonly SumRequest[] requests;
     private readonly Weighting weighting;
     private readonly Matrix[] expected;
@@ -63,7 +63,7 @@ internal sealed class ConformanceCase
         var run = new FitRun(options, default);
         cohort = FirstPass.Run(table, options, run.Workers);
         profile = cohort.Profile;
-        nuisance = CrossFitting.Train(profile, run);
+        nuisance = WorkingModels.Train(cohort, run);
         weighting = design.Smooth || design.Registry ? new(0.9, 0.2) : Weighting.None;
         int[] variables = design.Continuous + design.Categorical == 0 ? [] : [Margin.Time, .. profile.Modifiers];
         EffectBasis[] bases = design.Smooth

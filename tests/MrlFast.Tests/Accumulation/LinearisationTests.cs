@@ -28,8 +28,10 @@ public class LinearisationTests
         };
         var run = new FitRun(options, default);
         var scanned = FirstPass.Run(ExponentialCohort.Proportional.Draw(101, seed: 1), options, run.Workers);
-        var nuisance = CrossFitting.Train(scanned.Profile, run);
-        var basis = Estimator.For(scanned.Profile, nuisance, new(scanned.Profile, run), run).Bases[0];
+        var nuisance = WorkingModels.Train(scanned, run);
+        var basis = Estimator
+            .For(scanned.Profile, nuisance, new(nuisance.MainEffects, scanned.Profile.Modifiers), run)
+            .Bases[0];
         var random = new Random(1);
         var logRatio = new Expansion(basis, [.. basis.Columns.Select(_ => 0.2 * random.NextDouble() - 0.1)]);
 
@@ -45,7 +47,7 @@ public class LinearisationTests
 
     private static (Matrix Gram, Matrix Score, Matrix Variance) ByDefinition(
         CohortProfile profile,
-        CrossFitting models,
+        WorkingModels models,
         Expansion logRatio
     )
     {

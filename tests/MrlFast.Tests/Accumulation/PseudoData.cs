@@ -13,7 +13,7 @@ internal static class PseudoData
 {
     public static Matrix Sum(
         ScannedCohort cohort,
-        CrossFitting nuisance,
+        WorkingModels nuisance,
         SumRequest request,
         TimeGrid[] grids,
         Weighting weighting,
@@ -34,7 +34,7 @@ internal static class PseudoData
 
                 int fold = cohort.Profile.Sample.Hash.Fold((long)batch.Clusters[i]);
                 var model = nuisance.Models[fold];
-                double[] z = [.. Enumerable.Range(0, batch.CovariateCount).Select(c => batch.Covariate(c)[i])];
+                var z = new double[batch.CovariateCount];
                 double entry = batch.Entries[i],
                     exit = batch.Exits[i],
                     weight = batch.Weights[i];
@@ -58,11 +58,11 @@ internal static class PseudoData
                         ),
                     .. model
                         .Breaks.Where(time => time > entry && time <= exit)
-                        .Select(time => (time, 0.0, 0.0, model.Jump(new(number, z), time), 0.0)),
+                        .Select(time => (time, 0.0, 0.0, model.Jump(Subject.In(batch.Values, i, z), time), 0.0)),
                 ];
                 foreach (var row in rows)
                 {
-                    var at = model.Evaluate(new(number, z), row.Time);
+                    var at = model.Evaluate(Subject.In(batch.Values, i, z), row.Time);
                     double r = batch.Treatments[i] - at.Propensity,
                         wr = weight * r / (weighting.Share * at.Variance + weighting.Floor);
                     Add(

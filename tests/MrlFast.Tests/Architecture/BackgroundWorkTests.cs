@@ -1,5 +1,4 @@
 using MrlFast.Platform;
-using MrlFast.Populations;
 
 namespace MrlFast.Tests.Architecture;
 
@@ -55,12 +54,14 @@ public class BackgroundWorkTests
         using var started = new ManualResetEventSlim();
         using var caller = new CancellationTokenSource();
         bool hasEnded = false;
-        WorkingModels Linger(WorkingModels models)
+        void Linger()
         {
-            started.Set();
-            Thread.Sleep(500);
-            hasEnded = true;
-            return models;
+            if (!started.IsSet)
+            {
+                started.Set();
+                Thread.Sleep(500);
+                hasEnded = true;
+            }
         }
 
         void Interrupt(FitProgress progress)
@@ -72,9 +73,30 @@ public class BackgroundWorkTests
         }
 
         var cohort = ExponentialCohort.Proportional.Draw(500, seed: 1);
-        var options = new FitOptions { Progress = new Reaction(Interrupt) };
-        var failure = Record.Exception(() => MartingaleRLearner.Fit(cohort, options, Linger, caller.Token));
+        var options = new FitOptions { Progress = new Reaction(Interrupt), Nuisance = new Watched(Linger) };
+        var failure = Record.Exception(() => MartingaleRLearner.Fit(cohort, options, caller.Token));
         Assert.IsType(cancels ? typeof(OperationCanceledException) : typeof(InvalidOperationException), failure);
         Assert.True(hasEnded);
+    }
+
+    /// <summary>Only the overlap, which is found in the background, asks for a value at time 0.</summary>
+    private sealed class Watched(Action atEntry) : NuisanceLearner
+    {
+        public override string Name => "watched";
+
+        public override NuisanceModel Train(TrainingData data) => new Model(atEntry);
+
+        private sealed class Model(Action atEntry) : NuisanceModel
+        {
+            public override NuisanceValue Evaluate(Subject subject, double time)
+            {
+                if (time == 0)
+                {
+                    atEntry();
+                }
+
+                return new(0.5, 0.1);
+            }
+        }
     }
 }

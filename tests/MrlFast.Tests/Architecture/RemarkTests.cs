@@ -9,9 +9,10 @@ public class RemarkTests
 {
     private static readonly (Remark Remark, string Words)[] Examples =
     [
-        (new Separation("age", []), "column 'age' separates the arms, so"),
-        (new Separation("site", ["a", "b"]), "column 'site' separates the arms at 'a', 'b', so"),
-        (new PoorOverlap(0.25), "25% of subjects (a propensity under 0.01 or over 0.99)."),
+        (new Separation(new() { Name = "age" }, ["under 5", "over 9"]), "arms at values under 5 and over 9, so"),
+        (new Separation(new() { Name = "site", Levels = ["a", "b"] }, ["'a'"]), "'site' separates the arms at 'a', so"),
+        (new PoorOverlap(0.25), "decide the treatment of 25% of subjects."),
+        (new BorrowedHazards("forest"), "learner 'forest' gives no hazard for each arm"),
         (new TooFewAtRisk("day", 30, ComparedArm.HighDose), "From day 30 on, the high-dose half has too few"),
         (new GapInRisk("day", 30, ComparedArm.Treated), "After day 30, the treated arm has too few"),
         (new ThinStart("year", 1980, 1990.25), "--start 1990.25."),
@@ -25,9 +26,12 @@ public class RemarkTests
         (new ZeroFollowUps(1200), "1,200 subjects had a follow-up of zero."),
         (new AbandonedDevice("It timed out."), "without a GPU that failed, and lost only time. It timed out."),
         (new PassedOverLibrary("It is unsound.", "built-in"), "It is unsound. The fit used the built-in solver"),
-        (new DirectRoute(), "take the direct route."),
+        (new DirectRoute(), "censored at different rates."),
         (new RemainingImbalance(new() { Shift = -4.26, Imbalance = 3 }), "move the average effect by 4.3 standard"),
-        (new RemainingImbalance(new() { UsesRicherFunctions = true, Imbalance = -2 }), "the event, by 2.0 standard"),
+        (
+            new RemainingImbalance(new() { UsesRicherFunctions = true, Imbalance = -2 }),
+            "about 2.0 standard errors, toward benefit"
+        ),
         (new FewClusters(12, Effective: 7.6), "With 12 clusters, worth about 8 of equal size"),
         (new ChangingTreatment(1200), "1,200 subjects changed arm"),
         (new NoDosesToCompare(), "Fit a table with --doses"),

@@ -111,7 +111,7 @@ public class DeviceFitTests
         var options = new FitOptions { Folds = 2 };
         var run = new FitRun(options, default);
         var cohort = FirstPass.Run(ScenarioE(zeros: 0.9), options, run.Workers);
-        var nuisance = CrossFitting.Train(cohort.Profile, run, FitMethod.Ridge);
+        var nuisance = WorkingModels.Train(cohort, run, FitMethod.Ridge);
         var bases = new PairwiseBases(cohort.Profile, [Margin.Time, .. cohort.Profile.Modifiers], int.MaxValue);
         var gram = new SumRequest(bases.Create([9], () => []).First().Basis, Measure.Gram);
         Matrix Sum(Backend backend)

@@ -15,7 +15,7 @@ namespace MrlFast.Tests.Devices;
 internal sealed class LinearisationCase
 {
     private readonly ScannedCohort cohort;
-    private readonly CrossFitting nuisance;
+    private readonly WorkingModels nuisance;
     private readonly Linearisation linearisation;
 
     public LinearisationCase(LinearisationKind kind, int subjects)
@@ -36,9 +36,11 @@ internal sealed class LinearisationCase
         };
         var run = new FitRun(options, default);
         cohort = FirstPass.Run(table, options, run.Workers);
-        nuisance = CrossFitting.Train(cohort.Profile, run);
+        nuisance = WorkingModels.Train(cohort, run);
 
-        var basis = Estimator.For(cohort.Profile, nuisance, new(cohort.Profile, run), run).Bases[0];
+        var basis = Estimator
+            .For(cohort.Profile, nuisance, new(nuisance.MainEffects, cohort.Profile.Modifiers), run)
+            .Bases[0];
         var other = basis with
         {
             Scores = Array.ConvertAll(basis.Scores, index => index with { Exponentiated = !index.Exponentiated }),

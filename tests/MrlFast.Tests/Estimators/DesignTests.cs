@@ -52,7 +52,7 @@ public class DesignTests
         // The default learner has one name on both routes.
         var summary = MartingaleRLearner.Fit(cohort, design.Options).Summary;
         Assert.Equal("trees", summary.Nuisance);
-        Assert.Equal(dependent, summary.Notices.Any(notice => notice.Contains("take the direct route")));
+        Assert.Equal(dependent, summary.Notices.Any(notice => notice.Contains("censored at different rates")));
     }
 
     [Fact]
@@ -93,7 +93,7 @@ public class DesignTests
         {
             var run = new FitRun(options with { Weights = weights }, default);
             var scanned = FirstPass.Run(table, run.Options, run.Workers);
-            var nuisance = CrossFitting.Train(scanned.Profile, run);
+            var nuisance = WorkingModels.Train(scanned, run);
             return new TableEquations(scanned, nuisance, run).Sum("", requests, Weighting.None);
         }
 

@@ -169,7 +169,7 @@ public class EquationAccumulatorTests
         var pilot = Cohort.With("event", i => treatments[i] == 0 && i % 3 > 0 ? 0 : events[i]);
         var options = new FitOptions { Method = FitMethod.Ridge, Df = [2] };
         string notice = Assert.Single(MartingaleRLearner.Fit(pilot, options).Summary.Notices);
-        Assert.Contains("direct route", notice, StringComparison.Ordinal);
+        Assert.Contains("censored at different rates", notice, StringComparison.Ordinal);
 
         using var stream = Filled(pilot, Cohort, options);
         Assert.Empty(stream.Fit().Summary.Notices);

@@ -123,7 +123,12 @@ public class SampledCurvatureTests
     public void The_differences_score_pass_gives_h_less_G_beta_and_the_counts()
     {
         var (scanned, nuisance, run) = Prepare(World.Draw(2001, seed: 3));
-        var estimator = Estimator.For(scanned.Profile, nuisance, new(scanned.Profile, run), run);
+        var estimator = Estimator.For(
+            scanned.Profile,
+            nuisance,
+            new(nuisance.MainEffects, scanned.Profile.Modifiers),
+            run
+        );
         var basis = estimator.Bases[0];
         var source = new TableEquations(scanned, nuisance, run);
         var whole = source.Sum("", SumRequest.All(basis), estimator.Weighting);
@@ -149,7 +154,12 @@ public class SampledCurvatureTests
     public void A_curvature_that_misleads_is_given_up()
     {
         var (scanned, nuisance, run) = Prepare(World.Draw(30_000, seed: 4));
-        var estimator = Estimator.For(scanned.Profile, nuisance, new(scanned.Profile, run), run);
+        var estimator = Estimator.For(
+            scanned.Profile,
+            nuisance,
+            new(nuisance.MainEffects, scanned.Profile.Modifiers),
+            run
+        );
         var chosen = estimator.Estimate(new TableEquations(scanned, nuisance, run), scanned.Profile).Solution!.Chosen;
         AdaptiveSolution? Solve(double factor)
         {
@@ -165,7 +175,7 @@ public class SampledCurvatureTests
         Assert.Null(Solve(factor: 0.4));
     }
 
-    private static (ScannedCohort Scanned, CrossFitting Nuisance, FitRun Run) Prepare(Table cohort)
+    private static (ScannedCohort Scanned, WorkingModels Nuisance, FitRun Run) Prepare(Table cohort)
     {
         var run = new FitRun(
             Options with
@@ -177,7 +187,7 @@ public class SampledCurvatureTests
             default
         );
         var scanned = FirstPass.Run(cohort, run.Options, run.Workers);
-        return (scanned, CrossFitting.Train(scanned.Profile, run), run);
+        return (scanned, WorkingModels.Train(scanned, run), run);
     }
 
     /// <summary>The right score, with a G that is too small by a factor.</summary>

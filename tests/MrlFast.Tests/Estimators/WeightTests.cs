@@ -27,7 +27,7 @@ public class WeightTests
         var run = new FitRun(options, default);
         var scanned = FirstPass.Run(cohort, options, run.Workers);
         var profile = scanned.Profile;
-        var nuisance = CrossFitting.Train(profile, run);
+        var nuisance = WorkingModels.Train(scanned, run);
         var basis = new PairwiseBases(profile, [Margin.Time, 0], 1500).Create([3], () => [])[0].Basis;
         SumRequest gram = new(basis, Measure.Gram),
             score = new(basis, Measure.Score);

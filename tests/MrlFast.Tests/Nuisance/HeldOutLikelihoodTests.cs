@@ -3,7 +3,6 @@ using MrlFast.Cohorts;
 using MrlFast.IO;
 using MrlFast.Learners.Additive;
 using MrlFast.Learners.Hazards;
-using MrlFast.Nuisance;
 using MrlFast.Simulation;
 
 namespace MrlFast.Tests.Nuisance;
@@ -84,9 +83,13 @@ public class HeldOutLikelihoodTests
             .LogLikelihood;
 
         var logits = new double[test.Count];
-        AdditivePredictor
-            .Fit(train, profile.Covariates, default)
-            .Evaluate(test.Values.ColumnRange(0, test.Count), logits);
+        var design = new AdditiveDesigns(train, profile.Covariates, Smoothing.Curvature, Workers.Single).Steady();
+        new PenalisedRegression(
+            train,
+            Likelihood.OfTreatment(train),
+            design,
+            Workers.Single
+        ).Curves.MainEffects.Evaluate(test.Values.ColumnRange(0, test.Count), logits);
         return (
             (hazard - Math.Log(model.TimeScale) * test.Events.ToArray().Sum()) / test.Count,
             logits

@@ -93,9 +93,9 @@ public class PopulationRiskTests
         var world = ExponentialCohort.Proportional;
         var cohort = world.Draw(10_000, seed: 3);
         double truth = Mean(x => world.Risk(x, 1, 3) - world.Risk(x, 0, 3), _ => 1);
-        double Miss(Func<WorkingModels, WorkingModels> alter)
+        double Miss(NuisanceLearner learner)
         {
-            var summary = MartingaleRLearner.Fit(cohort, Quick with { At = [3] }, alter, default).Summary;
+            var summary = MartingaleRLearner.Fit(cohort, Quick with { At = [3], Nuisance = learner }).Summary;
             var difference = summary.PopulationEffects.Single(effect => effect.Time == 3).RiskDifference;
             return Math.Abs(difference.Value - truth) / Error(difference);
         }

@@ -46,7 +46,7 @@ public class TargetingTests
     [InlineData(10)]
     public void Of_any_two_folds_just_one_learns_from_the_other(int folds)
     {
-        bool Learns(int fold, int other) => OutOfFoldEffect.TrainingFolds(fold, folds).Contains(other);
+        bool Learns(int fold, int other) => OutOfFoldFits.TrainingFolds(fold, folds).Contains(other);
         for (int fold = 0; fold < folds; fold++)
         {
             Assert.All(Enumerable.Range(0, folds), other =>

@@ -18,8 +18,8 @@ public sealed record AdjustmentCheck
     public double Shift { get; init; }
 
     /// <summary>
-    /// How far the arms still differ, given the fit's propensity, in the part of the hazard that only the richer
-    /// functions know. It is in standard errors of the average effect, and positive if the treated are at higher risk.
+    /// The bias that may remain, in standard errors of the average effect. It is positive if the treated are at higher
+    /// risk. With the richer functions it is estimated from their residuals, and otherwise from what only they know.
     /// </summary>
     public double Imbalance { get; init; }
 

@@ -39,7 +39,10 @@ internal sealed class Subjects(int capacity, int covariates)
     public Span<double> Rows => Row(FirstExtra);
 
     /// <summary>Each row's subject, whose number decides the samples. Without --id its contents give it.</summary>
-    public Span<double> Owners => Row(FirstExtra + 1);
+    public Span<double> Owners => Row(OwnerRow);
+
+    /// <summary>The row of <see cref="Values"/> that holds <see cref="Owners"/>.</summary>
+    public int OwnerRow => FirstExtra + 1;
 
     /// <summary>
     /// The number of each row's cluster, which decides the fold. Without --cluster it is the subject's.
@@ -58,6 +61,21 @@ internal sealed class Subjects(int capacity, int covariates)
     public Span<double> Covariate(int index) => Row(SubjectBlock.FirstCovariate + index);
 
     public Span<double> Row(int row) => Values.Row(row)[..Count];
+
+    /// <summary>
+    /// The row after the last of the subject who has this one. A sample keeps each one's rows together.
+    /// </summary>
+    public int EndOfSubject(int row)
+    {
+        ReadOnlySpan<double> owners = Owners;
+        int end = row + 1;
+        while (end < owners.Length && owners[end] == owners[row])
+        {
+            end++;
+        }
+
+        return end;
+    }
 
     public void Append(Subjects source, int index)
     {

@@ -2,7 +2,6 @@ using MrlFast.Basis;
 using MrlFast.Cohorts;
 using MrlFast.Equations.Linearised;
 using MrlFast.Kernels.Simd;
-using MrlFast.Nuisance;
 using MrlFast.Platform;
 
 namespace MrlFast.Equations;

@@ -32,6 +32,31 @@ internal sealed record AdaptiveBasis(AdaptiveMargins Margins, EffectBasis Basis,
         return this with { Terms = Array.ConvertAll(Terms, Marked) };
     }
 
+    /// <summary>The part that holds no index, and its columns' places in the whole.</summary>
+    /// <param name="curvedProducts">If not, only the products of lines and levels stay.</param>
+    public (AdaptiveBasis Part, int[] Places) WithoutIndices(bool curvedProducts)
+    {
+        var terms = new List<AdaptiveTerm>();
+        var places = new List<int>();
+        foreach (var term in Terms.Where(term => !term.Margins.Any(Margins.IsIndex)))
+        {
+            bool Stays(int j) => curvedProducts || term.Kind < TermKind.TwoWay || term.Shapes[j] == 1;
+            int[] kept = [.. Enumerable.Range(0, term.Size).Where(Stays)];
+            terms.AddRange(
+                kept.Length == 0
+                    ? []
+                    : [term with { First = places.Count, Shapes = Array.ConvertAll(kept, j => term.Shapes[j]) }]
+            );
+            places.AddRange(kept.Select(j => term.First + j));
+        }
+
+        var basis = new EffectBasis(
+            Basis.Margins[..Margins.VariableCount],
+            [.. places.Select(place => Basis.Columns[place])]
+        );
+        return (this with { Basis = basis, Terms = [.. terms] }, [.. places]);
+    }
+
     /// <param name="margins">The modes.</param>
     /// <param name="indices">Those that the margins may hold.</param>
     /// <param name="ranking">As for <see cref="ProductQueue"/>.</param>

@@ -34,7 +34,7 @@ internal sealed class AdaptiveEstimator : Estimator
     /// <param name="isPilot">Whether the sums will be over other subjects, whose number is not yet known.</param>
     public AdaptiveEstimator(
         CohortProfile profile,
-        CrossFitting nuisance,
+        WorkingModels nuisance,
         ModifierScores scores,
         FitRun run,
         bool isPilot

@@ -85,22 +85,29 @@ internal sealed class AdaptiveSolution
         (Average, latest) = (Average with { Mean = mean }, better);
     }
 
-    /// <summary>A quick solution from some folds alone, which chooses its own scales. It runs on one thread.</summary>
-    public Expansion Refit(int[] folds)
+    /// <summary>G and h of some folds alone.</summary>
+    public (Matrix Gram, double[] Score) EquationsOf(int[] folds)
     {
         var gram = equations.Curvature.Over(folds).Gram(Chosen.Basis);
         double[] score = latest.Scores.Over(folds).Score(Chosen.Basis);
+        kernels.AddScaled(score, 1, kernels.Product(gram, latest.Origin));
+        return (gram, score);
+    }
+
+    /// <summary>A quick solution of other equations, which chooses its own scales. It runs on one thread.</summary>
+    public Expansion Refit(AdaptiveBasis part, Matrix gram, double[] score)
+    {
         double[] rough = ScaleAveraging.RoughSolution(
-            Chosen.Terms,
-            Chosen.Margins.IsFine,
+            part.Terms,
+            part.Margins.IsFine,
             gram,
             score,
-            latest.Origin,
+            new double[score.Length],
             Dispersion,
             unit,
             run
         );
-        return new Expansion(Chosen.Basis, Sparse.Of(rough, gram, Dispersion)).WithoutZeros();
+        return new Expansion(part.Basis, Sparse.Of(rough, gram, Dispersion)).WithoutZeros();
     }
 
     /// <summary>The intervals' covariance. It takes another pass if the variance comes from residuals.</summary>

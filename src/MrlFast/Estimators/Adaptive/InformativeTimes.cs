@@ -15,17 +15,17 @@ internal static class InformativeTimes
     private const double LeastInformation = 1e-9;
 
     /// <summary>In order, and not all equal unless the cohort's events are.</summary>
-    public static double[] Draw(CohortProfile profile, CrossFitting nuisance)
+    public static double[] Draw(CohortProfile profile, WorkingModels nuisance)
     {
         var sample = profile.Sample;
         var events = sample.Events.Select([.. Enumerable.Range(0, Math.Min(sample.Events.Count, Count))]);
         double[] times = events.Exits.ToArray();
-        double[] propensities = nuisance.Propensities(events, events.Exits, sample.Hash);
+        var values = nuisance.ValuesAt(events, events.Exits, sample.Hash);
         var cumulative = new double[events.Count];
         for (int i = 0; i < cumulative.Length; i++)
         {
             cumulative[i] =
-                events.Weights[i] * (Math.Pow(events.Treatments[i] - propensities[i], 2) + LeastInformation);
+                events.Weights[i] * (Math.Pow(events.Treatments[i] - values[i].Propensity, 2) + LeastInformation);
         }
 
         Array.Sort(times, cumulative);

@@ -22,22 +22,21 @@ internal sealed record LogHazardFits(LogFit Control, LogFit Ratio);
 /// <param name="Propensity">The log odds of treatment at entry.</param>
 /// <param name="RatioWeight">The share of the ratio's fit in the effect.</param>
 /// <param name="RatioSums">For the tests of θ. Null on the difference scale.</param>
+/// <param name="OutOfFold">Gives the fits by which targeting is judged.</param>
 internal sealed record HazardEstimate(
     ScalePlan Plan,
     LogHazardFits Event,
     LogHazardFits? Competing,
     AdditivePredictor Propensity,
     double RatioWeight,
-    Uncertainty? RatioSums
+    Uncertainty? RatioSums,
+    OutOfFoldFits OutOfFold
 )
 {
     /// <summary>
     /// If the scales were weighed: the root mean square error that the difference's fit expects of itself.
     /// </summary>
     public double DifferenceNoise { get; init; }
-
-    /// <summary>If the scales were weighed: the ratio's share, as the loss in some folds alone would have it.</summary>
-    public Func<int[], double>? RatioWeightIn { get; init; }
 }
 
 /// <summary>
@@ -51,7 +50,7 @@ internal sealed record HazardEstimate(
 /// <param name="cohort">Gives the sums over all subjects.</param>
 internal sealed class HazardEstimator(
     CohortProfile profile,
-    CrossFitting nuisance,
+    WorkingModels nuisance,
     FitRun run,
     ScalePlan plan,
     ILinearisedSource cohort
@@ -74,12 +73,18 @@ internal sealed class HazardEstimator(
         var problem = RatioProblem(fits, difference.Chosen.Basis.Scores);
         var rough = fits.RoughFitOf(problem);
         var competing = CompetingHazards();
-        var propensity = Propensity();
+        var propensity = nuisance.MainEffects.Treatment.Value.Within([
+            .. Enumerable.Range(0, profile.Covariates.Length),
+        ]);
+        var ofDifference = new OutOfFoldFits(difference, IsRatio: false, current => new DifferenceLinearisation(
+            weighting,
+            current
+        ));
         if (plan.Scale == EffectScale.Difference)
         {
             // Here θ only frees η of the treatment, and the rough one serves.
             LogHazardFits level = new(fits.ControlHazard(rough.Function), rough);
-            return new(plan, level, competing, propensity, RatioWeight: 0, RatioSums: null);
+            return new(plan, level, competing, propensity, RatioWeight: 0, RatioSums: null, ofDifference);
         }
 
         int budget = run.Options.MaxCoefficients;
@@ -94,26 +99,31 @@ internal sealed class HazardEstimator(
         var sums = solution.Assess(counts: []);
         var ratio = new LogFit(scoring.Current, sums.Covariance) { Solution = solution };
         var hazards = new LogHazardFits(fits.ControlHazard(ratio.Function), ratio);
+        var ofRatio = new OutOfFoldFits(solution, IsRatio: true, problem.LineariseAt);
         if (plan.Scale == EffectScale.Ratio)
         {
-            return new(plan, hazards, competing, propensity, RatioWeight: 1, sums);
+            return new(plan, hazards, competing, propensity, RatioWeight: 1, sums, ofRatio);
         }
 
-        var weightIn = new ScaleStacking(profile, nuisance, difference, weighting, hazards).Weigh(
-            cohort,
-            fits.EventCount
-        );
-        int[] allFolds = [.. Enumerable.Range(0, run.Options.Folds)];
+        var stacking = new ScaleStacking(profile, nuisance, difference, weighting, hazards);
+        double weight = stacking.Weigh(cohort, fits.EventCount);
         double gap = Math.Abs(plan.Compared.Treated - plan.Compared.Control);
-        return new(plan, hazards, competing, propensity, weightIn(allFolds), sums)
+        return new(
+            plan,
+            hazards,
+            competing,
+            propensity,
+            weight,
+            sums,
+            stacking.LogPriorOdds() > 0 ? ofRatio : ofDifference
+        )
         {
-            RatioWeightIn = weightIn,
             DifferenceNoise = gap * difference.TypicalDeviation(),
         };
     }
 
     /// <summary>Σ (D − ρ)² / Σ ρ (1 − ρ) at entry, or null for two arms.</summary>
-    private static double? DoseDispersion(CohortProfile profile, CrossFitting nuisance)
+    private static double? DoseDispersion(CohortProfile profile, WorkingModels nuisance)
     {
         if (!profile.Doses.ManyValues)
         {
@@ -121,7 +131,7 @@ internal sealed class HazardEstimator(
         }
 
         var sample = profile.Sample.Uniform(DoseSubjects);
-        double[] means = nuisance.Propensities(sample, sample.Entries, profile.Sample.Hash);
+        double[] means = nuisance.PropensitiesAtEntry(sample, profile.Sample.Hash);
         double squares = 0;
         double greatest = 0;
         for (int i = 0; i < sample.Count; i++)
@@ -171,12 +181,5 @@ internal sealed class HazardEstimator(
         }
 
         return sample;
-    }
-
-    private AdditivePredictor Propensity()
-    {
-        using var timer = run.Time("nuisance training");
-        var sample = profile.Sample.Draw(RatioConstants.Rough.Subjects, withoutFold: -1);
-        return AdditivePredictor.Fit(sample, profile.Covariates, run.Workers.Cancellation, PenaltyForm.WholeTerms);
     }
 }

@@ -26,7 +26,7 @@ namespace MrlFast.Estimators.Ratios;
 /// <param name="fits">The fits on the log scale, both under the adaptive prior.</param>
 internal sealed class ScaleStacking(
     CohortProfile profile,
-    CrossFitting nuisance,
+    WorkingModels nuisance,
     AdaptiveSolution difference,
     Weighting weighting,
     LogHazardFits fits
@@ -36,10 +36,14 @@ internal sealed class ScaleStacking(
 
     private readonly VectorKernels kernels = VectorKernels.Best;
 
-    /// <summary>Makes the pass, and returns what gives α from the loss in any of the folds.</summary>
+    /// <summary>The ratio's log odds before any effect is seen.</summary>
+    public double LogPriorOdds() =>
+        Stacking.OddsPerSpread * (Math.Min(HazardSpread(), Stacking.WidestSpread) - Stacking.EvenSpread);
+
+    /// <summary>Makes the pass, and returns α.</summary>
     /// <param name="cohort">The whole cohort.</param>
     /// <param name="sampledEvents">The number of events to which the control's hazard was fitted.</param>
-    public Func<int[], double> Weigh(ILinearisedSource cohort, int sampledEvents)
+    public double Weigh(ILinearisedSource cohort, int sampledEvents)
     {
         var constant = EffectBasis.Constant;
         Expansion Fitted(AdaptiveSolution solution, Expansion whole) => cohort.MaySample ? solution.Thinned() : whole;
@@ -60,17 +64,7 @@ internal sealed class ScaleStacking(
         double inflation = difference.Dispersion / difference.EventDispersion;
         double ownDispersion = curvature > 0 ? inflation * sums.Variance(constant)[0, 0] / curvature : 0;
         double dispersion = Math.Max(ownDispersion, difference.Dispersion);
-        double logPriorOdds =
-            Stacking.OddsPerSpread * (Math.Min(HazardSpread(), Stacking.WidestSpread) - Stacking.EvenSpread);
-
-        double WeightIn(int[] folds)
-        {
-            var part = sums.Over(folds);
-            double slope = part.Score(constant)[0] - optimism * ((double)folds.Length / profile.Sample.Hash.Folds);
-            return Posterior(part.Gram(constant)[0, 0] / dispersion, slope / dispersion + logPriorOdds);
-        }
-
-        return WeightIn;
+        return Posterior(curvature / dispersion, (sums.Score(constant)[0] - optimism) / dispersion + LogPriorOdds());
     }
 
     /// <summary>The mean of α under the log-likelihood α · slope − α² · curvature / 2.</summary>

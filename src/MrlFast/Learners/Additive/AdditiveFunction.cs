@@ -10,7 +10,7 @@ namespace MrlFast.Learners.Additive;
 /// <param name="Covariate">Its index.</param>
 /// <param name="Knots">None for a categorical covariate.</param>
 /// <param name="Table">Per level its value; or per cell its origin, its scale and four coefficients.</param>
-internal sealed record AdditiveFunction(int Covariate, double[] Knots, double[] Table)
+internal sealed record AdditiveFunction(int Covariate, double[] Knots, double[] Table) : IFunction
 {
     public static AdditiveFunction Of(Margin margin, ReadOnlySpan<double> coefficients)
     {

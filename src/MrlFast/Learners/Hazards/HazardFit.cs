@@ -104,7 +104,9 @@ internal sealed record HazardFit(HazardTerm[] Terms, double[] Coefficients, doub
         return (weakest, [.. start[..weakest], .. start[(weakest + 1)..]]);
     }
 
-    /// <summary>Drops a statistic's last digits, so that equivalent terms tie, and the first of them is taken.</summary>
+    /// <summary>
+    /// Drops a statistic's last digits, so that equivalent terms tie, and the first of them is taken.
+    /// </summary>
     private static double ForComparison(double statistic) => (float)statistic;
 
     private static double Precision(HazardLikelihood likelihood, HazardTerm term) =>

@@ -46,7 +46,45 @@ internal sealed record HazardModel(
         }
     }
 
-    public void Evaluate(Matrix subjects, double treatment, double[] times, Matrix ends)
+    public void Evaluate(Matrix subjects, double[] times, Matrix control, Matrix? treated)
+    {
+        WriteArm(subjects, treatment: 0, times, control);
+        if (treated is { } ends)
+        {
+            WriteArm(subjects, treatment: 1, times, ends);
+        }
+    }
+
+    /// <summary>Each subject's log hazard at their exit time, under one treatment.</summary>
+    public double[] LogHazardsAtExit(Matrix subjects, double treatment)
+    {
+        // The hazard is level after its last knot, so any later time will do for the end.
+        double end = 2 * Knots.LastOrDefault() + 1;
+        var curves = new CurveValues(this, subjects, end);
+        var exits = subjects.Row(SubjectBlock.Exit);
+        var logHazards = new double[exits.Length];
+        for (int i = 0; i < exits.Length; i++)
+        {
+            logHazards[i] = curves.At(i, exits[i], treatment);
+        }
+
+        return logHazards;
+    }
+
+    /// <summary>The same model without the variables that no term uses.</summary>
+    public HazardModel Trimmed()
+    {
+        int[] used = [.. Enumerable.Range(0, Variables.Length).Where(Uses)];
+        Hinge Renumbered(Hinge hinge) =>
+            hinge.IsCovariate ? hinge with { Variable = Array.IndexOf(used, hinge.Variable) } : hinge;
+        return this with
+        {
+            Variables = Array.ConvertAll(used, v => Variables[v]),
+            Terms = Array.ConvertAll(Terms, term => new HazardTerm(Renumbered(term.First), Renumbered(term.Second))),
+        };
+    }
+
+    private void WriteArm(Matrix subjects, double treatment, double[] times, Matrix ends)
     {
         // A row for each variable, and two to work in.
         var work = Scratch.Rent(Variables.Length + 2, subjects.Columns);
@@ -79,45 +117,6 @@ internal sealed record HazardModel(
     }
 
     /// <summary>
-    /// Each subject's log hazard at their exit time, under <paramref name="treatment"/> or, if that is NaN, their own.
-    /// </summary>
-    public double[] LogHazardsAtExit(Matrix subjects, double treatment = double.NaN)
-    {
-        // The hazard is level after its last knot, so any later time will do for the end.
-        double end = 2 * Knots.LastOrDefault() + 1;
-        var curves = new CurveValues(this, subjects, treatment, end);
-        var exits = subjects.Row(SubjectBlock.Exit);
-        var logHazards = new double[exits.Length];
-        for (int i = 0; i < exits.Length; i++)
-        {
-            logHazards[i] = curves.At(i, exits[i]);
-        }
-
-        return logHazards;
-    }
-
-    /// <summary>The log hazards at the first <paramref name="most"/> events.</summary>
-    public double[] LogHazardsAtEvents(Subjects subjects, int most)
-    {
-        var withEvents = Enumerable.Range(0, subjects.Count).Where(i => subjects.Events[i] > 0);
-        var chosen = subjects.Select([.. withEvents.Take(most)]);
-        return LogHazardsAtExit(chosen.Values);
-    }
-
-    /// <summary>The same model without the variables that no term uses.</summary>
-    public HazardModel Trimmed()
-    {
-        int[] used = [.. Enumerable.Range(0, Variables.Length).Where(Uses)];
-        Hinge Renumbered(Hinge hinge) =>
-            hinge.IsCovariate ? hinge with { Variable = Array.IndexOf(used, hinge.Variable) } : hinge;
-        return this with
-        {
-            Variables = Array.ConvertAll(used, v => Variables[v]),
-            Terms = Array.ConvertAll(Terms, term => new HazardTerm(Renumbered(term.First), Renumbered(term.Second))),
-        };
-    }
-
-    /// <summary>
     /// A factor's values: the variable's own row, or its hinge, written to <paramref name="buffer"/>.
     /// </summary>
     private static Span<double> Factor(Hinge hinge, Matrix variables, Span<double> buffer)
@@ -142,7 +141,7 @@ internal sealed record HazardModel(
             }
 
             var variable = Variables[v];
-            if (variable.Row == SubjectBlock.Treatment && !double.IsNaN(treatment))
+            if (variable.Row == SubjectBlock.Treatment)
             {
                 spare.Fill(treatment);
                 variable.Write(spare, target.Row(v));

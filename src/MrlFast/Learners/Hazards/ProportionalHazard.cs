@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using MrlFast.Learners.Additive;
 
 namespace MrlFast.Learners.Hazards;
@@ -17,38 +18,36 @@ internal sealed class ProportionalHazard
     /// <summary>The rounds of f and then H. The second corrects f for the crude baseline that the first had.</summary>
     private const int Rounds = 2;
 
+    /// <summary>f. Null stands for 0.</summary>
+    private readonly ICurves? logRisk;
+
     /// <summary>Per arm: the times at which H rises, and its value from each on.</summary>
     private readonly (double[] Times, double[] Values)[] baselines;
 
-    private ProportionalHazard(AdditivePredictor logRisk, Subjects subjects, Func<Subjects, int, bool> ends)
+    private ProportionalHazard(ICurves? logRisk, Subjects subjects, Func<Subjects, int, bool> ends)
     {
-        LogRisk = logRisk;
-        var risks = new double[subjects.Count];
-        logRisk.Evaluate(subjects.Values.ColumnRange(0, subjects.Count), risks);
-        risks = Array.ConvertAll(risks, Math.Exp);
+        this.logRisk = logRisk;
+        double[] risks = RelativeRisks(subjects.Values.ColumnRange(0, subjects.Count));
         baselines = [Baseline(subjects, risks, ends, arm: 0), Baseline(subjects, risks, ends, arm: 1)];
     }
-
-    /// <summary>f.</summary>
-    public AdditivePredictor LogRisk { get; }
 
     /// <summary>Without covariates: exp(−H) is then each arm's Kaplan–Meier curve.</summary>
     /// <param name="subjects">A row each.</param>
     /// <param name="ends">Whether a subject leaves in the way that is modelled.</param>
     public static ProportionalHazard Crude(Subjects subjects, Func<Subjects, int, bool> ends) =>
-        new(new(0, []), subjects, ends);
+        new(logRisk: null, subjects, ends);
 
     /// <param name="few">The subjects from whom f is learnt.</param>
     /// <param name="many">Those who give the last baseline.</param>
     /// <param name="ends">Whether a subject leaves in the way that is modelled.</param>
-    /// <param name="covariates">The cohort's.</param>
-    /// <param name="cancellation">Checked at each step.</param>
+    /// <param name="designs">Of the few.</param>
+    /// <param name="workers">The threads.</param>
     public static ProportionalHazard Fit(
         Subjects few,
         Subjects many,
         Func<Subjects, int, bool> ends,
-        Covariate[] covariates,
-        CancellationToken cancellation
+        AdditiveDesigns designs,
+        Workers workers
     )
     {
         double[] responses = [.. Enumerable.Range(0, few.Count).Select(i => ends(few, i) ? 1.0 : 0)];
@@ -57,24 +56,37 @@ internal sealed class ProportionalHazard
             return Crude(many, ends);
         }
 
-        var terms = AdditivePredictor.Terms(few, covariates, PenaltyForm.WholeTerms);
-        double[] weights = AdditivePredictor.Effective(few.Weights);
+        // On the time scale H, the hazard is the constant exp f.
         var model = Crude(few, ends);
+        var rescaled = few.Copy();
+        responses.CopyTo(rescaled.Events);
+        rescaled.Entries.Clear();
         for (int round = 1; round <= Rounds; round++)
         {
-            double[] exposures = model.Exposures(few);
-            var logRisk = AdditivePredictor.Fit(
-                terms,
-                responses,
-                weights,
-                cancellation,
-                exposures,
-                PenaltyForm.WholeTerms
+            model.Exposures(few).CopyTo(rescaled.Exits);
+            var fit = new PenalisedRegression(
+                rescaled,
+                Likelihood.OfHazard(rescaled, TimeBasis.None),
+                designs.Steady(),
+                workers
             );
-            model = new(logRisk, round == Rounds ? many : few, ends);
+            model =
+                round < Rounds
+                    ? new(fit.Curves, few, ends)
+                    : new(fit.Curves with { LeftOut = new(fit, workers) }, many, ends);
         }
 
         return model;
+    }
+
+    /// <summary>exp f, for each subject.</summary>
+    public double[] RelativeRisks(Matrix subjects)
+    {
+        var ends = Matrix.Zeros(2, subjects.Columns);
+        logRisk?.Evaluate(subjects, [0, 1], ends, treated: null);
+        var risks = new double[subjects.Columns];
+        TensorPrimitives.Exp(ends.Row(0), risks);
+        return risks;
     }
 
     /// <summary>H(t).</summary>

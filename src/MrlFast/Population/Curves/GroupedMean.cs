@@ -12,8 +12,6 @@ internal sealed record GroupedMean(double Value, double[] Errors, double Degrees
     /// <summary>Keeps the variance finite if one group holds all the mass.</summary>
     private const double LargestShare = 0.99;
 
-    public double Deviation => Math.Sqrt(Error.Variance);
-
     public MeanError Error => new(VectorKernels.Best.Dot(Errors, Errors), DegreesOfFreedom);
 
     /// <summary>The estimate, until <see cref="PopulationIntervals"/> gives it an interval.</summary>

@@ -1,5 +1,6 @@
 using MrlFast.Effects;
 using MrlFast.Learners.Hazards;
+using MrlFast.Nuisance;
 using MrlFast.Numerics;
 using static MrlFast.Populations.PopulationConstants;
 
@@ -23,7 +24,7 @@ internal sealed record PopulationTimes(double[] Bounds, int Headline, double[] T
     /// <param name="options">The unit, and any times that were asked for.</param>
     public static PopulationTimes? For(Subjects members, double origin, FitOptions options)
     {
-        var censoring = ProportionalHazard.Crude(members, WorkingModels.IsCensored);
+        var censoring = ProportionalHazard.Crude(members, ExitModels.IsCensored);
         double[] exits = Quantiles.Distinct(Quantiles.Sorted(members.Exits));
         double first = Math.Max(FifthEvent(members, arm: 0), FifthEvent(members, arm: 1));
         double end = Math.Min(
@@ -35,7 +36,7 @@ internal sealed record PopulationTimes(double[] Bounds, int Headline, double[] T
             return null;
         }
 
-        var leaving = ProportionalHazard.Crude(members, (subjects, i) => !WorkingModels.IsCensored(subjects, i));
+        var leaving = ProportionalHazard.Crude(members, (subjects, i) => !ExitModels.IsCensored(subjects, i));
         bool IsLate(double time) =>
             WorstArm(censoring, time) < Times.HeadlineUncensored
             || Math.Exp(-Math.Min(leaving.Cumulative(0, time), leaving.Cumulative(1, time))) < Times.HeadlineFree;

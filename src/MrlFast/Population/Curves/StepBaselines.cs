@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using MrlFast.Nuisance;
 
 namespace MrlFast.Populations;
 
@@ -10,7 +11,7 @@ namespace MrlFast.Populations;
 internal sealed record StepBaselines(double Start, double End, double[] Censoring, double[] Competing)
 {
     /// <summary>The first step holds time zero too.</summary>
-    public static StepBaselines[] Of(WorkingModels models, double[] bounds)
+    public static StepBaselines[] Of(ExitModels models, double[] bounds)
     {
         var steps = new StepBaselines[bounds.Length - 1];
         for (int k = 0; k < steps.Length; k++)

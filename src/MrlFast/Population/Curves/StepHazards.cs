@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using MrlFast.Learners.Hazards;
 using MrlFast.Nuisance;
 using MrlFast.Numerics;
 
@@ -13,26 +12,15 @@ internal sealed class StepHazards<T> : IDisposable
 {
     private readonly Matrix increments;
 
-    /// <param name="models">The working models.</param>
-    /// <param name="fold">The subjects'.</param>
+    /// <param name="model">Gives the arms' hazards.</param>
+    /// <param name="exits">The other ways out.</param>
     /// <param name="bounds">Of the steps.</param>
     /// <param name="subjects">In the rows of a <see cref="SubjectBlock"/>, and a whole number of cache lines.</param>
-    /// <param name="propensities">Receives their chances of treatment.</param>
-    public StepHazards(WorkingModels models, int fold, double[] bounds, Matrix subjects, Span<double> propensities)
+    public StepHazards(CurveModel model, ExitModels exits, double[] bounds, Matrix subjects)
     {
-        var model = models.Folds[fold];
         double[] pieces = [0, .. model.Breaks.Where(knot => knot > 0 && knot < bounds[^1]), bounds[^1]];
         var curves = Scratch.RentAligned((pieces.Length - 1) * SubjectBlock.CurveRows, subjects.Columns);
         model.WriteCurves(subjects, pieces, curves);
-        var logits = curves.Row(CurveModel.RowOf(piece: 0, CurveModel.LogitPropensity));
-        models.Balance?.AddTo(logits, fold, subjects);
-        var logOdds = logits.As<T>();
-        var chances = propensities.As<T>();
-        for (int v = 0; v < chances.Length; v++)
-        {
-            chances[v] = T.Of(1) / (T.Of(1) + Lanes.Exp(T.Of(0) - logOdds[v]));
-        }
-
         increments = Scratch.RentAligned(2 * (bounds.Length - 1), subjects.Columns);
         increments.Clear();
         double[] cuts = Quantiles.Distinct(Quantiles.Sorted([.. bounds, .. pieces.Where(time => time > bounds[0])]));
@@ -49,8 +37,8 @@ internal sealed class StepHazards<T> : IDisposable
         }
 
         Scratch.Return(curves);
-        CensoringRisks = RelativeRisks(models.Censoring, subjects);
-        CompetingRisks = RelativeRisks(models.Competing, subjects);
+        CensoringRisks = exits.Censoring.RelativeRisks(subjects);
+        CompetingRisks = exits.Competing?.RelativeRisks(subjects) ?? new double[subjects.Columns];
     }
 
     /// <summary>Each subject's factor on the baseline hazard of censoring.</summary>
@@ -78,17 +66,5 @@ internal sealed class StepHazards<T> : IDisposable
             series = T.MultiplyAdd(square, T.MultiplyAdd(square, series, T.Of(length / 6)), T.Of(length));
             target[v] = T.MultiplyAdd(Lanes.Exp(T.MultiplyAdd(slopes[v], T.Of(middle), levels[v])), series, target[v]);
         }
-    }
-
-    private static double[] RelativeRisks(ProportionalHazard? model, Matrix subjects)
-    {
-        var risks = new double[subjects.Columns];
-        model?.LogRisk.Evaluate(subjects, risks);
-        foreach (ref T risk in risks.AsSpan().As<T>())
-        {
-            risk = Lanes.Exp(risk);
-        }
-
-        return risks;
     }
 }

@@ -1,3 +1,4 @@
+using MrlFast.Estimators;
 using MrlFast.Numerics;
 using static MrlFast.Populations.PopulationConstants;
 
@@ -46,9 +47,9 @@ internal sealed record Partition(string? Modifier, string[] Labels, PartFinder F
     /// mean prediction says nothing of its subjects.
     /// </summary>
     /// <param name="guide">A sample of the population, with its terms.</param>
-    /// <param name="isPredicted">Per fold, whether it has predictions.</param>
+    /// <param name="effects">Per fold. One without has no predictions.</param>
     /// <param name="hash">Breaks ties.</param>
-    public static Partition ByPrediction(TermBlock[] guide, bool[] isPredicted, RowHash hash)
+    public static Partition ByPrediction(TermBlock[] guide, OutOfFoldEffect?[] effects, RowHash hash)
     {
         Span<double> Ranked(TermBlock block)
         {
@@ -62,12 +63,12 @@ internal sealed record Partition(string? Modifier, string[] Labels, PartFinder F
             return values;
         }
 
-        var edges = new double[]?[isPredicted.Length];
+        var edges = new double[]?[effects.Length];
         for (int fold = 0; fold < edges.Length; fold++)
         {
             var law = Distribution(Array.FindAll(guide, block => block.Fold == fold), Ranked);
             edges[fold] =
-                isPredicted[fold] && !law.IsEmpty
+                effects[fold] is not null && !law.IsEmpty
                     ? [.. Enumerable.Range(1, Parts.Ranks - 1).Select(k => law.Quantile((double)k / Parts.Ranks))]
                     : null;
         }

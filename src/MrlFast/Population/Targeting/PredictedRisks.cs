@@ -11,15 +11,14 @@ namespace MrlFast.Populations;
 internal sealed class PredictedRisks<T>
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>A difference leaves an arm at least this share of the hazard that the ratio gives it.</summary>
+    /// <summary>A difference leaves an arm at least this share of m.</summary>
     private const double LeastShare = 0.05;
 
     private readonly OutOfFoldEffect? effect;
     private readonly StepBaselines[] steps;
 
-    // A row for each step, with each function of time at its middle.
-    private readonly Matrix differenceTable;
-    private readonly Matrix ratioTable;
+    /// <summary>A row for each step, with each function of time at its middle.</summary>
+    private readonly Matrix timeTable;
 
     /// <param name="effect">Null predicts no effect.</param>
     /// <param name="steps">Up to the headline's time.</param>
@@ -27,32 +26,29 @@ internal sealed class PredictedRisks<T>
     {
         (this.effect, this.steps) = (effect, steps);
         double[] middles = Array.ConvertAll(steps, step => (step.Start + step.End) / 2);
-        differenceTable = effect?.Difference?.TimeTable(middles) ?? default;
-        ratioTable = effect?.LogRatio?.TimeTable(middles) ?? default;
+        timeTable = effect?.Function.TimeTable(middles) ?? default;
     }
 
     /// <summary>Writes the terms' baseline risks and predictions, given their propensities.</summary>
     public void Write(Matrix subjects, StepHazards<T> hazards, SubjectTerms terms)
     {
-        var differences = Values(effect?.Difference, differenceTable, subjects);
-        var logRatios = Values(effect?.LogRatio, ratioTable, subjects);
+        var effects = Values(effect?.Function, subjects);
         var risks = Matrix.Zeros(2, subjects.Columns);
         var free = Matrix.Zeros(2, subjects.Columns);
         free.Row(0).Fill(1);
         free.Row(1).Fill(1);
         for (int step = 0; step < steps.Length; step++)
         {
-            Advance(step, hazards, terms.Propensities.As<T>(), differences, logRatios, risks, free);
+            Advance(step, hazards, terms.Propensities.As<T>(), effects, risks, free);
         }
 
         risks.Row(0).CopyTo(terms.BaselineRisks);
         risks.Row(1).CopyTo(terms.Predictions);
         VectorKernels.Best.AddScaled(terms.Predictions, -1, terms.BaselineRisks);
-        Scratch.Return(differences);
-        Scratch.Return(logRatios);
+        Scratch.Return(effects);
     }
 
-    private Matrix Values(Expansion? function, Matrix timeTable, Matrix subjects)
+    private Matrix Values(Expansion? function, Matrix subjects)
     {
         if (function is null)
         {
@@ -70,8 +66,7 @@ internal sealed class PredictedRisks<T>
         int step,
         StepHazards<T> hazards,
         Span<T> propensities,
-        Matrix differences,
-        Matrix logRatios,
+        Matrix effects,
         Matrix risks,
         Matrix free
     )
@@ -79,32 +74,25 @@ internal sealed class PredictedRisks<T>
         var controlHazards = hazards.Event(0, step);
         var treatedHazards = hazards.Event(1, step);
         var competingRisks = hazards.CompetingRisks.AsSpan().As<T>();
-        var stepDifferences = differences.Row(step).As<T>();
-        var stepLogRatios = logRatios.Row(step).As<T>();
+        var stepEffects = effects.Row(step).As<T>();
         var controlRisks = risks.Row(0).As<T>();
         var treatedRisks = risks.Row(1).As<T>();
         var controlFree = free.Row(0).As<T>();
         var treatedFree = free.Row(1).As<T>();
 
         T one = T.Of(1);
-        T weight = T.Of(effect?.RatioWeight ?? 1);
+        bool isRatio = effect?.IsRatio ?? true;
         T length = T.Of(steps[step].End - steps[step].Start);
         double[] competing = steps[step].Competing;
         for (int v = 0; v < propensities.Length; v++)
         {
             T propensity = propensities[v];
             T level = propensity * treatedHazards[v] + (one - propensity) * controlHazards[v];
-            T ratio = Lanes.Exp(stepLogRatios[v]);
-            T controlOnRatio = level / (one - propensity + propensity * ratio);
-            T treatedOnRatio = controlOnRatio * ratio;
-            T gap = stepDifferences[v] * length;
-            T controlHazard = weight * controlOnRatio + (one - weight) * (level - propensity * gap);
-            T treatedHazard = weight * treatedOnRatio + (one - weight) * (level + (one - propensity) * gap);
-            T shortfall = T.Max(
-                T.Of(LeastShare) * controlOnRatio - controlHazard,
-                T.Of(LeastShare) * treatedOnRatio - treatedHazard
-            );
-            T lift = T.Max(shortfall, T.Of(0));
+            T ratio = isRatio ? Lanes.Exp(stepEffects[v]) : one;
+            T gap = isRatio ? T.Of(0) : stepEffects[v] * length;
+            T controlHazard = level / (one - propensity + propensity * ratio) - propensity * gap;
+            T treatedHazard = controlHazard * ratio + gap;
+            T lift = isRatio ? T.Of(0) : T.Max(T.Of(LeastShare) * level - T.Min(controlHazard, treatedHazard), T.Of(0));
 
             var control = Leaving<T>.Of(controlHazard + lift, competingRisks[v] * T.Of(competing[0]));
             var treated = Leaving<T>.Of(treatedHazard + lift, competingRisks[v] * T.Of(competing[1]));

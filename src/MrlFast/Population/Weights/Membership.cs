@@ -1,6 +1,3 @@
-using MrlFast.Numerics;
-using static MrlFast.Populations.PopulationConstants;
-
 namespace MrlFast.Populations;
 
 /// <summary>Who is in the population, and how much each subject's outcome counts toward its risks.</summary>
@@ -8,7 +5,7 @@ internal sealed class Membership
 {
     private readonly OneArmedRegion[] excluded = [];
 
-    /// <summary>Per arm, the chance of it under which the other arm is all but certain.</summary>
+    /// <summary>Per arm, the least chance of it that a weight uses.</summary>
     private readonly double[] decided;
 
     /// <summary>Per arm, the least chance of it that a member has.</summary>
@@ -18,29 +15,19 @@ internal sealed class Membership
     private readonly double[] scales = [1, 1];
 
     /// <param name="asked">Null leaves the choice to the overlap.</param>
-    /// <param name="sample">Its weights undo any oversampling.</param>
-    /// <param name="propensities">The sample's chances of treatment.</param>
-    /// <param name="covariates">The cohort's.</param>
-    public Membership(Population? asked, Subjects sample, double[] propensities, Covariate[] covariates)
+    /// <param name="overlap">Who could have had either treatment.</param>
+    public Membership(Population? asked, Overlap overlap)
     {
-        var found = OneArmedRegion.In(sample, covariates);
-        double treatedShare = TreatedShareOutside([.. found], sample);
-        double[] bounds = [LeastChance(1 - treatedShare), LeastChance(treatedShare)];
-        decided = Array.ConvertAll(bounds, bound => bound / Overlap.DecidedDivisor);
-
-        // The treated need only to have had a chance of going without.
-        bool ofTreated = asked == Population.Treated;
-        var regions = found.FindAll(region => !ofTreated || region.Description.AllTreated);
-        DecidedShare = ShareDecided(sample, propensities, regions, ofTreated);
-        IsPoor = regions.Count > 0 || DecidedShare > Overlap.PoorShare;
+        (var regions, DecidedShare, IsPoor) = overlap.Of(asked ?? Population.All);
+        decided = overlap.DecidedChances;
         Kind = asked ?? (IsPoor ? Population.Overlap : Population.All);
-        if (Kind == Population.Overlap || (ofTreated && IsPoor))
+        if (Kind == Population.Overlap || (Kind == Population.Treated && IsPoor))
         {
-            excluded = [.. regions];
-            least = [bounds[0], ofTreated ? 0 : bounds[1]];
+            excluded = regions;
+            least = [overlap.LeastChances[0], Kind == Population.Treated ? 0 : overlap.LeastChances[1]];
         }
 
-        scales = Scales(sample, propensities);
+        scales = Scales(overlap.Sample, overlap.Propensities);
     }
 
     public Population Kind { get; }
@@ -64,7 +51,7 @@ internal sealed class Membership
 
     /// <summary>Whether a subject is in the population, or a control who stands for one of its treated.</summary>
     public bool Informs(Matrix subjects, int i, double propensity) =>
-        propensity >= least[1] && 1 - propensity >= least[0] && !AnyHolds(excluded, subjects, i);
+        propensity >= least[1] && 1 - propensity >= least[0] && !OneArmedRegion.AnyHolds(excluded, subjects, i);
 
     /// <summary>
     /// For a subject who informs: their part in the population, and the weight of their residual. Those are 1 and
@@ -80,52 +67,6 @@ internal sealed class Membership
         }
 
         return (1, scales[arm] / ownChance);
-    }
-
-    private static double TreatedShareOutside(OneArmedRegion[] regions, Subjects sample)
-    {
-        double total = 0;
-        double treated = 0;
-        for (int i = 0; i < sample.Count; i++)
-        {
-            double weight = AnyHolds(regions, sample.Values, i) ? 0 : sample.Weights[i];
-            total += weight;
-            treated += weight * sample.Treatments[i];
-        }
-
-        return total > 0 ? treated / total : 0;
-    }
-
-    private static double LeastChance(double armShare) =>
-        Math.Clamp(Rounding.Significant(armShare / Overlap.RareDivisor, 1), Overlap.RarestChance, Overlap.LeastChance);
-
-    private static bool AnyHolds(ReadOnlySpan<OneArmedRegion> regions, Matrix subjects, int i)
-    {
-        foreach (var region in regions)
-        {
-            if (region.Holds(subjects[SubjectBlock.FirstCovariate + region.Covariate, i]))
-            {
-                return true;
-            }
-        }
-
-        return false;
-    }
-
-    private double ShareDecided(Subjects sample, double[] propensities, List<OneArmedRegion> regions, bool ofTreated)
-    {
-        OneArmedRegion[] all = [.. regions];
-        double total = 0;
-        double lacking = 0;
-        for (int i = 0; i < sample.Count; i++)
-        {
-            double weight = sample.Weights[i] * (ofTreated ? sample.Treatments[i] : 1);
-            bool isDecided = 1 - propensities[i] < decided[0] || (!ofTreated && propensities[i] < decided[1]);
-            total += weight;
-            lacking += isDecided || AnyHolds(all, sample.Values, i) ? weight : 0;
-        }
-
-        return total > 0 ? lacking / total : 0;
     }
 
     /// <summary>

@@ -1,6 +1,5 @@
 using MrlFast.Cohorts;
 using MrlFast.Numerics;
-using static MrlFast.Populations.PopulationConstants;
 
 namespace MrlFast.Populations;
 
@@ -15,6 +14,33 @@ internal sealed record OneArmedRegion(int Covariate, Func<double, bool> Holds, E
 {
     private const int MostLevelsNamed = 5;
 
+    /// <summary>Values belong to one arm alone if chance would so divide them less often than this.</summary>
+    private const double Coincidence = 1e-6;
+
+    /// <summary>
+    /// The tail of a continuous covariate needs so many subjects too, which puts the other arm's share under 3%.
+    /// Where confounding is merely strong, a few of the most extreme subjects are always in one arm.
+    /// </summary>
+    private const int FewestInTail = 100;
+
+    /// <summary>
+    /// A tail that holds a whole arm counts if both arms have so many. Smaller ones can lie apart by chance.
+    /// </summary>
+    private const int FewestInArm = 5;
+
+    public static bool AnyHolds(ReadOnlySpan<OneArmedRegion> regions, Matrix subjects, int i)
+    {
+        foreach (var region in regions)
+        {
+            if (region.Holds(subjects[SubjectBlock.FirstCovariate + region.Covariate, i]))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
     public static List<OneArmedRegion> In(Subjects sample, Covariate[] covariates)
     {
         var regions = new List<OneArmedRegion>();
@@ -22,12 +48,14 @@ internal sealed record OneArmedRegion(int Covariate, Func<double, bool> Holds, E
         {
             // So many in a row from the other arm are no coincidence.
             double armShare = (double)sample.Treatments.Count(arm) / sample.Count;
-            double fewest = Math.Log(Overlap.Coincidence) / Math.Log(1 - armShare);
+            double fewest = Math.Log(Coincidence) / Math.Log(1 - armShare);
+            int others = sample.Treatments.Count(1 - arm);
+            int wholeArm = Math.Min(others, sample.Count - others) >= FewestInArm ? others : int.MaxValue;
             foreach (var (c, covariate) in covariates.Index())
             {
                 var found = covariate.IsCategorical
                     ? Levels(sample, c, covariate.Levels, arm, fewest)
-                    : Tails(sample, c, arm, Math.Max(fewest, Overlap.FewestInTail));
+                    : Tails(sample, c, arm, Math.Min(Math.Max(fewest, FewestInTail), wholeArm));
                 foreach (var (holds, words) in armShare is > 0 and < 1 ? found : [])
                 {
                     regions.Add(
