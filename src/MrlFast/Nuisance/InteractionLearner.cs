@@ -103,7 +103,7 @@ internal sealed class InteractionLearner : NuisanceLearner
         }
 
         FittedCurves Finished(PenalisedRegression fit) =>
-            fit.Curves with
+            fit.Curves.Straightened() with
             {
                 LeftOut = leavesOut ? new(fit, workers) : null,
             };

@@ -11,6 +11,11 @@ internal sealed record FittedCurves : ICurves
     /// <summary>A term whose coefficients have all shrunk below this is not worth evaluating in every pass.</summary>
     private const double Negligible = 1e-3;
 
+    /// <summary>
+    /// An error of 3% in a hazard that is the same for all, which the estimating equations bear easily.
+    /// </summary>
+    private const double SlightBend = 0.03;
+
     private readonly TimeBasis time;
     private readonly double meanTreatment;
 
@@ -21,6 +26,7 @@ internal sealed record FittedCurves : ICurves
     public FittedCurves(Design design, double[] coefficients, TimeBasis time)
     {
         (this.time, meanTreatment) = (time, design.MeanTreatment);
+        Knots = time.Bends;
         var columns = design.Columns.Zip(coefficients).ToLookup(pair => (pair.First.Time, pair.First.ByArm));
         levels = [.. Enumerable.Range(0, time.Functions).Select(k => Multiplier.Of(columns[(k, false)]))];
         slopes = [.. Enumerable.Range(0, time.Functions).Select(k => Multiplier.Of(columns[(k, true)]))];
@@ -29,11 +35,40 @@ internal sealed record FittedCurves : ICurves
     /// <summary>Takes each subject who trained it out of their own values.</summary>
     public LeaveOneOut? LeftOut { get; init; }
 
-    public double[] Knots => time.Bends;
+    public double[] Knots { get; private init; }
 
     /// <summary>Its steady main effects, at the mean treatment.</summary>
     public AdditivePredictor MainEffects =>
         new(levels[0].Constant, [.. levels[0].Functions.OfType<AdditiveFunction>()]);
+
+    /// <summary>
+    /// Without the knots at which the curves hardly bend, since each knot lengthens every pass over the cohort. The
+    /// curves are then read as straight between the others.
+    /// </summary>
+    public FittedCurves Straightened()
+    {
+        // Both arms' baselines, and the trend for a subject whose covariates give it a large multiplier.
+        double trend = time.Functions > 1 ? 2 * levels[TimeBasis.Trend].Size : 0;
+        double[] At(double t) =>
+            [Baseline(0, time.At(t)), Baseline(1, time.At(t)), trend * time.At(t)[TimeBasis.Trend]];
+        double Gap(double from, double t, double to) =>
+            At(from)
+                .Zip(At(t), At(to))
+                .Max(own => Math.Abs(double.Lerp(own.First, own.Third, (t - from) / (to - from)) - own.Second));
+
+        double[] all = time.Knots[..^1];
+        List<double> kept = [all[0]];
+        for (int k = 1; k < all.Length; k++)
+        {
+            bool Strays(double t) => t > kept[^1] && Gap(kept[^1], t, all[k + 1]) > SlightBend;
+            kept.AddRange(k + 1 == all.Length || all[..(k + 1)].Any(Strays) ? [all[k]] : []);
+        }
+
+        return this with
+        {
+            Knots = [.. Knots.Intersect(kept)],
+        };
+    }
 
     public void Evaluate(Matrix subjects, double[] times, Matrix control, Matrix? treated)
     {
@@ -59,6 +94,11 @@ internal sealed record FittedCurves : ICurves
         Scratch.Return(space);
     }
 
+    private double Baseline(double treatment, double[] functions) =>
+        functions
+            .Select((value, k) => value * (levels[k].Constant + (treatment - meanTreatment) * slopes[k].Constant))
+            .Sum();
+
     private void WriteArm(double treatment, Matrix multipliers, double[] times, Matrix ends)
     {
         for (int row = 0; row < ends.Rows; row++)
@@ -70,13 +110,7 @@ internal sealed record FittedCurves : ICurves
             }
 
             double[] functions = time.At(ICurves.TimeOfRow(times, row));
-            double baseline = 0;
-            for (int k = 0; k < functions.Length; k++)
-            {
-                baseline += functions[k] * (levels[k].Constant + (treatment - meanTreatment) * slopes[k].Constant);
-            }
-
-            ends.Row(row).Fill(baseline);
+            ends.Row(row).Fill(Baseline(treatment, functions));
             for (int k = 0; k < multipliers.Rows; k++)
             {
                 VectorKernels.Best.AddScaled(ends.Row(row), functions[k], multipliers.Row(k));
@@ -84,7 +118,8 @@ internal sealed record FittedCurves : ICurves
         }
     }
 
-    private sealed record Multiplier(double Constant, IFunction[] Functions)
+    /// <summary>Its size is about the standard deviation of the functions' sum.</summary>
+    private sealed record Multiplier(double Constant, IFunction[] Functions, double Size)
     {
         public static Multiplier Of(IEnumerable<(Column Column, double Coefficient)> columns)
         {
@@ -104,7 +139,11 @@ internal sealed record FittedCurves : ICurves
             }
 
             var kept = byTerm.Where(pair => pair.Value.Max(Math.Abs) > Negligible);
-            return new(constant, [.. kept.Select(pair => pair.Key.Combine(pair.Value))]);
+            return new(
+                constant,
+                [.. kept.Select(pair => pair.Key.Combine(pair.Value))],
+                Math.Sqrt(byTerm.Values.Sum(own => VectorKernels.Best.Dot(own, own)))
+            );
         }
 
         /// <summary>Without the constant.</summary>

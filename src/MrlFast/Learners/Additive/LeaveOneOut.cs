@@ -17,7 +17,7 @@ internal sealed class LeaveOneOut
     /// <summary>A subject who alone decides a coefficient has a leverage near 1, where one step is too rough.</summary>
     private const double LargestLeverage = 0.9;
 
-    /// <summary>By subject, in the order of their numbers.</summary>
+    /// <summary>No change, and then each subject's in the order of their numbers.</summary>
     private readonly (double Control, double Treated)[] shifts;
 
     /// <summary>
@@ -46,6 +46,7 @@ internal sealed class LeaveOneOut
         long[] owners = Array.ConvertAll(firstRows, row => (long)rows.Owners[row]);
         shifts = Array.ConvertAll(firstRows, row => byRow[row]);
         Array.Sort(owners, shifts);
+        shifts = [default, .. shifts];
         sampled = new (ulong, int)[owners[^1] / 64 + 1];
         for (int k = owners.Length - 1; k >= 0; k--)
         {
@@ -62,13 +63,12 @@ internal sealed class LeaveOneOut
         {
             var (word, place) = Math.DivRem((ulong)double.ConvertToIntegerNative<long>(owners[i]), 64);
             var (bits, before) = word < (ulong)sampled.Length ? sampled[word] : default;
-            ulong bit = 1UL << (int)place;
-            if ((bits & bit) != 0)
-            {
-                var shift = shifts[before + BitOperations.PopCount(bits & (bit - 1))];
-                untreated[i] += shift.Control;
-                slopes[i] += shift.Treated - shift.Control;
-            }
+            int rank = 1 + before + BitOperations.PopCount(bits & ((1UL << (int)place) - 1));
+
+            // Whether a subject was sampled is a coin toss, so a branch on it would be slow.
+            var (control, treated) = shifts[rank * (int)(bits >> (int)place & 1)];
+            untreated[i] += control;
+            slopes[i] += treated - control;
         }
     }
 
