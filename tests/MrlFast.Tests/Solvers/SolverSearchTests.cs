@@ -31,15 +31,15 @@ public sealed class SolverSearchTests : IDisposable
     {
         string wide = StandInLapack.Ilp64;
         string wrong = StandInLapack.Compiled("WRONG_INVERSE");
-        Check.Refused(() => LinearSolver.Find(wide), "MRLFAST_LAPACK", wide, "ILP64", "'managed'");
-        Check.Refused(() => LinearSolver.Find(wrong), wrong, "wrong answer");
-        Check.Refused(() => LinearSolver.Find("libm.so.6"), "lacks the routine dpotrf_");
-        Check.Refused(() => LinearSolver.Find(files.Write("cut.so", [1, 2, 3])), "cannot be loaded", "too short");
+        Check.Refused(() => SolverSearch.Run(wide), "MRLFAST_LAPACK", wide, "ILP64", "'managed'");
+        Check.Refused(() => SolverSearch.Run(wrong), wrong, "wrong answer");
+        Check.Refused(() => SolverSearch.Run("libm.so.6"), "lacks the routine dpotrf_");
+        Check.Refused(() => SolverSearch.Run(files.Write("cut.so", [1, 2, 3])), "cannot be loaded", "too short");
     }
 
     [Fact]
     public void A_serial_build_that_declares_locking_is_trusted() =>
-        Assert.StartsWith("OpenBLAS 0.3.28", LinearSolver.Find(StandInLapack.Compiled("LOCKED_SERIAL")).Name);
+        Assert.StartsWith("OpenBLAS 0.3.28", SolverSearch.Run(StandInLapack.Compiled("LOCKED_SERIAL")).Solver.Name);
 
     [Fact]
     [LongSuite]

@@ -89,7 +89,7 @@ public class SolverTests
 
     [Fact]
     public void A_named_library_that_is_absent_is_an_error() =>
-        Check.Refused(() => LinearSolver.Find("no-such-lapack.so"), "MRLFAST_LAPACK", "no-such-lapack.so");
+        Check.Refused(() => SolverSearch.Run("no-such-lapack.so"), "MRLFAST_LAPACK", "no-such-lapack.so");
 
     private static string Library(string name) =>
         name switch
@@ -107,7 +107,7 @@ public class SolverTests
         }
 
         Check.Optional(LapackLibrary.TryLoad(Library(name)) is not null, $"{name} is not installed");
-        var solver = LinearSolver.Find(Library(name));
+        var solver = SolverSearch.Run(Library(name)).Solver;
         Assert.StartsWith(name, solver.Name);
         return solver;
     }

@@ -69,21 +69,15 @@ internal sealed class HazardGrid(double[] times, double start)
     public int StepOf(double time) => Math.Max(0, Axis.CellOf(times, time) - 1);
 
     /// <summary>
-    /// The weights of a step's two ends in a hazard's integral from its beginning to <paramref name="to"/>.
+    /// Adds the weights of a step's two ends in a hazard's integral from its beginning to <paramref name="to"/>, times
+    /// a <paramref name="factor"/>.
     /// </summary>
-    private (int Last, double OfFirst, double OfLast) Integral(int step, double to)
+    private void AddIntegral(double[] weights, int step, double to, double factor)
     {
         int last = Math.Min(step + 1, times.Length - 1);
         double length = to - times[step];
         double ofLast = length * Share(step, last, to) / 2;
-        return (last, length - ofLast, ofLast);
-    }
-
-    /// <summary>Adds those weights, times a <paramref name="factor"/>.</summary>
-    private void AddIntegral(double[] weights, int step, double to, double factor)
-    {
-        var (last, ofFirst, ofLast) = Integral(step, to);
-        weights[step] += factor * ofFirst;
+        weights[step] += factor * (length - ofLast);
         weights[last] += factor * ofLast;
     }
 

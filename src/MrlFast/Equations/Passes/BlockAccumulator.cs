@@ -99,8 +99,6 @@ internal sealed class BlockAccumulator : IDisposable
 
     public BoundedCounts Bounded => new(boundedPropensities, boundedHazards);
 
-    public int Capacity => backend.Capacity;
-
     public bool HasUnsavedBlocks { get; private set; }
 
     public TimeSpan NuisanceTime { get; private set; }

@@ -49,7 +49,6 @@ internal static class RoughFit
             if (squaredLength <= Rough.Tolerance * Rough.Tolerance * gram[0, 0] || steps == Rough.MostSteps)
             {
                 solver.Invert(system);
-                system.MirrorLower();
                 return new(new(basis, coefficients), system);
             }
         }

@@ -52,8 +52,7 @@ internal sealed class HazardLikelihood
     /// <param name="subjects">The sample.</param>
     /// <param name="columns">The variables of the terms.</param>
     /// <param name="timeScale">The unit of time.</param>
-    /// <param name="offsets">Per subject, a known part of the log hazard. It scales ω in the integrals alone.</param>
-    public HazardLikelihood(Subjects subjects, HazardVariable[] columns, double timeScale, double[]? offsets = null)
+    public HazardLikelihood(Subjects subjects, HazardVariable[] columns, double timeScale)
     {
         Count = subjects.Count;
         int padded = Matrix.RoundUp(Count, Matrix.Line);
@@ -72,10 +71,6 @@ internal sealed class HazardLikelihood
         LengthenEmptyFollowUps(entries, exits);
         subjects.Weights.CopyTo(followUp.Row(Weight));
         kernels.Multiply(followUp.Row(WeightedEvent)[..Count], subjects.Weights, subjects.Events);
-        if (offsets is not null)
-        {
-            kernels.Multiply(followUp.Row(Weight)[..Count], subjects.Weights, Array.ConvertAll(offsets, Math.Exp));
-        }
     }
 
     public int Count { get; }

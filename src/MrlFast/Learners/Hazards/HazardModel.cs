@@ -130,16 +130,11 @@ internal sealed record HazardModel(
         return buffer;
     }
 
-    /// <summary>Standardises the variables that a term uses, each into its row of <paramref name="target"/>.</summary>
+    /// <summary>Standardises the variables, each into its row of <paramref name="target"/>.</summary>
     private void WriteVariables(Matrix subjects, double treatment, Matrix target, Span<double> spare)
     {
         for (int v = 0; v < Variables.Length; v++)
         {
-            if (!Uses(v))
-            {
-                continue;
-            }
-
             var variable = Variables[v];
             if (variable.Row == SubjectBlock.Treatment)
             {

@@ -52,12 +52,10 @@ internal sealed class HazardRegression
         return Refit(model, data.Subjects);
     }
 
-    /// <summary>
-    /// The same terms on other subjects, whose log hazards may have known <paramref name="offsets"/>.
-    /// </summary>
-    public static HazardModel Refit(HazardModel model, Subjects subjects, double[]? offsets = null)
+    /// <summary>The same terms on other subjects.</summary>
+    public static HazardModel Refit(HazardModel model, Subjects subjects)
     {
-        var likelihood = new HazardLikelihood(subjects, model.Variables, model.TimeScale, offsets);
+        var likelihood = new HazardLikelihood(subjects, model.Variables, model.TimeScale);
         var refit = HazardFit.Maximise(likelihood, model.Terms, model.Coefficients);
         return refit is null ? model : model with { Coefficients = refit.Coefficients };
     }

@@ -16,8 +16,6 @@ internal abstract class LinearSolver
 
     public abstract string Name { get; }
 
-    public static LinearSolver Find(string? choice) => SolverSearch.Run(choice).Solver;
-
     /// <summary>Solves L y = b.</summary>
     public static double[] Forward(Matrix factor, ReadOnlySpan<double> b)
     {
