@@ -69,13 +69,11 @@ public sealed class PlugInModel
         HazardModel Regress(Subjects subjects) =>
             HazardRegression.Fit(subjects, profile.Covariates, withTreatment: !separate, cancellation);
 
-        Subjects[] groups = separate ? [Arm(sample, 0), Arm(sample, 1)] : [sample];
+        Subjects Arm(int arm) => sample.Where(i => sample.Treatments[i] == arm);
+        Subjects[] groups = separate ? [Arm(0), Arm(1)] : [sample];
         var models = workers.Map(groups.Length, group => Regress(groups[group]));
         return new(profile, control: models[0], treated: models[^1]);
     }
-
-    private static Subjects Arm(Subjects sample, int arm) =>
-        sample.Select([.. Enumerable.Range(0, sample.Count).Where(i => sample.Treatments[i] == arm)]);
 
     private IEnumerable<double> HazardDifferences(Matrix subjects)
     {

@@ -1,3 +1,4 @@
+using MrlFast.Cohorts.Guards;
 using MrlFast.Numerics;
 
 namespace MrlFast.Cohorts;
@@ -38,21 +39,21 @@ internal static class LatticeSearch
     /// <summary>Null if there is none.</summary>
     public static Lattice? Find(ReadOnlySpan<double> eventTimes)
     {
-        var heaps = Heaps(Quantiles.Sorted(eventTimes));
-        bool fewAndUntied = heaps.Count < FewestUntied && 2 * heaps.Count > eventTimes.Length;
-        if (heaps.Count < 2 || fewAndUntied)
+        var piles = Piles.Of(Quantiles.Sorted(eventTimes));
+        bool fewAndUntied = piles.Count < FewestUntied && 2 * piles.Count > eventTimes.Length;
+        if (piles.Count < 2 || fewAndUntied)
         {
             return null;
         }
 
-        double[] gaps = SortedGaps(heaps, eventTimes.Length);
-        var anchor = heaps.MaxBy(heap => heap.Count);
+        double[] gaps = SortedGaps(piles, eventTimes.Length);
+        var anchor = piles.MaxBy(pile => pile.Rows);
         foreach (double quantile in GapQuantiles)
         {
             double gap = Rounding.Significant(gaps[(int)(quantile * (gaps.Length - 1))], StepDigits);
-            foreach (var lattice in new[] { Through(anchor.Time, gap, Tight), Fitted(heaps, anchor, gap) })
+            foreach (var lattice in new[] { Through(anchor.Value, gap, Tight), Fitted(piles, anchor, gap) })
             {
-                int held = heaps.Where(heap => lattice.Holds(heap.Time)).Sum(heap => heap.Count);
+                long held = piles.Where(pile => lattice.Holds(pile.Value)).Sum(pile => pile.Rows);
                 if (held >= LeastShare * eventTimes.Length)
                 {
                     return lattice;
@@ -63,40 +64,18 @@ internal static class LatticeSearch
         return null;
     }
 
-    private static List<Heap> Heaps(double[] sorted)
-    {
-        var heaps = new List<Heap>();
-        int first = 0;
-        for (int i = 1; i <= sorted.Length; i++)
-        {
-            if (i == sorted.Length || sorted[i] > sorted[first])
-            {
-                heaps.Add(new(sorted[first], i - first));
-                first = i;
-            }
-        }
-
-        return heaps;
-    }
-
     /// <summary>The gaps between the commonest times, of which at least two are taken.</summary>
-    private static double[] SortedGaps(List<Heap> heaps, int events)
+    private static double[] SortedGaps(List<Pile> piles, int events)
     {
-        int[] counts = [.. heaps.Select(heap => heap.Count).OrderDescending()];
+        long[] counts = [.. piles.Select(pile => pile.Rows).OrderDescending()];
         int last = 1;
-        for (int held = counts[0] + counts[1]; held < CommonShare * events; held += counts[last])
+        for (long held = counts[0] + counts[1]; held < CommonShare * events; held += counts[last])
         {
             last++;
         }
 
-        var common = heaps.FindAll(heap => heap.Count >= counts[last]);
-        var gaps = new double[common.Count - 1];
-        for (int k = 0; k < gaps.Length; k++)
-        {
-            gaps[k] = common[k + 1].Time - common[k].Time;
-        }
-
-        return Quantiles.Sorted(gaps);
+        var common = piles.Where(pile => pile.Rows >= counts[last]);
+        return Quantiles.SortedGaps([.. common.Select(pile => pile.Value)]);
     }
 
     /// <summary>The lattice that has <paramref name="time"/> as a value. An offset within the tolerance is 0.</summary>
@@ -110,29 +89,26 @@ internal static class LatticeSearch
     /// The least-squares line of time on index. A rough step would misnumber far times, so the line is grown outward
     /// from the anchor, and then fitted afresh to the times that it holds.
     /// </summary>
-    private static Lattice Fitted(List<Heap> heaps, Heap anchor, double gap)
+    private static Lattice Fitted(List<Pile> piles, Pile anchor, double gap)
     {
         var growing = new Line();
-        growing.Add(0, anchor.Time, 1);
-        growing.Add(1, anchor.Time + gap, 1);
-        foreach (var heap in heaps.OrderBy(heap => Math.Abs(heap.Time - anchor.Time)))
+        growing.Add(0, anchor.Value, 1);
+        growing.Add(1, anchor.Value + gap, 1);
+        foreach (var pile in piles.OrderBy(pile => Math.Abs(pile.Value - anchor.Value)))
         {
-            growing.AddIfHeld(heap, new(growing.Slope, growing.Intercept, Provisional));
+            growing.AddIfHeld(pile, new(growing.Slope, growing.Intercept, Provisional));
         }
 
         var refitted = new Line();
-        foreach (var heap in heaps)
+        foreach (var pile in piles)
         {
-            refitted.AddIfHeld(heap, new(growing.Slope, growing.Intercept, Loose));
+            refitted.AddIfHeld(pile, new(growing.Slope, growing.Intercept, Loose));
         }
 
         return refitted.Slope > 0
             ? Through(refitted.Intercept, refitted.Slope, Loose)
-            : Through(anchor.Time, gap, Loose);
+            : Through(anchor.Value, gap, Loose);
     }
-
-    /// <summary>The events at one time.</summary>
-    private readonly record struct Heap(double Time, int Count);
 
     /// <summary>A weighted regression of time on index, from running means and sums of products about them.</summary>
     private sealed class Line
@@ -157,11 +133,11 @@ internal static class LatticeSearch
             products += weight * deviation * (time - meanTime);
         }
 
-        public void AddIfHeld(Heap heap, Lattice lattice)
+        public void AddIfHeld(Pile pile, Lattice lattice)
         {
-            if (lattice.Holds(heap.Time))
+            if (lattice.Holds(pile.Value))
             {
-                Add(lattice.IndexOf(heap.Time), heap.Time, heap.Count);
+                Add(lattice.IndexOf(pile.Value), pile.Value, pile.Rows);
             }
         }
     }

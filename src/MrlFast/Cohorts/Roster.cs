@@ -8,33 +8,44 @@ namespace MrlFast.Cohorts;
 /// <param name="Clusters">Null without --cluster.</param>
 internal sealed record Roster(KeyRegister? Ids, KeyRegister? Clusters)
 {
-    public static Roster None { get; } = new(null, null);
-
     public static Roster Read(CohortShare share, ColumnRoles roles, FitOptions options, Workers workers)
+    {
+        IEnumerable<Subjects> Batches()
+        {
+            var uncoded = new CovariateCoder?[roles.Covariates.Length];
+            var reader = new CohortReader(share.Table, roles, options, uncoded, workers.Cancellation);
+            foreach (var batch in Prefetch.Ahead(reader.Read(Prefetch.Buffers), workers))
+            {
+                yield return batch;
+                options.Progress?.Report(new("Listing the subjects and clusters", batch.Progress));
+            }
+        }
+
+        var roster = Of(Batches(), options);
+        roster.RequireNested(options);
+        return roster;
+    }
+
+    /// <summary>Lists all ranks' keys. Without --id and --cluster the batches are not read.</summary>
+    public static Roster Of(IEnumerable<Subjects> batches, FitOptions options)
     {
         if (options.Id is null && options.Cluster is null)
         {
-            return None;
+            return new(Ids: null, Clusters: null);
         }
 
         var ids = options.Id is null ? null : new KeyRegister.Builder();
         var clusters = options.Cluster is null ? null : new KeyRegister.Builder();
-        var uncoded = new CovariateCoder?[roles.Covariates.Length];
-        var reader = new CohortReader(share.Table, roles, options, uncoded, workers.Cancellation);
-        foreach (var batch in Prefetch.Ahead(reader.Read(Prefetch.Buffers), workers))
+        foreach (var batch in batches)
         {
             for (int i = 0; i < batch.Count; i++)
             {
                 ids?.Add(RosterEntry.Of(batch.Owners[i], batch, i, options.Dose));
                 clusters?.Add(RosterEntry.Of(batch.Clusters[i], batch, i, options.Dose));
             }
-
-            options.Progress?.Report(new("Listing the subjects and clusters", batch.Progress));
         }
 
-        var roster = new Roster(ids?.Finish(options.Team), clusters?.Finish(options.Team));
-        roster.RequireNested(options);
-        return roster;
+        return new(ids?.Finish(options.Team), clusters?.Finish(options.Team));
     }
 
     /// <summary>Turns a batch's keys into numbers, and marks the rows after which a subject goes on.</summary>

@@ -50,14 +50,6 @@ internal static class EffectColumns
         (row[first], row[first + 1], row[first + 2]) = estimate ?? new(double.NaN, double.NaN, double.NaN);
     }
 
-    private static string[] WithBounds(string[] quantities)
-    {
-        var names = new List<string>();
-        foreach (string quantity in quantities)
-        {
-            names.AddRange(quantity, $"{quantity}_lower", $"{quantity}_upper");
-        }
-
-        return [.. names];
-    }
+    private static string[] WithBounds(string[] quantities) =>
+        [.. quantities.SelectMany(name => new[] { name, $"{name}_lower", $"{name}_upper" })];
 }

@@ -18,15 +18,13 @@ internal sealed class EffectSurface
     public EffectSurface(EffectBasis basis, double[] coefficients, Matrix covariance, double start)
     {
         var byTimeFunction = Enumerable.Range(0, basis.Size).GroupBy(c => basis.Columns[c].Time);
-        int[][] groups = [.. byTimeFunction.Select(group => group.ToArray())];
-        int[] order = [.. groups.SelectMany(group => group)];
+        int[] order = [.. byTimeFunction.SelectMany(group => group)];
 
         Basis = basis with { Columns = Array.ConvertAll(order, c => basis.Columns[c]) };
         Coefficients = Array.ConvertAll(order, c => coefficients[c]);
         Covariance = covariance.Select(order, order);
         Start = start;
         Function = new(Basis, Coefficients);
-        TimeFunctions = Array.ConvertAll(groups, group => basis.Columns[group[0]].Time);
         Split = new(Covariance, Function.TimeGroups);
     }
 
@@ -42,7 +40,7 @@ internal sealed class EffectSurface
     public double Start { get; }
 
     /// <summary>The function of time that each group's columns share.</summary>
-    public Factor[] TimeFunctions { get; }
+    public Factor[] TimeFunctions => Function.TimeFunctions;
 
     public SplitCovariance Split { get; }
 

@@ -111,12 +111,10 @@ internal static class SupportLayout
     /// <summary>The distinct quantiles k / <paramref name="binCount"/> that have values below them.</summary>
     private static double[] QuantileEdges(double[] sorted, int binCount)
     {
-        var quantiles = new double[binCount - 1];
-        for (int k = 1; k < binCount; k++)
-        {
-            quantiles[k - 1] = Quantiles.Of(sorted, (double)k / binCount);
-        }
-
+        double[] quantiles =
+        [
+            .. Enumerable.Range(1, binCount - 1).Select(k => Quantiles.Of(sorted, (double)k / binCount)),
+        ];
         return Array.FindAll(Quantiles.Distinct(quantiles), edge => edge > sorted[0]);
     }
 }

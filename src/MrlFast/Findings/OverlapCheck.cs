@@ -1,5 +1,4 @@
 using MrlFast.Cohorts;
-using MrlFast.Effects;
 using MrlFast.Populations;
 
 namespace MrlFast.Findings;
@@ -35,9 +34,8 @@ internal sealed class OverlapCheck
         double[] times = passes.AtRisk.Times;
         long[] control = passes.AtRisk.AtRisk(0);
         long[] treated = passes.AtRisk.AtRisk(1);
-        lastWithEnough = LastWithEnough(control, treated);
-
         shared = new(times, control, treated);
+        lastWithEnough = Enumerable.Range(0, times.Length).LastOrDefault(shared.HasEnough);
         bool mayMove = options is { Method: FitMethod.Adaptive, Entry: not null, Start: null };
         double? laterStart = mayMove ? shared.LaterStart() : null;
         double earliest = options.Entry is null ? 0 : profile.FirstEntry;
@@ -105,17 +103,6 @@ internal sealed class OverlapCheck
         {
             yield return new TooFewAtRisk(profile.TimeName, time, SmallerArm(lastWithEnough + 1));
         }
-    }
-
-    private static int LastWithEnough(long[] control, long[] treated)
-    {
-        int last = control.Length - 1;
-        while (last > 0 && Math.Min(control[last], treated[last]) < NumbersAtRisk.FewestInCohort)
-        {
-            last--;
-        }
-
-        return last;
     }
 
     /// <summary>Per arm, a simple random sample's propensities in equal bins from 0 to 1.</summary>

@@ -18,12 +18,7 @@ internal static class Remarks
     /// <summary>Reasons to doubt part of the result.</summary>
     public static IEnumerable<Remark> Warnings(CohortProfile profile, PassReport passes, OverlapCheck overlap)
     {
-        foreach (var warning in overlap.Warnings())
-        {
-            yield return warning;
-        }
-
-        foreach (var warning in WeightCheck.Warnings(profile.Totals))
+        foreach (var warning in overlap.Warnings().Concat(WeightCheck.Warnings(profile.Totals)))
         {
             yield return warning;
         }

@@ -34,6 +34,9 @@ internal sealed class SharedFollowUp(
     public SharedFollowUp(OverlapSummary overlap)
         : this(overlap.Times, overlap.ControlAtRisk, overlap.TreatedAtRisk) { }
 
+    /// <summary>Whether both arms have enough at risk at the counted time with this position.</summary>
+    public bool HasEnough(int k) => Fewer(k) >= NumbersAtRisk.FewestInCohort;
+
     /// <summary>A start to replace the earliest entry, if an arm has too few there and one would do.</summary>
     public double? LaterStart() => HasEnough(0) ? null : AmpleStart();
 
@@ -62,8 +65,6 @@ internal sealed class SharedFollowUp(
     }
 
     private long Fewer(int k) => Math.Min(control[k], treated[k]);
-
-    private bool HasEnough(int k) => Fewer(k) >= NumbersAtRisk.FewestInCohort;
 
     /// <summary>The beginning of the longest run of times with ample numbers in both arms, rounded up.</summary>
     private double? AmpleStart()

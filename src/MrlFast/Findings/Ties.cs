@@ -26,20 +26,8 @@ internal static class Ties
     }
 
     /// <summary>The median gap between distinct event times. With only one such time, the whole follow-up.</summary>
-    private static double RecordedStep(CohortProfile profile)
-    {
-        double[] times = profile.EventTimes;
-        if (times.Length < 2)
-        {
-            return profile.LastExit - profile.FirstEntry;
-        }
-
-        var gaps = new double[times.Length - 1];
-        for (int k = 0; k < gaps.Length; k++)
-        {
-            gaps[k] = times[k + 1] - times[k];
-        }
-
-        return Quantiles.Of(Quantiles.Sorted(gaps), 0.5);
-    }
+    private static double RecordedStep(CohortProfile profile) =>
+        profile.EventTimes.Length < 2
+            ? profile.LastExit - profile.FirstEntry
+            : Quantiles.Of(Quantiles.SortedGaps(profile.EventTimes), 0.5);
 }

@@ -95,14 +95,6 @@ internal static class SpreadingPilot
         return copy;
     }
 
-    private static double MeanShift(Subjects previous, Subjects current)
-    {
-        double sum = 0;
-        for (int i = 0; i < current.Count; i++)
-        {
-            sum += Math.Abs(current.Exits[i] - previous.Exits[i]);
-        }
-
-        return sum / current.Count;
-    }
+    private static double MeanShift(Subjects previous, Subjects current) =>
+        Enumerable.Range(0, current.Count).Average(i => Math.Abs(current.Exits[i] - previous.Exits[i]));
 }

@@ -49,6 +49,9 @@ internal static class Quantiles
         return [.. distinct];
     }
 
+    /// <summary>The distances between neighbours among ascending values, in order of size.</summary>
+    public static double[] SortedGaps(double[] sorted) => Sorted([.. sorted.Zip(sorted.Skip(1), (a, b) => b - a)]);
+
     /// <summary>The same values, with those that differ only by rounding made equal.</summary>
     public static double[] Snapped(double[] sorted)
     {

@@ -112,17 +112,8 @@ internal sealed class PopulationAnalysis : IDisposable
     {
         using var timer = run.Time(Stage);
         var sample = overlap.Sample;
-        var informing = Enumerable
-            .Range(0, sample.Count)
-            .Where(i => membership.Informs(sample.Values, i, overlap.Propensities[i]));
-        return PopulationTimes.For(
-            sample.Select([.. informing]),
-            Profile.FirstEntry,
-            Options with
-            {
-                Unit = Profile.Unit,
-            }
-        );
+        var informing = sample.Where(i => membership.Informs(sample.Values, i, overlap.Propensities[i]));
+        return PopulationTimes.For(informing, Profile.FirstEntry, Options with { Unit = Profile.Unit });
     }
 
     /// <summary>One pass, with parts by each modifier, by baseline risk, and last by predicted benefit.</summary>

@@ -58,7 +58,5 @@ internal static class PopulationDesign
 
     /// <summary>Each subject's last row, which in such a design says all that the earlier ones do.</summary>
     public static Subjects LastRows(Subjects batch) =>
-        batch.Endings.Contains(Ending.Continues)
-            ? batch.Select([.. Enumerable.Range(0, batch.Count).Where(i => batch.Endings[i] != Ending.Continues)])
-            : batch;
+        batch.Endings.Contains(Ending.Continues) ? batch.Where(i => batch.Endings[i] != Ending.Continues) : batch;
 }

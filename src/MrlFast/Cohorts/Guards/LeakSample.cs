@@ -74,14 +74,9 @@ internal sealed class LeakSample
 
     private void Add(Subjects stratum, double horizon)
     {
-        ReadOnlySpan<double> owners = stratum.Owners;
-        for (int first = 0, taken = 0, last; first < owners.Length && taken < MostOfEach; first = last + 1)
+        for (int first = 0, taken = 0, last; first < stratum.Count && taken < MostOfEach; first = last + 1)
         {
-            for (last = first; last + 1 < owners.Length && owners[last + 1] == owners[first]; )
-            {
-                last++;
-            }
-
+            last = stratum.EndOfSubject(first) - 1;
             if (stratum.Exits[last] < horizon)
             {
                 subjects.Add((stratum, first, last));

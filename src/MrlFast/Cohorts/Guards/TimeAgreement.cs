@@ -119,16 +119,8 @@ internal static class TimeAgreement
     }
 
     /// <summary>How many of the subjects share each different value.</summary>
-    private static int[] Sizes(double[] values, int[] subjects)
-    {
-        var sizes = new Dictionary<double, int>();
-        foreach (int i in subjects)
-        {
-            sizes[values[i]] = sizes.GetValueOrDefault(values[i]) + 1;
-        }
-
-        return [.. sizes.Values];
-    }
+    private static int[] Sizes(double[] values, int[] subjects) =>
+        [.. subjects.CountBy(i => values[i]).Select(group => group.Value)];
 
     /// <summary>Σ n log(N / n), over groups of n that sum to N.</summary>
     private static double Entropy(int[] sizes)

@@ -25,7 +25,9 @@ internal sealed record RewrittenRows(ScannedCohort Recorded, ITimeRule Rule, dou
     public ScannedCohort Survey(Workers workers)
     {
         var (options, share) = (Recorded.Options, Recorded.Share);
-        var roster = ListSubjects(workers);
+
+        // Its keys are the numbers in the recorded roster.
+        var roster = Roster.Of(ReadAhead(workers), options);
         var survey = new CohortSurvey(Recorded.Profile.Covariates.Length, options, roster);
         var tally = new RowTally();
         foreach (var batch in ReadAhead(workers))
@@ -54,29 +56,6 @@ internal sealed record RewrittenRows(ScannedCohort Recorded, ITimeRule Rule, dou
             yield return batch;
             Recorded.Options.Progress?.Report(new(Stage, batch.Progress));
         }
-    }
-
-    /// <summary>A roster whose keys are the numbers in the recorded one.</summary>
-    private Roster ListSubjects(Workers workers)
-    {
-        var options = Recorded.Options;
-        var ids = Recorded.Roster.Ids is null ? null : new KeyRegister.Builder();
-        var clusters = Recorded.Roster.Clusters is null ? null : new KeyRegister.Builder();
-        if (ids is null && clusters is null)
-        {
-            return Roster.None;
-        }
-
-        foreach (var batch in ReadAhead(workers))
-        {
-            for (int i = 0; i < batch.Count; i++)
-            {
-                ids?.Add(RosterEntry.Of(batch.Owners[i], batch, i, options.Dose));
-                clusters?.Add(RosterEntry.Of(batch.Clusters[i], batch, i, options.Dose));
-            }
-        }
-
-        return new(ids?.Finish(options.Team), clusters?.Finish(options.Team));
     }
 
     /// <summary>The covariates stay as they were settled. All that depends on times is new.</summary>

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using MrlFast.Numerics;
 
 namespace MrlFast.Cohorts;
@@ -18,16 +19,7 @@ internal sealed record TrainingSample(Subjects Cases, Subjects Others, long Case
     private const double LeastCaseShare = 0.5;
 
     /// <summary>The rows that end in the event.</summary>
-    public Subjects Events
-    {
-        get
-        {
-            var cases = Cases;
-            return cases.Events.Contains(0)
-                ? cases.Select([.. Enumerable.Range(0, cases.Count).Where(i => cases.Events[i] > 0)])
-                : cases;
-        }
-    }
+    public Subjects Events => Cases.Events.Contains(0) ? Cases.Where(i => Cases.Events[i] > 0) : Cases;
 
     /// <summary>
     /// At most <paramref name="size"/> subjects, each as likely as any other: the whole cohort, if it is no larger.
@@ -41,11 +33,11 @@ internal sealed record TrainingSample(Subjects Cases, Subjects Others, long Case
         {
             if (PriorityAt(Cases, caseRows) < PriorityAt(Others, otherRows))
             {
-                caseRows = EndOfSubject(Cases.Owners, caseRows);
+                caseRows = Cases.EndOfSubject(caseRows);
             }
             else
             {
-                otherRows = EndOfSubject(Others.Owners, otherRows);
+                otherRows = Others.EndOfSubject(otherRows);
             }
         }
 
@@ -107,33 +99,14 @@ internal sealed record TrainingSample(Subjects Cases, Subjects Others, long Case
     /// <summary>Σω / Σω², which makes weights ω sum to Kish's effective number of observations, (Σω)² / Σω².</summary>
     private static double EffectiveScale(double[] weights) => weights.Sum() / VectorKernels.Best.Dot(weights, weights);
 
-    private static void Scale(Span<double> weights, double scale)
-    {
-        foreach (ref double weight in weights)
-        {
-            weight *= scale;
-        }
-    }
-
-    /// <summary>The row after the last of the subject who starts at <paramref name="first"/>.</summary>
-    private static int EndOfSubject(ReadOnlySpan<double> owners, int first)
-    {
-        int end = first + 1;
-        while (end < owners.Length && owners[end] == owners[first])
-        {
-            end++;
-        }
-
-        return end;
-    }
+    private static void Scale(Span<double> weights, double scale) => TensorPrimitives.Multiply(weights, scale, weights);
 
     private static int[] AllRows(Subjects stratum, List<int> firstRows)
     {
         var rows = new List<int>(firstRows.Count);
-        ReadOnlySpan<double> owners = stratum.Owners;
         foreach (int first in firstRows)
         {
-            for (int row = first, end = EndOfSubject(owners, first); row < end; row++)
+            for (int row = first, end = stratum.EndOfSubject(first); row < end; row++)
             {
                 rows.Add(row);
             }
@@ -150,9 +123,8 @@ internal sealed record TrainingSample(Subjects Cases, Subjects Others, long Case
     private List<int> FirstRows(Subjects stratum, int withoutFold)
     {
         var firstRows = new List<int>(stratum.Count);
-        ReadOnlySpan<double> owners = stratum.Owners;
         ReadOnlySpan<double> clusters = stratum.Clusters;
-        for (int row = 0; row < owners.Length; row = EndOfSubject(owners, row))
+        for (int row = 0; row < stratum.Count; row = stratum.EndOfSubject(row))
         {
             if (withoutFold < 0 || Hash.Fold((long)clusters[row]) != withoutFold)
             {

@@ -119,6 +119,9 @@ internal sealed class Subjects(int capacity, int covariates)
         return selected;
     }
 
+    /// <summary>The rows whose indices pass a test.</summary>
+    public Subjects Where(Func<int, bool> test) => Select([.. Enumerable.Range(0, Count).Where(test)]);
+
     public Subjects Copy() => Join([this], covariates);
 
     /// <summary>The subjects of several batches, in order.</summary>

@@ -48,7 +48,7 @@ internal sealed class ClusterResiduals : IResidualTotals
 
     public ScoreVariance Finish(Team team, Workers workers)
     {
-        team.Sum(sums.Data.AsSpan(sums.Offset, sums.Rows * sums.Columns));
+        team.Sum(sums.All);
         int size = sums.Rows - 1;
         double information = sums.Row(size).ToArray().Sum();
         double[] shares = Array.ConvertAll(sums.Row(size).ToArray(), part => part / information);

@@ -22,7 +22,7 @@ internal sealed class IndependentResiduals(int size) : IResidualTotals
 
     public ScoreVariance Finish(Team team, Workers workers)
     {
-        team.Sum(sum.Data.AsSpan(sum.Offset, size * size));
+        team.Sum(sum.All);
         sum.MirrorLower();
         return new(sum);
     }

@@ -38,14 +38,13 @@ internal sealed class RowResiduals : Backend
         this.coefficients = coefficients;
         this.sink = sink;
 
-        Factor[] times = [.. basis.Columns.Select(column => column.Time).Distinct()];
-        functions = Array.ConvertAll(basis.Columns, column => Array.IndexOf(times, column.Time));
+        var fit = new Expansion(basis, coefficients);
+        var times = fit.TimeFunctions;
+        functions = fit.TimeGroups;
         scores = Array.ConvertAll(times, time => plan.TimeSlot(Measure.Score, time, Factor.One));
-        grams = new Slot[times.Length][];
-        for (int f = 0; f < times.Length; f++)
-        {
-            grams[f] = Array.ConvertAll(times, other => plan.TimeSlot(Measure.Gram, times[f], other));
-        }
+        grams = Array.ConvertAll(times, time =>
+            Array.ConvertAll(times, other => plan.TimeSlot(Measure.Gram, time, other))
+        );
     }
 
     public override string Name => "residuals";

@@ -186,15 +186,8 @@ internal sealed class AdaptiveEstimator : Estimator
     /// <summary>The most modes that any variable has in a product. A categorical variable counts as one.</summary>
     private static int InteractionDf(EffectBasis basis)
     {
-        int most = 0;
-        foreach (var column in basis.Columns.Where(column => column.Factors.Length > 1))
-        {
-            foreach (var factor in column.Factors)
-            {
-                most = Math.Max(most, basis.Margins[factor.Margin].Splines is null ? 1 : factor.Function + 1);
-            }
-        }
-
-        return most;
+        int Modes(Factor factor) => basis.Margins[factor.Margin].Splines is null ? 1 : factor.Function + 1;
+        var products = basis.Columns.Where(column => column.Factors.Length > 1);
+        return products.SelectMany(column => column.Factors).Select(Modes).DefaultIfEmpty().Max();
     }
 }

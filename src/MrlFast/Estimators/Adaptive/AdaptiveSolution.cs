@@ -58,12 +58,7 @@ internal sealed class AdaptiveSolution
     /// <summary>The root of βᵀb's variance within states, as a mean under G's measure: √(tr(W G) / G₀₀).</summary>
     public double TypicalDeviation()
     {
-        double trace = 0;
-        for (int j = 0; j < Gram.Rows; j++)
-        {
-            trace += kernels.Dot(Average.Within.Row(j), Gram.Row(j));
-        }
-
+        double trace = Enumerable.Range(0, Gram.Rows).Sum(j => kernels.Dot(Average.Within.Row(j), Gram.Row(j)));
         return Math.Sqrt(trace / Gram[0, 0]);
     }
 

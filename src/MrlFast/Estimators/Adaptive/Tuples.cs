@@ -8,16 +8,7 @@ internal static class Tuples
         List<T[]> tuples = [Array.Empty<T>()];
         foreach (var list in lists)
         {
-            var longer = new List<T[]>();
-            foreach (var tuple in tuples)
-            {
-                foreach (var item in list)
-                {
-                    longer.Add([.. tuple, item]);
-                }
-            }
-
-            tuples = longer;
+            tuples = [.. tuples.SelectMany(tuple => list.Select(T[] (item) => [.. tuple, item]))];
         }
 
         return tuples;

@@ -31,7 +31,7 @@ internal sealed class OutcomeFits
         var small = draw(Rough.Subjects);
         roughSample =
             small.Count < sample.Count && small.Events.Contains(1) ? new(small, profile, summation, run) : Sample;
-        events = sample.Select([.. Enumerable.Range(0, sample.Count).Where(i => sample.Events[i] > 0)]);
+        events = sample.Where(i => sample.Events[i] > 0);
         eventTimes = Quantiles.Sorted(events.Exits);
 
         var kernels = VectorKernels.Best;

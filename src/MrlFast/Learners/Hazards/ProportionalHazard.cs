@@ -159,12 +159,8 @@ internal sealed class ProportionalHazard
 
     private double[] Exposures(Subjects subjects)
     {
-        var exposures = new double[subjects.Count];
-        for (int i = 0; i < exposures.Length; i++)
-        {
-            exposures[i] = Cumulative((int)subjects.Treatments[i], subjects.Exits[i]);
-        }
-
+        double Exposure(int i) => Cumulative((int)subjects.Treatments[i], subjects.Exits[i]);
+        double[] exposures = [.. Enumerable.Range(0, subjects.Count).Select(Exposure)];
         double least = LeastExposure * exposures.Average();
         return Array.ConvertAll(exposures, exposure => Math.Max(exposure, least));
     }

@@ -81,7 +81,7 @@ internal sealed class PopulationSums
     {
         foreach (var sums in (Matrix[])[curves, counts, .. Parts.SelectMany(part => part.Storage)])
         {
-            team.Sum(sums.Data.AsSpan(sums.Offset, sums.Rows * sums.Columns));
+            team.Sum(sums.All);
         }
     }
 
