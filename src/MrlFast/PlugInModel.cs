@@ -65,7 +65,7 @@ public sealed class PlugInModel
         Limits.Require(!options.Dose, "The S- and T-learners compare two arms. Leave out --dose.");
         var workers = new FitRun(options, cancellation).Workers;
         var profile = FirstPass.Run(cohort, options, workers).Profile;
-        var sample = profile.Sample.Draw(options.NuisanceSample, withoutFold: -1);
+        var sample = profile.Sample.Draw(options.NuisanceSample);
         HazardModel Regress(Subjects subjects) =>
             HazardRegression.Fit(subjects, profile.Covariates, withTreatment: !separate, cancellation);
 

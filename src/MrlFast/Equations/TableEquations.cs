@@ -168,15 +168,8 @@ internal sealed class TableEquations(
         using var timer = run.Time("residuals");
         var totals = summation.NewResidualTotals(basis.Size);
         var batches = cohort.Read("Summing the residuals", run.Workers);
-        summation.SumResiduals(
-            thinning?.Thin(batches) ?? batches,
-            cohort.OwnTotals.Count,
-            basis,
-            coefficients,
-            weighting,
-            totals,
-            linearisation
-        );
+        batches = thinning?.Thin(batches) ?? batches;
+        summation.SumResiduals(batches, cohort.OwnTotals.Count, basis, coefficients, weighting, totals, linearisation);
         return totals.Finish(Team, run.Workers);
     }
 

@@ -15,8 +15,8 @@ internal sealed record ExitModels(ProportionalHazard Censoring, ProportionalHaza
 
     public static ExitModels Train(CohortProfile profile, FitRun run)
     {
-        var few = profile.Sample.Draw(Subjects, withoutFold: -1);
-        var many = profile.Sample.Draw(run.Options.NuisanceSample, withoutFold: -1);
+        var few = profile.Sample.Draw(Subjects);
+        var many = profile.Sample.Draw(run.Options.NuisanceSample);
         var designs = new AdditiveDesigns(few, profile.Covariates, Smoothing.WholeTerms, run.Workers);
         ProportionalHazard Fit(Func<Subjects, int, bool> ends) =>
             ProportionalHazard.Fit(few, many, ends, designs, run.Workers);

@@ -12,7 +12,7 @@ internal sealed record MainEffects(Lazy<AdditivePredictor> Treatment, Lazy<Addit
     /// <summary>For a learner that has no such part. Each is fitted only if it is asked for.</summary>
     public static MainEffects FittedApart(CohortProfile profile, FitRun run)
     {
-        var sample = new Lazy<Subjects>(() => profile.Sample.Draw(run.Options.NuisanceSample, withoutFold: -1));
+        var sample = new Lazy<Subjects>(() => profile.Sample.Draw(run.Options.NuisanceSample));
         var designs = new Lazy<AdditiveDesigns>(() =>
             new(sample.Value, profile.Covariates, Smoothing.WholeTerms, run.Workers)
         );

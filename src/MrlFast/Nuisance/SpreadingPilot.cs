@@ -58,7 +58,7 @@ internal static class SpreadingPilot
         var hazard = new HazardModel([], [HazardTerm.Constant], [logRate], TimeScale: 1);
         var rule = new Spreading(rounded, censoring, hazard, recorded.Roster, profile.Sample.Hash);
 
-        var selection = profile.Sample.Draw(options.SelectionSample, withoutFold: -1);
+        var selection = profile.Sample.Draw(options.SelectionSample);
         hazard = HazardRegression.Fit(
             Spread(selection, rule),
             profile.Covariates,
@@ -66,7 +66,7 @@ internal static class SpreadingPilot
             run.Workers.Cancellation
         );
 
-        var sample = profile.Sample.Draw(options.NuisanceSample, withoutFold: -1);
+        var sample = profile.Sample.Draw(options.NuisanceSample);
         var previous = Spread(sample, rule);
         for (int round = 0; round < MostRounds; round++)
         {

@@ -78,12 +78,11 @@ internal sealed class PopulationAnalysis : IDisposable
                 : new OutOfFoldEffect?[Options.Folds];
 
         using var timer = run.Time(Stage);
-        TermWriter Writer(OutOfFoldEffect?[] byFold) =>
-            TermWriter.For(Profile.Sample.Hash, run.Workers, models, exitModels, membership, times, byFold);
-        var sums = SumCohort(Writer(effects), times, effects);
+        var writer = new TermWriter(Profile.Sample.Hash, run.Workers, models, exitModels, membership, times);
+        var sums = SumCohort(writer, times, effects);
         PartSums[] ranks =
             splits.Length > 0
-                ? [.. splits.Zip(bySplit, (split, byFold) => SumRanks(Guide(Writer(byFold), split), times, byFold))]
+                ? [.. splits.Zip(bySplit, (split, byFold) => SumRanks(Guide(writer, split, byFold), times, byFold))]
                 : [.. sums.Parts.TakeLast(1)];
         return Describe(sums, ranks, membership, times);
     }
@@ -91,10 +90,10 @@ internal sealed class PopulationAnalysis : IDisposable
     public void Dispose() => exits.Dispose();
 
     /// <summary>A sample's terms, kept in memory.</summary>
-    private static TermBlock[] Guide(TermWriter writer, Subjects sample) =>
+    private static TermBlock[] Guide(TermWriter writer, Subjects sample, OutOfFoldEffect?[] effects) =>
         [
             .. writer
-                .Blocks([sample], sample.Count)
+                .Blocks([sample], sample.Count, effects)
                 .Select(block => new TermBlock(block.Fold, block.Subjects.Copy(), new(block.Terms.Values.Copy()))),
         ];
 
@@ -119,7 +118,7 @@ internal sealed class PopulationAnalysis : IDisposable
     /// <summary>One pass, with parts by each modifier, by baseline risk, and last by predicted benefit.</summary>
     private PopulationSums SumCohort(TermWriter writer, PopulationTimes times, OutOfFoldEffect?[] effects)
     {
-        var guide = Guide(writer, Profile.Sample.Draw(PopulationConstants.GuidingSubjects, withoutFold: -1));
+        var guide = Guide(writer, Profile.Sample.Draw(PopulationConstants.GuidingSubjects), effects);
         Partition[] partitions =
             Profile.Covariates.Length == 0
                 ? []
@@ -130,8 +129,8 @@ internal sealed class PopulationAnalysis : IDisposable
                     Partition.ByPrediction(guide, effects, Profile.Sample.Hash),
                 ];
         var sums = new PopulationSums(Profile, times, partitions);
-        var batches = cohort.Read("Summing the population's risks", run.Workers);
-        foreach (var block in writer.Blocks(batches.Select(PopulationDesign.LastRows), cohort.OwnTotals.Count))
+        var batches = cohort.Read("Summing the population's risks", run.Workers).Select(PopulationDesign.LastRows);
+        foreach (var block in writer.Blocks(batches, cohort.OwnTotals.Count, effects))
         {
             sums.Add(block, run.Workers);
         }

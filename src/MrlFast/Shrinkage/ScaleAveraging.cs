@@ -17,14 +17,14 @@ internal sealed class ScaleAveraging
 
     /// <param name="terms">They cover the columns in order.</param>
     /// <param name="gram">G.</param>
-    /// <param name="score">h, as one row.</param>
+    /// <param name="score">h.</param>
     /// <param name="dispersion">Var h / G. The log-likelihood is (βᵀh − βᵀGβ / 2) over it.</param>
     /// <param name="unit">The size of an effect that is large for this cohort.</param>
     /// <param name="fineBasis">Whether the chains need longer to settle.</param>
     public ScaleAveraging(
         AdaptiveTerm[] terms,
         Matrix gram,
-        Matrix score,
+        double[] score,
         double dispersion,
         double unit,
         bool fineBasis
@@ -33,7 +33,9 @@ internal sealed class ScaleAveraging
         discardedSweeps = fineBasis ? Sampler.FineDiscardedSweeps : Sampler.CoarseDiscardedSweeps;
         rotation = new(terms, gram, unit);
         var information = rotation.Forward(rotation.Forward(gram).Transposed(), 1 / dispersion);
-        double[] rotatedScore = rotation.Forward(score.Transposed(), 1 / dispersion).ToArray();
+        double[] rotatedScore = rotation
+            .Forward(new Matrix(score, 1, score.Length).Transposed(), 1 / dispersion)
+            .ToArray();
         likelihood = new(terms, information, rotatedScore);
     }
 
@@ -64,31 +66,7 @@ internal sealed class ScaleAveraging
     }
 
     /// <summary>The mean alone, from one short chain on one thread.</summary>
-    /// <param name="terms">They cover the columns in order.</param>
-    /// <param name="fineBasis">Whether the chain needs longer to settle.</param>
-    /// <param name="gram">G.</param>
-    /// <param name="score">The score at the origin.</param>
-    /// <param name="origin">Coefficients.</param>
-    /// <param name="dispersion">Var h / G.</param>
-    /// <param name="unit">The size of an effect that is large.</param>
-    /// <param name="run">The seed and the solver.</param>
-    public static double[] RoughSolution(
-        AdaptiveTerm[] terms,
-        bool fineBasis,
-        Matrix gram,
-        double[] score,
-        double[] origin,
-        double dispersion,
-        double unit,
-        FitRun run
-    )
-    {
-        double[] whole = VectorKernels.Best.Product(gram, origin);
-        VectorKernels.Best.AddScaled(whole, 1, score);
-        return new ScaleAveraging(terms, gram, new(whole, 1, whole.Length), dispersion, unit, fineBasis).RoughMean(run);
-    }
-
-    private double[] RoughMean(FitRun run)
+    public double[] RoughMean(FitRun run)
     {
         var effort = new ChainEffort(
             Sampler.RoughDiscardedSweeps,

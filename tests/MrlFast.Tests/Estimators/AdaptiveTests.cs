@@ -12,7 +12,7 @@ public class AdaptiveTests
         // A constant and one linear term that overlap.
         AdaptiveTerm[] terms = [new(TermKind.Constant, [], 0, 0, [1]), new(TermKind.Linear, [0], 0, 1, [1])];
         Matrix gram = new([100, 30, 30, 60], 2, 2);
-        Matrix score = new([80, 36], 1, 2);
+        double[] score = [80, 36];
         var averaging = new ScaleAveraging(terms, gram, score, 1, 1, fineBasis: false);
         double sampled = Enumerable
             .Range(0, 500)

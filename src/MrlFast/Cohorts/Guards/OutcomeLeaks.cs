@@ -6,20 +6,13 @@ namespace MrlFast.Cohorts.Guards;
 /// <summary>
 /// Refuses default covariates that are the outcome again. Adjusting for one makes a real effect vanish.
 /// </summary>
-internal sealed class OutcomeLeaks
+/// <param name="cohort">Says which candidates are there by default.</param>
+/// <param name="training">Has a covariate for every candidate.</param>
+/// <param name="candidates">Null for one that is left out.</param>
+internal sealed class OutcomeLeaks(CohortColumns cohort, TrainingSample training, Covariate?[] candidates)
 {
     /// <summary>Pairs of categories are tried among this many, those that tell the event best.</summary>
     private const int MostPaired = 6;
-
-    private readonly CohortColumns cohort;
-    private readonly TrainingSample training;
-    private readonly Covariate?[] candidates;
-
-    /// <param name="cohort">Says which candidates are there by default.</param>
-    /// <param name="training">Has a covariate for every candidate.</param>
-    /// <param name="candidates">Null for one that is left out.</param>
-    public OutcomeLeaks(CohortColumns cohort, TrainingSample training, Covariate?[] candidates) =>
-        (this.cohort, this.training, this.candidates) = (cohort, training, candidates);
 
     private bool HasDefaults => cohort.Roles.Covariates.Any(candidate => candidate.IsDefault);
 

@@ -49,8 +49,8 @@ internal sealed record TrainingSample(Subjects Cases, Subjects Others, long Case
     /// </summary>
     public (Subjects Rows, double[] Expansions) Whole()
     {
-        double perCase = (double)CaseCount / Math.Max(1, FirstRows(Cases, withoutFold: -1).Count);
-        double perOther = (double)OtherCount / Math.Max(1, FirstRows(Others, withoutFold: -1).Count);
+        double perCase = (double)CaseCount / Math.Max(1, FirstRows(Cases).Count);
+        double perOther = (double)OtherCount / Math.Max(1, FirstRows(Others).Count);
         double[] expansions =
         [
             .. Enumerable.Repeat(perCase, Cases.Count),
@@ -60,17 +60,17 @@ internal sealed record TrainingSample(Subjects Cases, Subjects Others, long Case
     }
 
     /// <summary>
-    /// At most <paramref name="size"/> subjects from outside a fold (−1 for none), of whom cases are at least half if
+    /// At most <paramref name="size"/> subjects from outside any given fold, of whom cases are at least half if
     /// there are so many. The weights undo that, and are scaled so that the events' sum to their effective number.
     /// </summary>
-    public Subjects Draw(int size, int withoutFold)
+    public Subjects Draw(int size, int? withoutFold = null)
     {
         var cases = FirstRows(Cases, withoutFold);
         var others = FirstRows(Others, withoutFold);
 
         // Estimates of how many of each the whole cohort has outside the fold.
-        double cohortCases = (double)CaseCount * cases.Count / Math.Max(1, FirstRows(Cases, withoutFold: -1).Count);
-        double cohortOthers = (double)OtherCount * others.Count / Math.Max(1, FirstRows(Others, withoutFold: -1).Count);
+        double cohortCases = (double)CaseCount * cases.Count / Math.Max(1, FirstRows(Cases).Count);
+        double cohortOthers = (double)OtherCount * others.Count / Math.Max(1, FirstRows(Others).Count);
 
         // Each stratum takes up any room that the other cannot fill.
         double caseShare = Math.Max(LeastCaseShare, cohortCases / (cohortCases + cohortOthers));
@@ -120,13 +120,13 @@ internal sealed record TrainingSample(Subjects Cases, Subjects Others, long Case
         row < stratum.Count ? Hash.Priority((long)stratum.Owners[row]) : ulong.MaxValue;
 
     /// <summary>The first row of each subject outside a fold.</summary>
-    private List<int> FirstRows(Subjects stratum, int withoutFold)
+    private List<int> FirstRows(Subjects stratum, int? withoutFold = null)
     {
         var firstRows = new List<int>(stratum.Count);
         ReadOnlySpan<double> clusters = stratum.Clusters;
         for (int row = 0; row < stratum.Count; row = stratum.EndOfSubject(row))
         {
-            if (withoutFold < 0 || Hash.Fold((long)clusters[row]) != withoutFold)
+            if (withoutFold is null || Hash.Fold((long)clusters[row]) != withoutFold)
             {
                 firstRows.Add(row);
             }

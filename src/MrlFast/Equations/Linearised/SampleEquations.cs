@@ -49,15 +49,8 @@ internal sealed class SampleEquations(Subjects sample, CohortProfile profile, Su
     {
         using var timer = run.Time("residuals");
         var totals = summation.NewResidualTotals(basis.Size);
-        summation.SumResiduals(
-            thinning?.Thin([sample]) ?? [sample],
-            sample.Count,
-            basis,
-            step,
-            Linearisation.Weighting,
-            totals,
-            linearisation
-        );
+        var batches = thinning?.Thin([sample]) ?? [sample];
+        summation.SumResiduals(batches, sample.Count, basis, step, Linearisation.Weighting, totals, linearisation);
         return totals.Finish(Team.Solo, run.Workers);
     }
 

@@ -34,9 +34,6 @@ internal sealed class Summation(CohortProfile profile, NuisanceModel[] models, F
         }
     }
 
-    /// <summary>Per fold: where its nuisance functions bend or jump.</summary>
-    private IEnumerable<IReadOnlyList<double>> NuisanceBreaks => models.Select(model => model.Breaks);
-
     public SumPlan Plan(
         IReadOnlyList<SumRequest> requests,
         Weighting weighting,
@@ -58,13 +55,7 @@ internal sealed class Summation(CohortProfile profile, NuisanceModel[] models, F
     {
         var builder = new PlanBuilder(basis.Margins, profile.Covariates);
         var layout = new ScoreLayout(basis, linearisation, withCounts, builder);
-        var kernels = SumPlan.WithGrids(
-            builder,
-            profile.LastExit,
-            BreaksUnder(linearisation),
-            Linearisation.Weighting,
-            linearisation
-        );
+        var kernels = WithGrids(builder, Linearisation.Weighting, linearisation);
         return new(kernels, layout.Readouts(), basis.Scores) { Linearisation = linearisation, ScoreLayout = layout };
     }
 
@@ -92,7 +83,7 @@ internal sealed class Summation(CohortProfile profile, NuisanceModel[] models, F
     {
         using var timer = run.Time("pilot");
         var plan = Plan(requests, weighting);
-        var sample = profile.Sample.Draw(GuidingSubjects, withoutFold: -1);
+        var sample = profile.Sample.Draw(GuidingSubjects);
         using var accumulator = Open(plan, sample.Count, run.Options.Backend);
         accumulator.Add(sample);
         return new(requests, plan.Readouts, accumulator.Finish());
@@ -113,13 +104,7 @@ internal sealed class Summation(CohortProfile profile, NuisanceModel[] models, F
     {
         var builder = new PlanBuilder(basis.Margins, profile.Covariates);
         var residuals = new RowResiduals(basis, coefficients, builder, sink);
-        var kernels = SumPlan.WithGrids(
-            builder,
-            profile.LastExit,
-            BreaksUnder(linearisation),
-            weighting,
-            linearisation
-        );
+        var kernels = WithGrids(builder, weighting, linearisation);
         using var accumulator = Open(new(kernels, [], []) { Linearisation = linearisation }, rows, residuals);
         foreach (var batch in batches)
         {
@@ -135,8 +120,10 @@ internal sealed class Summation(CohortProfile profile, NuisanceModel[] models, F
             ? new ClusterResiduals(size, profile.Clusters ?? profile.Totals.Count, profile.Sample.Hash)
             : new IndependentResiduals(size);
 
+    private KernelPlan WithGrids(PlanBuilder builder, Weighting weighting, Linearisation? linearisation) =>
+        SumPlan.WithGrids(builder, profile.LastExit, BreaksUnder(linearisation), weighting, linearisation);
+
+    /// <summary>Per fold: where its nuisance functions bend or jump, if the equations use them.</summary>
     private IEnumerable<IReadOnlyList<double>> BreaksUnder(Linearisation? linearisation) =>
-        linearisation is { UsesNuisance: false }
-            ? NuisanceBreaks.Select(IReadOnlyList<double> (_) => [])
-            : NuisanceBreaks;
+        models.Select(model => linearisation is { UsesNuisance: false } ? [] : model.Breaks);
 }

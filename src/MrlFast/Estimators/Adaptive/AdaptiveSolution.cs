@@ -35,9 +35,8 @@ internal sealed class AdaptiveSolution
         (Chosen, this.equations, this.unit, this.profile, this.run) = (chosen, equations, unit, profile, run);
         latest = equations;
         Dispersion = FindDispersion();
-        var score = new Matrix(equations.Score, 1, equations.Score.Length);
         using var timer = run.Time("solves");
-        Average = new ScaleAveraging(chosen.Terms, Gram, score, Dispersion, unit, chosen.Margins.IsFine).Run(run);
+        Average = Averaging(chosen, Gram, equations.Score()).Run(run);
     }
 
     public AdaptiveBasis Chosen { get; }
@@ -71,9 +70,9 @@ internal sealed class AdaptiveSolution
     /// </summary>
     public void CorrectBy(double[] origin, EquationSums scores)
     {
-        var better = latest.With(origin, Chosen.Basis, scores);
-        double[] change = [.. better.Score];
-        kernels.AddScaled(change, -1, latest.Score);
+        var better = latest with { Origin = origin, Scores = scores };
+        double[] change = better.Score();
+        kernels.AddScaled(change, -1, latest.Score());
         double[] mean = [.. Average.Mean];
         kernels.AddScaled(mean, 1 / Dispersion, kernels.Product(Average.Within, change));
         kernels.AddScaled(mean, 1 / Dispersion, kernels.Product(Average.Between, change));
@@ -84,24 +83,13 @@ internal sealed class AdaptiveSolution
     public (Matrix Gram, double[] Score) EquationsOf(int[] folds)
     {
         var gram = equations.Curvature.Over(folds).Gram(Chosen.Basis);
-        double[] score = latest.Scores.Over(folds).Score(Chosen.Basis);
-        kernels.AddScaled(score, 1, kernels.Product(gram, latest.Origin));
-        return (gram, score);
+        return (gram, LinearEquations.RightSide(gram, latest.Scores.Over(folds).Score(Chosen.Basis), latest.Origin));
     }
 
     /// <summary>A quick solution of other equations, which chooses its own scales. It runs on one thread.</summary>
     public Expansion Refit(AdaptiveBasis part, Matrix gram, double[] score)
     {
-        double[] rough = ScaleAveraging.RoughSolution(
-            part.Terms,
-            part.Margins.IsFine,
-            gram,
-            score,
-            new double[score.Length],
-            Dispersion,
-            unit,
-            run
-        );
+        double[] rough = Averaging(part, gram, score).RoughMean(run);
         return new Expansion(part.Basis, Sparse.Of(rough, gram, Dispersion)).WithoutZeros();
     }
 
@@ -113,9 +101,12 @@ internal sealed class AdaptiveSolution
         using var timer = run.Time("solves");
         double biasShare = AdaptiveIntervals.BiasShare(Chosen.Margins.IsFine, profile);
         return new AdaptiveIntervals(Average, Gram, Dispersion, biasShare)
-            .Assess(Chosen.Terms, latest.Score, scoreVariance.Matrix, counts, run.Workers)
+            .Assess(Chosen.Terms, latest.Score(), scoreVariance.Matrix, counts, run.Workers)
             .WidenedFor(scoreVariance);
     }
+
+    private ScaleAveraging Averaging(AdaptiveBasis basis, Matrix gram, double[] score) =>
+        new(basis.Terms, gram, score, Dispersion, unit, basis.Margins.IsFine);
 
     /// <summary>
     /// Var h / G for a constant effect. It is 1 if w is the inverse variance and there are no sampling weights.
@@ -129,7 +120,7 @@ internal sealed class AdaptiveSolution
         }
 
         double information = Gram[0, 0];
-        double constantStep = (equations.Score[0] - kernels.Dot(Gram.Row(0), equations.Origin)) / information;
+        double constantStep = (equations.Score()[0] - kernels.Dot(Gram.Row(0), equations.Origin)) / information;
         if (profile.Clusters is null)
         {
             return residuals(EffectBasis.Constant, [constantStep]).Matrix[0, 0] / information;

@@ -182,16 +182,8 @@ internal sealed class SampledScoring(
         using var timer = run.Time("solves");
         double variance = scores.Variance(EffectBasis.Constant)[0, 0];
         double dispersion = variance > 0 ? variance / gram[0, 0] : 1;
-        double[] rough = ScaleAveraging.RoughSolution(
-            chosen.Terms,
-            chosen.Margins.IsFine,
-            gram,
-            scores.Score(Basis),
-            origin,
-            dispersion,
-            unit,
-            run
-        );
-        return Sparse.Of(Moved(origin, rough), gram, dispersion);
+        double[] score = LinearEquations.RightSide(gram, scores.Score(Basis), origin);
+        var averaging = new ScaleAveraging(chosen.Terms, gram, score, dispersion, unit, chosen.Margins.IsFine);
+        return Sparse.Of(Moved(origin, averaging.RoughMean(run)), gram, dispersion);
     }
 }

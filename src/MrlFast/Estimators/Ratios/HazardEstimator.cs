@@ -69,7 +69,7 @@ internal sealed class HazardEstimator(
     /// <param name="weighting">Its weight w.</param>
     public HazardEstimate Estimate(AdaptiveSolution difference, Weighting weighting)
     {
-        var fits = new OutcomeFits(profile, summation, run, size => profile.Sample.Draw(size, withoutFold: -1));
+        var fits = new OutcomeFits(profile, summation, run, size => profile.Sample.Draw(size));
         var problem = RatioProblem(fits, difference.Chosen.Basis.Scores);
         var rough = fits.RoughFitOf(problem);
         var competing = CompetingHazards();
@@ -174,7 +174,7 @@ internal sealed class HazardEstimator(
     /// <summary>A sample whose events are the competing ones.</summary>
     private Subjects CompetingSample(int size)
     {
-        var sample = profile.Sample.Draw(size, withoutFold: -1);
+        var sample = profile.Sample.Draw(size);
         for (int i = 0; i < sample.Count; i++)
         {
             sample.Events[i] = sample.Endings[i] == Ending.Competing ? 1 : 0;

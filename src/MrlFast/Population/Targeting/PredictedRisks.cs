@@ -8,8 +8,7 @@ namespace MrlFast.Populations;
 /// One fold's predicted risks at the headline's time, from fits that did not see it. The working model gives the hazard
 /// m whatever the treatment, and the effect parts the arms as it does in a patient's risks.
 /// </summary>
-internal sealed class PredictedRisks<T>
-    where T : unmanaged, ILanes<T>
+internal sealed class PredictedRisks
 {
     /// <summary>A difference leaves an arm at least this share of m.</summary>
     private const double LeastShare = 0.05;
@@ -30,7 +29,8 @@ internal sealed class PredictedRisks<T>
     }
 
     /// <summary>Writes the terms' baseline risks and predictions, given their propensities.</summary>
-    public void Write(Matrix subjects, StepHazards<T> hazards, SubjectTerms terms)
+    public void Write<T>(Matrix subjects, StepHazards<T> hazards, SubjectTerms terms)
+        where T : unmanaged, ILanes<T>
     {
         var effects = Values(effect?.Function, subjects);
         var risks = Matrix.Zeros(2, subjects.Columns);
@@ -62,7 +62,7 @@ internal sealed class PredictedRisks<T>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Advance(
+    private void Advance<T>(
         int step,
         StepHazards<T> hazards,
         Span<T> propensities,
@@ -70,6 +70,7 @@ internal sealed class PredictedRisks<T>
         Matrix risks,
         Matrix free
     )
+        where T : unmanaged, ILanes<T>
     {
         var controlHazards = hazards.Event(0, step);
         var treatedHazards = hazards.Event(1, step);

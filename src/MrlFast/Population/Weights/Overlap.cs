@@ -31,7 +31,7 @@ internal sealed class Overlap
     public Overlap(CohortProfile profile, WorkingModels models, FitOptions options)
     {
         dose = options.Dose;
-        Sample = profile.Sample.Draw(options.NuisanceSample, withoutFold: -1);
+        Sample = profile.Sample.Draw(options.NuisanceSample);
         Propensities = models.PropensitiesAtEntry(Sample, profile.Sample.Hash);
         double split = NumbersAtRisk.SplitOf(profile);
         foreach (ref double treatment in Sample.Treatments)
