@@ -8,7 +8,7 @@
 # Name a folder in $KEEP to keep the builds and cohorts for another run.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-release_commit=2e9a260
+release_commit=873386b
 work=${KEEP:-$(mktemp -d)}
 [ -n "${KEEP:-}" ] || trap 'rm -rf "$work"' EXIT
 ours=$work/ours/mrlfast
