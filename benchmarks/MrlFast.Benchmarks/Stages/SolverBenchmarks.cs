@@ -10,7 +10,7 @@ public class SolverBenchmarks
 {
     private const int Size = 1270;
 
-    private readonly LinearSolver library = LinearSolver.Find("libopenblas.so.0");
+    private readonly LinearSolver library = SolverSearch.Run("libopenblas.so.0").Solver;
     private readonly double[] shifts = [.. Enumerable.Range(1, 80).Select(k => (double)k)];
     private readonly Matrix work = Matrix.Zeros(Size, Size);
     private Matrix system;

@@ -96,9 +96,9 @@ internal sealed record CohortProfile
         };
     }
 
-    /// <summary>What a fold's nuisance functions may learn from.</summary>
-    public TrainingData TrainingDataFor(int fold, FitOptions options, CancellationToken cancellation) =>
-        new(fold, options, size => Sample.Draw(size, withoutFold: fold))
+    /// <summary>What a fold's nuisance functions may learn from. Without a fold, it is the whole sample.</summary>
+    public TrainingData TrainingDataFor(int? fold, FitOptions options, CancellationToken cancellation) =>
+        new(fold ?? 0, options, size => Sample.Draw(size, withoutFold: fold))
         {
             AllCovariates = Covariates,
             EventRate = EventRate,

@@ -45,7 +45,7 @@ internal sealed class InteractionLearner : NuisanceLearner
 
         // The sample holds up to the cap of cases and as many others. Interactions need all that there is.
         var data = profile.TrainingDataFor(
-            fold: -1,
+            fold: null,
             options with
             {
                 NuisanceSample = (int)Math.Min(2L * options.NuisanceSample, int.MaxValue),

@@ -9,11 +9,6 @@ namespace MrlFast.Learners.Interactions;
 /// </summary>
 internal sealed class RuleFit
 {
-    /// <summary>The log-likelihood that an item must earn. A cut-off was chosen among many, and pays double.</summary>
-    private const double ItemPrice = 3;
-
-    private const int MostAddedAtOnce = 4;
-
     /// <summary>The prior precision of a change in γ or a main effect.</summary>
     private const double LinearPrior = 1;
 
@@ -85,7 +80,7 @@ internal sealed class RuleFit
         var soft = state;
         Rescale(Hardening);
         FitLinearParts();
-        state = state.LogLikelihood > soft.LogLikelihood - ItemPrice ? state : soft;
+        state = state.LogLikelihood > soft.LogLikelihood - ItemChoice.Price ? state : soft;
     }
 
     /// <summary>
@@ -162,14 +157,17 @@ internal sealed class RuleFit
         ScoreItem[] held = Rule.Items;
         ScoreItem[] all = [.. held.Union(vocabulary.Items).Union(vocabulary.CutOffs(rows.Subjects, ScoreResiduals()))];
         var wide = Linearise(all);
-        int[] chosen = Widened(Profile(wide, all, TestDamping), all);
+        int[] chosen = ItemChoice.Widened(Profile(wide, all, TestDamping), all, held.Length);
         ScoreItem[] items = Array.ConvertAll(chosen[1..], j => all[j - 1]);
         var linear = Array.ConvertAll(wide, own =>
             own.Select([.. Quadratic.Range(0, Linear), .. chosen.Select(j => Linear + j)])
         );
         var profile = Profile(linear, items, TestDamping);
         damping = FirstDamping;
-        if (!TryStep(linear, items, PrunedStep(profile, items)) && items.Length > held.Length)
+        if (
+            !TryStep(linear, items, ItemChoice.PrunedStep(profile, items, WeightsOf(items)))
+            && items.Length > held.Length
+        )
         {
             state = state with { Rule = new(Rule.Intercept, items, WeightsOf(items)[1..]) };
         }
@@ -209,57 +207,12 @@ internal sealed class RuleFit
         }
     }
 
-    private static double PriceOf(ScoreItem item) => item.Shape == Shape.CutOff ? 2 * ItemPrice : ItemPrice;
-
-    private static double Priced(State candidate) => candidate.LogLikelihood - candidate.Rule.Items.Sum(PriceOf);
+    private static double Priced(State candidate) =>
+        candidate.LogLikelihood - candidate.Rule.Items.Sum(ItemChoice.PriceOf);
 
     /// <summary>The intercept, and then each item's weight, which is 0 for one that the rule lacks.</summary>
     private double[] WeightsOf(ScoreItem[] items) =>
         [Rule.Intercept, .. Rule.Weights, .. new double[items.Length - Rule.Items.Length]];
-
-    /// <summary>The places of the intercept, the rule's items, and the best of the others.</summary>
-    private int[] Widened(Quadratic profile, ScoreItem[] all)
-    {
-        List<int> chosen = [.. Quadratic.Range(0, Rule.Items.Length + 1)];
-        for (int added = 0; added < MostAddedAtOnce && chosen.Count <= all.Length; added++)
-        {
-            var (score, information) = profile.Profile([.. chosen]);
-            double NetGain(int j) =>
-                score[j] * score[j] / (2 * Math.Max(information[j, j], WeightPrior)) - PriceOf(all[j - 1]);
-            int best = Quadratic.Range(1, all.Length).Except(chosen).MaxBy(NetGain);
-            if (NetGain(best) < Tolerance)
-            {
-                break;
-            }
-
-            chosen.Add(best);
-        }
-
-        return [.. chosen];
-    }
-
-    /// <summary>
-    /// Newton's step, after which the weakest item is set to 0, one at a time, while it does not earn its price. With
-    /// the covariance V, that moves the weights by −V.j θj / Vjj.
-    /// </summary>
-    private double[] PrunedStep(Quadratic profile, ScoreItem[] items)
-    {
-        double[] present = WeightsOf(items);
-        double[] weights = profile.Step();
-        kernels.AddScaled(weights, 1, present);
-        var covariance = profile.Covariance();
-        List<int> left = [.. Quadratic.Range(1, items.Length)];
-        double NetGain(int j) => weights[j] * weights[j] / (2 * covariance[j, j]) - PriceOf(items[j - 1]);
-        while (left.Count > 1 && left.MinBy(NetGain) is var weakest && NetGain(weakest) < 0)
-        {
-            double[] column = covariance.Row(weakest).ToArray();
-            kernels.AddScaled(weights, -weights[weakest] / column[weakest], column);
-            left.Remove(weakest);
-            left.ForEach(j => kernels.AddScaled(covariance.Row(j), -column[j] / column[weakest], column));
-        }
-
-        return [.. present.Select((weight, j) => (j == 0 || left.Contains(j) ? weights[j] : 0) - weight)];
-    }
 
     /// <summary>Takes a step in the weights, and the main effects' and γ's answer to it, if that does better.</summary>
     private bool TryStep(Quadratic[] linear, ScoreItem[] items, double[] step)
