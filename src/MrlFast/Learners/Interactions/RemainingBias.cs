@@ -71,10 +71,21 @@ internal sealed record RemainingBias(double Value, double Error)
     /// </summary>
     private static (double Sum, double Variance) Agreement(Neighbour[] cell)
     {
-        double total = cell.Sum(one => one.Weight);
-        double scale = total / (total * total - cell.Sum(one => one.Weight * one.Weight));
-        double Pairs(Func<Neighbour, double> a, Func<Neighbour, double> b) =>
-            cell.Sum(a) * cell.Sum(b) - cell.Sum(one => a(one) * b(one));
+        // Summed over earlier subjects, since a total less each one's own part would cancel under a dominant weight.
+        double Pairs(Func<Neighbour, double> a, Func<Neighbour, double> b)
+        {
+            var (sum, earlierA, earlierB) = (0.0, 0.0, 0.0);
+            foreach (var one in cell)
+            {
+                sum += a(one) * earlierB + b(one) * earlierA;
+                earlierA += a(one);
+                earlierB += b(one);
+            }
+
+            return sum;
+        }
+
+        double scale = cell.Sum(one => one.Weight) / Pairs(one => one.Weight, one => one.Weight);
         double variance = Pairs(one => one.Treatment * one.Treatment, one => one.Event * one.Event);
         return (scale * Pairs(one => one.Treatment, one => one.Event), scale * scale * variance);
     }
