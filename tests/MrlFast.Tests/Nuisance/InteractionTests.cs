@@ -52,12 +52,40 @@ public class InteractionTests
         Assert.True(check is { FoundInteractions: false, ImbalanceRemains: false, Shift: 0 });
     }
 
-    [Fact]
-    public void Confounding_that_no_term_can_hold_is_warned_of()
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void Confounding_that_is_learnt_only_in_part_is_warned_of(int seed)
     {
-        var summary = MartingaleRLearner.Fit(Cohort(10_000, seed: 1, (x, y, z) => Math.Sign(x * y * z)), Quick).Summary;
-        Assert.InRange(summary.Adjustment!.Imbalance, 3, double.MaxValue);
+        var summary = MartingaleRLearner.Fit(Cohort(10_000, seed, (x, y, z) => Math.Sign(x * y * z)), Quick).Summary;
+        var (value, lower, upper) = summary
+            .PopulationEffects.Single(effect => effect.Time == summary.Population!.Time)
+            .RiskDifference;
+
+        // The treatment does nothing, so the headline is all bias and noise.
+        double falseEffect = value / ((upper - lower) / 3.92);
+        Check.Report(
+            $"A false effect of {falseEffect:F2} standard errors, and {summary.Adjustment!.Imbalance:F2} told."
+        );
+
+        // Cells that straddle a boundary hide part of a large bias.
+        Assert.InRange(summary.Adjustment.Imbalance, Math.Max(1, falseEffect / 2), falseEffect + 3);
         Check.Mentions(string.Join(' ', summary.Warnings), "may leave a bias", "toward harm");
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(3)]
+    [InlineData(4)]
+    public void Useless_covariates_do_not_rank_subjects_by_their_own_outcomes(int seed)
+    {
+        var summary = MartingaleRLearner.Fit(Cohort(1000, seed, (_, _, _) => 0), Quick with { At = [3] }).Summary;
+
+        // Every subject has the same risk. A fifth's estimate of it has a standard error of 0.05.
+        double risk = 1 - Math.Exp(-0.3 * 3);
+        var parts = summary.Targeting!.Fifths.Concat(summary.Subgroups);
+        Assert.All(parts, part => Assert.InRange(part.RiskControl ?? 0, risk - 0.2, risk + 0.2));
     }
 
     private static FitOptions Quick => new() { Modifiers = [], ConstantInTime = true };

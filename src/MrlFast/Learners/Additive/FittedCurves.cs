@@ -27,7 +27,11 @@ internal sealed record FittedCurves : ICurves
     {
         (this.time, meanTreatment) = (time, design.MeanTreatment);
         Knots = time.Bends;
-        var columns = design.Columns.Zip(coefficients).ToLookup(pair => (pair.First.Time, pair.First.ByArm));
+        bool[] inUse = TermsInUse(design, coefficients);
+        var columns = design
+            .Columns.Zip(coefficients)
+            .Where((pair, c) => pair.First.Term is null || inUse[c])
+            .ToLookup(pair => (pair.First.Time, pair.First.ByArm));
         levels = [.. Enumerable.Range(0, time.Functions).Select(k => Multiplier.Of(columns[(k, false)]))];
         slopes = [.. Enumerable.Range(0, time.Functions).Select(k => Multiplier.Of(columns[(k, true)]))];
     }
@@ -40,6 +44,17 @@ internal sealed record FittedCurves : ICurves
     /// <summary>Its steady main effects, at the mean treatment.</summary>
     public AdditivePredictor MainEffects =>
         new(levels[0].Constant, [.. levels[0].Functions.OfType<AdditiveFunction>()]);
+
+    /// <summary>Per column: whether it belongs to a covariate's term that the curves evaluate.</summary>
+    public static bool[] TermsInUse(Design design, double[] coefficients)
+    {
+        var sizes = design
+            .Columns.Zip(coefficients)
+            .ToLookup(pair => (pair.First.Term, pair.First.Time, pair.First.ByArm), pair => Math.Abs(pair.Second));
+        bool IsInUse(Column column) =>
+            column.Term is not null && sizes[(column.Term, column.Time, column.ByArm)].Max() > Negligible;
+        return [.. design.Columns.Select(IsInUse)];
+    }
 
     /// <summary>
     /// Without the knots at which the curves hardly bend, since each knot lengthens every pass over the cohort. The
@@ -138,10 +153,9 @@ internal sealed record FittedCurves : ICurves
                 }
             }
 
-            var kept = byTerm.Where(pair => pair.Value.Max(Math.Abs) > Negligible);
             return new(
                 constant,
-                [.. kept.Select(pair => pair.Key.Combine(pair.Value))],
+                [.. byTerm.Select(pair => pair.Key.Combine(pair.Value))],
                 Math.Sqrt(byTerm.Values.Sum(own => VectorKernels.Best.Dot(own, own)))
             );
         }

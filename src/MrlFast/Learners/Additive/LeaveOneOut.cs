@@ -9,8 +9,9 @@ namespace MrlFast.Learners.Additive;
 /// −xᵀ V u / (1 − w xᵀ V x). Here x is the mean over the subject's follow-up, under the weight w.
 /// </summary>
 /// <remarks>
-/// The baselines, which hold no covariate, stay as all subjects fitted them. If they moved too, a model in which the
-/// covariates say little would rank the subjects by the opposite of their own outcomes.
+/// Only the terms in use move. The baselines stay as all subjects fitted them, and a negligible term stays out. If
+/// either moved, a model in which the covariates say little would rank the subjects by the opposite of their own
+/// outcomes.
 /// </remarks>
 internal sealed class LeaveOneOut
 {
@@ -38,7 +39,10 @@ internal sealed class LeaveOneOut
         }
 
         var byRow = new (double Control, double Treated)[rows.Count];
-        workers.For(starts.Count - 1, run => Write(fit, starts[run], byRow.AsSpan(starts[run]..starts[run + 1])));
+        bool[] inUse = FittedCurves.TermsInUse(fit.Design, fit.Coefficients);
+        workers.For(starts.Count - 1, run =>
+            Write(fit, inUse, starts[run], byRow.AsSpan(starts[run]..starts[run + 1]))
+        );
         int[] firstRows =
         [
             .. Enumerable.Range(0, rows.Count).Where(i => i == 0 || rows.Owners[i] != rows.Owners[i - 1]),
@@ -73,7 +77,12 @@ internal sealed class LeaveOneOut
     }
 
     /// <summary>For a run of whole subjects. Each one's change goes to their first row.</summary>
-    private static void Write(PenalisedRegression fit, int first, Span<(double Control, double Treated)> shifts)
+    private static void Write(
+        PenalisedRegression fit,
+        bool[] inUse,
+        int first,
+        Span<(double Control, double Treated)> shifts
+    )
     {
         var kernels = VectorKernels.Best;
         var (design, size) = (fit.Design, fit.Design.Size);
@@ -106,7 +115,7 @@ internal sealed class LeaveOneOut
         foreach (var (c, column) in design.Columns.Index())
         {
             kernels.AddScaledProduct(leverages, 1, columns.Row(c), images.Row(c), []);
-            if (column.Term is not null)
+            if (inUse[c])
             {
                 kernels.AddScaledProduct(column.ByArm ? byArm : shared, -1, features.Row(c), steps.Row(c), []);
             }
