@@ -12,7 +12,7 @@ public class VectorWidthTests
     [Theory]
     [InlineData(256, "DOTNET_EnableAVX512")]
     [InlineData(128, "DOTNET_EnableAVX2")]
-    public void Ridge_agrees_across_vector_widths_in_small_cohorts(int bits, string feature)
+    public void Fits_agree_across_vector_widths_in_small_cohorts(int bits, string feature)
     {
         Assert.SkipWhen(VectorKernels.Best.Bits <= bits, $"This processor has no vectors wider than {bits} bits.");
         using var files = new Files();
@@ -53,6 +53,10 @@ public class VectorWidthTests
             estimates.AddRange(model.Predict(cohort).Take(20).Select(effect => effect.HazardDifference));
         }
 
+        var larger = FewEvents(Cohorts, subjects: 1200);
+        var byDefault = MartingaleRLearner.Fit(larger, new() { Threads = 1 });
+        estimates.AddRange(byDefault.Predict(larger).Take(20).Select(effect => effect.HazardDifference));
+        estimates.AddRange(byDefault.Summary.PopulationEffects.Select(effect => effect.RiskDifference));
         return new(VectorKernels.Best.Bits, [.. estimates]);
     }
 
