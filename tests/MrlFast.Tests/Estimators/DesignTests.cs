@@ -203,11 +203,10 @@ public class DesignTests
     private static (double Rmse, double Coverage, double Bias) Study(RegistryCohort design, int subjects, int repeats)
     {
         var options = design.Options with { SelectionSample = 3000, Threads = 1 };
-        var fits = new List<(double Rmse, double Coverage, double Bias)>();
-        for (int seed = 1; seed <= repeats; seed++)
-        {
-            fits.Add(design.Score(MartingaleRLearner.Fit(design.Simulate(subjects, seed), options)));
-        }
+        var fits = new (double Rmse, double Coverage, double Bias)[repeats];
+        Parallel.For(0, repeats, new() { MaxDegreeOfParallelism = 2 }, k =>
+            fits[k] = design.Score(MartingaleRLearner.Fit(design.Simulate(subjects, seed: k + 1), options))
+        );
 
         return (fits.Average(fit => fit.Rmse), fits.Average(fit => fit.Coverage), fits.Average(fit => fit.Bias));
     }
